@@ -1,0 +1,1 @@
+"""A real-time arrhythmia monitor for live ECG."""

@@ -1,0 +1,1 @@
+"""The synchronous, causal core: samples in, events out."""

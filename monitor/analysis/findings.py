@@ -1,0 +1,61 @@
+"""What the beat stages hand to the rhythm stages.
+
+All positions are indices on the bed's 360 Hz time axis, gaps included.
+"""
+
+from dataclasses import dataclass
+
+from monitor.events import Label
+from replay.recording import Signal
+
+FS = 360
+"""The rate at which all analysis runs."""
+
+STEP = 45
+"""Samples by which the core advances: it does no work until a whole step has arrived."""
+
+
+@dataclass(frozen=True, slots=True)
+class Sighting:
+    """Early word of a likely QRS complex. Its beat follows, unless the classifier rejects it."""
+
+    index: int
+    due: int
+    """How much signal it took to know this. Sightings and beats are acted on in this order."""
+
+
+@dataclass(frozen=True, slots=True)
+class FoundBeat:
+    """A beat with its final label."""
+
+    index: int
+    due: int
+    label: Label
+    p: float
+    rr: float | None
+    """Seconds since the previous beat of this stretch of signal."""
+    probabilities: tuple[float, ...]
+    """Of N, S, V, F and Q, before any beat was turned to Q for noise."""
+    certainty: float
+    """Probability that this is a QRS complex at all."""
+    noise: float
+    """Probability that the signal around the beat is unreadable."""
+    likeness: float
+    """Correlation with the patient's dominant beat."""
+    amplitude: float
+    """Peak-to-peak size of the QRS complex, in the units of the input."""
+    paced: bool
+    """The label is Q because the beat is paced."""
+    learning: bool
+    """The dominant beat is not known yet."""
+
+
+@dataclass(frozen=True, slots=True)
+class Span:
+    """Continuous, finite signal and everything that became known during it."""
+
+    start: int
+    signal: Signal
+    """Resampled but not filtered, in the units of the input."""
+    sightings: list[Sighting]
+    beats: list[FoundBeat]

@@ -1,0 +1,103 @@
+"""What every source of samples looks like to the rest of the monitor."""
+
+from abc import ABC, abstractmethod
+from collections.abc import AsyncGenerator, Callable
+from dataclasses import dataclass
+from typing import Protocol
+
+from replay.recording import Recording, Signal, StreamInfo
+
+
+@dataclass(frozen=True, slots=True)
+class SourceOptions:
+    """The user's choices that apply to sources. None leaves the choice to the source."""
+
+    lead: str | None = None
+    rate: float | None = None
+    units: str | None = None
+    speed: float = 1.0
+    """Pace of a replay, as a multiple of real time; 0 is unpaced."""
+
+
+@dataclass(frozen=True, slots=True)
+class Samples:
+    """Consecutive samples, in millivolts if the stream is calibrated. A lost one is NaN."""
+
+    values: Signal
+    lead_off: bool = False
+    """The device flagged these samples as taken with an electrode off."""
+
+
+@dataclass(frozen=True, slots=True)
+class Gap:
+    """Time passed without samples. A gap of 0 s only says that the signal is not continuous."""
+
+    seconds: float
+
+
+@dataclass(frozen=True, slots=True)
+class Status:
+    """The state of a source in words, such as ``connected`` or ``reconnecting: port is busy``."""
+
+    text: str
+
+
+@dataclass(frozen=True, slots=True)
+class Fault:
+    """A technical condition that only the source can see, such as ``wrong_rate``."""
+
+    name: str
+    active: bool
+    text: str = ""
+
+
+Item = StreamInfo | Samples | Gap | Status | Fault
+
+
+class Transport(Protocol):
+    """The controls of a replay."""
+
+    recording: Recording
+    paused: bool
+    speed: float
+
+    @property
+    def position(self) -> float:
+        """Seconds into the recording of the next sample."""
+
+    def seek(self, seconds: float) -> None:
+        """Go on from another place. The bed's time runs on, across a gap of 0 s."""
+
+    def recording_time(self, t: float) -> float:
+        """Return the place in the recording that was played at the bed's time `t`."""
+
+
+class Source(ABC):
+    """The samples of one bed."""
+
+    name: str
+    live: bool = True
+    """Samples come at a device's pace, so silence is a fault. A replay can be made to wait."""
+    transport: Transport | None = None
+
+    @abstractmethod
+    def stream(self) -> AsyncGenerator[Item, None]:
+        """Yield items until the source ends.
+
+        A `StreamInfo` comes before the first samples, and again if it changes. A live source
+        reconnects by itself, and yields the time that it lost as a `Gap`. Input that can never
+        work raises `InputError`.
+        """
+
+
+class Listener(ABC):
+    """A server whose senders each become a source."""
+
+    name: str
+
+    @abstractmethod
+    async def serve(self, admit: Callable[[Source], None]) -> None:
+        """Call `admit` once for each new bed, until cancelled."""
+
+    def publish(self, bed: str, line: str) -> None:  # noqa: B027
+        """Pass an event, as JSON, to any subscribers. Never blocks."""

@@ -1,0 +1,20 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+settings.register_profile("ecgmon", derandomize=True, deadline=None, database=None, max_examples=50)
+settings.load_profile("ecgmon")
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The folder of real recordings. With ECGMON_REQUIRE_DATA set, its absence is a failure."""
+    folder = os.environ.get("ECGMON_DATA")
+    if folder and Path(folder, "mitdb").is_dir():
+        return Path(folder).resolve()
+    reason = "needs real recordings: set ECGMON_DATA to a folder that holds mitdb and the rest"
+    if os.environ.get("ECGMON_REQUIRE_DATA"):
+        pytest.fail(reason)
+    pytest.skip(reason)

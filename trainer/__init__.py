@@ -1,0 +1,3 @@
+"""Training, evaluation and export of models. Needs the ``train`` extra."""
+
+__all__: list[str] = []

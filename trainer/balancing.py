@@ -1,0 +1,63 @@
+"""Ways to even out the classes of a training set. Never apply one to test data."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from replay.errors import InputError
+
+METHODS = (
+    "none",
+    "weights",
+    "undersample",
+    "oversample",
+    "smote",
+    "adasyn",
+    "smote-under",
+    "smote-tomek",
+    "smote-enn",
+)
+
+
+def balance(
+    x: NDArray[Any], y: NDArray[np.integer], method: str, seed: int
+) -> tuple[NDArray[Any], NDArray[np.integer], NDArray[np.float32] | None]:
+    """Return the rows, their classes and, for ``weights``, a weight for each row."""
+    if method not in METHODS:
+        raise InputError(f"unknown balancing {method!r}; choose from {', '.join(METHODS)}")
+    if method == "none":
+        return x, y, None
+    if method == "weights":
+        # The square root keeps the few F beats from dominating the loss.
+        weights = np.bincount(y)[y] ** -0.5
+        return x, y, (weights / weights.mean()).astype(np.float32)
+    rows = x.reshape(len(x), -1)
+    for sampler in _samplers(method, y, seed):
+        rows, y = sampler.fit_resample(rows, y)
+    return rows.reshape(-1, *x.shape[1:]).astype(x.dtype, copy=False), y, None
+
+
+def _samplers(method: str, y: NDArray[np.integer], seed: int) -> list[Any]:
+    from imblearn.combine import SMOTEENN, SMOTETomek
+    from imblearn.over_sampling import ADASYN, SMOTE, RandomOverSampler
+    from imblearn.under_sampling import RandomUnderSampler
+
+    if method == "smote-under":
+        # Every class ends at the mean class size, so the set keeps its size.
+        classes, counts = np.unique(y, return_counts=True)
+        size = int(counts.mean())
+        small = {int(name): size for name in classes[counts < size]}
+        return [
+            SMOTE(sampling_strategy=small, random_state=seed),
+            RandomUnderSampler(random_state=seed),
+        ]
+    sampler = {
+        "undersample": RandomUnderSampler,
+        "oversample": RandomOverSampler,
+        "smote": SMOTE,
+        "adasyn": ADASYN,
+        "smote-tomek": SMOTETomek,
+        "smote-enn": SMOTEENN,
+    }[method]
+    return [sampler(random_state=seed)]
