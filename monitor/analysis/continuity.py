@@ -1,0 +1,67 @@
+"""Telling usable samples from lost ones and from a lead that is off."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+import numpy as np
+
+from monitor.events import Quality
+from replay.recording import Signal
+
+BRIDGE_S = 0.02
+"""A loss this short is covered with the last value: it cannot hide a QRS complex."""
+
+FLAT_S = 1.5
+"""A living baseline never holds one value for this long; a rail or a loose lead does."""
+
+_LARGEST = 1e15
+
+
+class Continuity:
+    """Cuts the input into runs that are `GOOD`, `NO_DATA` or `LEAD_OFF`."""
+
+    def __init__(self, fs: float) -> None:
+        self.bridge = max(1, round(BRIDGE_S * fs))
+        self._flat = round(FLAT_S * fs)
+        self._last = np.nan
+        self._lost = self.bridge
+        self._repeats = 0
+
+    def split(self, samples: Signal, loss: Quality) -> Iterator[tuple[Signal, Quality]]:
+        """Yield runs of `samples`, which must not be empty. `loss` is what a NaN stands for."""
+        valid = np.abs(samples) < _LARGEST
+        if valid.all():
+            yield from self._split_flat(samples)
+            return
+        for start, stop in _runs(valid):
+            if valid[start]:
+                yield from self._split_flat(samples[start:stop])
+                continue
+            covered = min(stop - start, max(0, self.bridge - self._lost))
+            self._lost += stop - start
+            if covered:
+                flat = self._repeats >= self._flat
+                yield np.full(covered, self._last), Quality.LEAD_OFF if flat else Quality.GOOD
+            if start + covered < stop:
+                yield samples[start + covered : stop], loss
+
+    def _split_flat(self, samples: Signal) -> Iterator[tuple[Signal, Quality]]:
+        before, self._last, self._lost = self._last, samples[-1], 0
+        changed = samples != np.concatenate(((before,), samples[:-1]))
+        changes = changed.nonzero()[0]
+        carried = self._repeats
+        self._repeats = len(samples) - 1 - changes[-1] if len(changes) else carried + len(samples)
+        if carried + len(samples) - len(changes) < self._flat or (
+            np.diff(changes, prepend=-1 - carried, append=len(samples)).max() <= self._flat
+        ):
+            yield samples, Quality.GOOD
+            return
+        index = np.arange(len(samples))
+        flat = index - np.maximum.accumulate(np.where(changed, index, -1 - carried)) >= self._flat
+        for start, stop in _runs(flat):
+            yield samples[start:stop], Quality.LEAD_OFF if flat[start] else Quality.GOOD
+
+
+def _runs(flags: np.ndarray) -> Iterator[tuple[int, int]]:
+    edges = [0, *(np.flatnonzero(flags[1:] != flags[:-1]) + 1).tolist(), len(flags)]
+    return pairwise(edges)

@@ -1,0 +1,78 @@
+"""Linear-phase filters that carry their state from block to block.
+
+They are all FIR: the waves keep their shape, the delay is a whole number of samples that can be
+taken out exactly, and an artefact of any size is forgotten within the filter's length.
+"""
+
+from functools import reduce
+
+import numpy as np
+
+from monitor.analysis.findings import FS
+from replay.recording import Signal
+
+
+class Fir:
+    """A filter whose n-th output belongs to its n-th input, and comes half a kernel later.
+
+    The signal is taken to have been zero before its start.
+    """
+
+    def __init__(self, kernel: Signal) -> None:
+        self._reversed = kernel[::-1].copy()
+        self._held: Signal = np.zeros(len(kernel) // 2)
+
+    def feed(self, block: Signal) -> Signal:
+        """Return the outputs that `block` completes."""
+        samples = np.concatenate((self._held, block))
+        ready = len(samples) - len(self._reversed) + 1
+        if ready <= 0:
+            self._held = samples
+            return samples[:0]
+        self._held = samples[ready:].copy()
+        return np.correlate(samples, self._reversed)
+
+
+def cascade(*kernels: Signal) -> Signal:
+    """Return the kernel of several filters in a row."""
+    return reduce(np.convolve, kernels)
+
+
+def average(length: int) -> Signal:
+    """Return the kernel of a moving average."""
+    return np.full(length, 1 / length)
+
+
+def low_pass(cutoff_hz: float, length: int) -> Signal:
+    """Return a windowed-sinc kernel with a gain of 1 at 0 Hz."""
+    kernel = np.sinc(2 * cutoff_hz / FS * (np.arange(length) - length // 2)) * np.kaiser(length, 4)
+    return np.asarray(kernel / kernel.sum())
+
+
+def complement(kernel: Signal) -> Signal:
+    """Return the kernel that keeps what `kernel` removes."""
+    return np.asarray((np.arange(len(kernel)) == len(kernel) // 2) - kernel)
+
+
+def _notch(hz: float) -> Signal:
+    kernel = np.array([1, -2 * np.cos(2 * np.pi * hz / FS), 1])
+    return np.asarray(kernel / kernel.sum())
+
+
+MAINS = cascade(_notch(50), _notch(60))
+"""Removes 50 and 60 Hz. It raises higher frequencies, so it goes with a low-pass."""
+
+
+def _smooth() -> Signal:
+    """Return a 40 Hz low-pass, corrected as little as it takes to null both mains frequencies."""
+    kernel = low_pass(40, 57)
+    phase = 2 * np.pi / FS * np.outer([0, 50, 60], np.arange(57) - 28)
+    response = np.cos(phase)
+    return np.asarray(kernel + np.linalg.pinv(response) @ ([1, 0, 0] - response @ kernel))
+
+
+SMOOTH = _smooth()
+"""What the networks see: the band that every front end, down to 125 Hz sampling, delivers."""
+
+SHARP = cascade(MAINS, np.array([-1.0, 0, 2, 0, -1]) / 40)
+"""Keeps what is above the mains frequencies, where pacing spikes stand out."""

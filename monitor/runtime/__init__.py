@@ -1,0 +1,1 @@
+"""The asyncio shell: beds, the ward that holds them, and their observers."""
