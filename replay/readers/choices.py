@@ -1,0 +1,55 @@
+"""The user's choices about a file, and the checks that every reader makes of them."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from replay.errors import InputError
+from replay.recording import StreamInfo
+from replay.units import millivolts_per
+
+MIN_RATE = 50.0
+MAX_RATE = 100_000.0
+"""Far above any ECG. What the analysis accepts is checked by the analysis."""
+
+
+@dataclass(frozen=True, slots=True)
+class Choices:
+    """``--lead``, ``--rate`` and ``--units``. None leaves the choice to the file."""
+
+    lead: str | None = None
+    rate: float | None = None
+    units: str | None = None
+
+
+def printable(text: str, limit: int = 60) -> str:
+    """Return text from a file, short and without control characters, for a message."""
+    text = "".join(c if c.isprintable() else " " for c in text[: limit + 1]).strip()
+    return text if len(text) <= limit else text[: limit - 3] + "..."
+
+
+def check_rate(fs: float, origin: str) -> float:
+    """Return `fs`, or refuse it where no ECG can have that rate."""
+    if not MIN_RATE * 0.98 <= fs <= MAX_RATE:
+        raise InputError(
+            f"{fs:.6g} samples a second ({origin}) is not the rate of an ECG waveform, which needs "
+            f"at least {MIN_RATE:g}; give the true rate with --rate"
+        )
+    return fs
+
+
+def header_info(
+    choices: Choices, *, lead: str, fs: float, unit: str | None, notes: Iterable[str]
+) -> tuple[StreamInfo, float]:
+    """Apply the user's choices to what a header states.
+
+    Returns the stream's description, and the factor that takes its samples to millivolts.
+    """
+    notes = list(notes)
+    if choices.rate is not None and choices.rate != fs:
+        notes.append(f"rate {choices.rate:g} Hz from --rate; the header says {fs:g}")
+    fs = choices.rate or check_rate(fs, "by the header")
+    if choices.units is not None:
+        unit = choices.units
+        notes.append(f"unit {unit} from --units")
+    scale = millivolts_per(unit)
+    return StreamInfo(fs, scale is not None, lead, notes=tuple(notes)), scale or 1.0

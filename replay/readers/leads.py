@@ -1,0 +1,98 @@
+"""Choosing an ECG lead among a file's signals, by their names and units."""
+
+import re
+from collections.abc import Sequence
+from enum import IntEnum
+
+from replay.errors import InputError
+from replay.readers.choices import printable
+from replay.units import parse_unit
+
+_ECG = re.compile(r"\b(?:[a-z]?e[ck]g|electrocardiogram|elektrokardiogramm)")
+_LEAD_II = re.compile(r"\b(?:(?:ml|d|lead|e[ck]g)?ii|ml ?2|lead 2|ll ra)\b")
+_LEAD = re.compile(
+    r"(?:lead )?(?:(?:ml|d|lead)?i{1,3}|av[rlf]|(?:v|mv|mcl|cm|cc|cs) ?\d?|mod v \d|[ae] [is])"
+    r"|lead(?: \d+)?"
+)
+_OTHER = re.compile(
+    r"\b(?:abp|art|aobp|n?i?bp|pap|cvp|icp|uap|lap|rap|pleth\w*|ppg|bvp|pulse|resp\w*|breath\w*"
+    r"|spo|sao|co 2|etco|ee+g|emg|eog|eda|gsr|temp\w*|acc\w*|gyro?\w*|magn?|flow|airflow|thor\w*"
+    r"|abd\w*|snor\w*|pcg|press\w*|status|trigger|annotations?|markers?|events?|batt\w*|hr|bpm"
+    r"|heart ?rate|rr|rri|ibi|hrv|quality|lead ?s? ?off|lo|labels?|class|peaks?|rssi|bioz)\b"
+)
+_OTHER_UNITS = frozenset(
+    {"mmhg", "cmh2o", "kpa", "%", "bpm", "ohm", "ohms", "degc", "l/min", "g", "m/s^2", "ms", "s"}
+)
+
+
+class Kind(IntEnum):
+    """What a signal's name says that it is. The lowest is the best choice."""
+
+    LEAD_II = 0
+    ECG = 1
+    UNKNOWN = 2
+    OTHER = 3
+
+
+def words(name: str) -> str:
+    """Return a name as lower-case words and numbers, parted by single spaces."""
+    name = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])|(?<=[a-z]{3})(?=[A-Z]{2})", " ", name)
+    return " ".join(re.findall(r"[^\W\d_]+|\d+", name.lower()))
+
+
+def kind_of(name: str, unit: str = "") -> Kind:
+    """Tell an ECG lead from pressure, pleth and the like."""
+    text = words(name)
+    if _OTHER.search(text) or unit.strip().lower() in _OTHER_UNITS:
+        return Kind.OTHER
+    if _LEAD_II.search(text):
+        return Kind.LEAD_II
+    return Kind.ECG if _ECG.search(text) or _LEAD.fullmatch(text) else Kind.UNKNOWN
+
+
+def listing(names: Sequence[str]) -> str:
+    """Return signals by number and name, for a message."""
+    shown = [f"{i} {printable(name, 30)}".strip() for i, name in enumerate(names[:24], 1)]
+    return ", ".join(shown) + (", ..." if len(names) > len(shown) else "")
+
+
+def find_lead(names: Sequence[str], wanted: str) -> int:
+    """Return the index of the signal that ``--lead`` names, or numbers from 1."""
+    key = words(wanted)
+    spelled = [words(name) for name in names]
+    for matches in (
+        [name == wanted for name in names],
+        [bool(key) and name == key for name in spelled],
+        [wanted.strip() == str(i) for i in range(1, len(names) + 1)],
+        [key.isalpha() and name.replace(" ", "") == key for name in spelled],
+        [key in {"ii", "mlii"} and kind_of(name) is Kind.LEAD_II for name in names],
+        [bool(key) and not key.isdigit() and f" {key} " in f" {name} " for name in spelled],
+    ):
+        if any(matches):
+            return matches.index(True)
+    raise InputError(f"no lead {wanted!r}: --lead takes a name or number among {listing(names)}")
+
+
+def choose_lead(
+    names: Sequence[str], units: Sequence[str], wanted: str | None
+) -> tuple[int, list[str]]:
+    """Return the index of the signal to analyse, and notes on the choice.
+
+    Lead II is preferred, then the first other ECG lead, then a signal that may be one.
+    """
+    if not names:
+        raise InputError("it holds no signals")
+    kinds = [kind_of(name, unit) for name, unit in zip(names, units, strict=True)]
+    if wanted is not None:
+        index = find_lead(names, wanted)
+        other = kinds[index] is Kind.OTHER
+        return index, [f"{printable(names[index])} is not named as an ECG lead"] if other else []
+    index = min(range(len(names)), key=lambda i: (kinds[i], parse_unit(units[i]) is None))
+    if kinds[index] is Kind.OTHER:
+        raise InputError(
+            f"no ECG lead among its signals ({listing(names)}); if one is ECG, name it with --lead"
+        )
+    if len(names) == 1:
+        return index, []
+    chosen = printable(names[index]) or index + 1
+    return index, [f"lead {chosen} of {listing(names)}; --lead chooses another"]

@@ -1,0 +1,57 @@
+"""Finding a WFDB record: at a path, in the data folder, in the cache or at PhysioNet."""
+
+import os
+import re
+from pathlib import Path
+
+from replay.errors import InputError
+from replay.readers.wfdb_record import beside
+
+_RECORD_SUFFIXES = (".hea", ".dat", ".mat", ".atr")
+_DATABASE_RECORD = re.compile(
+    r"[a-z][a-z0-9-]*(?:/\d+(?:\.\d+)+)?(?:/[A-Za-z0-9_][\w-]*)+", re.ASCII
+)
+
+
+def record_at(path: Path) -> Path | None:
+    """Return the record that `path` names, with or without the suffix of one of its files."""
+    if not path.name:
+        return None
+    if path.suffix in _RECORD_SUFFIXES and path.with_suffix(".hea").is_file():
+        return path.with_suffix("")
+    return path if beside(path, ".hea").is_file() else None
+
+
+def search_paths(spec: str) -> list[Path]:
+    """Return the places on this machine where `spec` may be, in order."""
+    path = Path(os.path.expanduser(spec))  # noqa: PTH111 - Path.expanduser raises for an unknown user
+    data = os.environ.get("ECGMON_DATA")
+    return [path, Path(data, path)] if data and not path.is_absolute() else [path]
+
+
+def locate_record(spec: str) -> Path:
+    """Return the path, without suffix, of a WFDB record.
+
+    `spec` is a path, or a PhysioNet name such as ``mitdb/208``. A name is looked up in
+    ``$ECGMON_DATA``, then in the user's cache, and is otherwise downloaded into the cache.
+    """
+    spec = str(spec)
+    try:
+        for path in search_paths(spec):
+            if record := record_at(path):
+                return record
+            if path.is_file():
+                header = path.with_suffix(".hea").name
+                raise InputError(f"{spec}: not a WFDB record, since there is no header {header}")
+            if path.is_dir():
+                raise InputError(f"{spec}: this is a folder; name a record or a file in it")
+            if beside(path, ".dat").is_file():
+                raise InputError(f"{spec}: the header {path.name}.hea is missing")
+    except OSError as error:
+        raise InputError(f"{spec}: {error.strerror}") from error
+    name = spec.removesuffix(".hea")
+    if not _DATABASE_RECORD.fullmatch(name):
+        raise InputError(f"{spec}: no such file or record")
+    from replay.readers.physionet import cached_record
+
+    return cached_record(name)

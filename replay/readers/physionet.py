@@ -1,0 +1,126 @@
+"""Downloading a record from PhysioNet into the user's cache."""
+
+import os
+import re
+import tempfile
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import platformdirs
+
+from replay.errors import InputError
+from replay.readers.wfdb_record import beside
+
+if TYPE_CHECKING:
+    import httpx
+    from rich.progress import Progress
+
+_PHYSIONET = "https://physionet.org/files"
+_FILE_NAME = re.compile(r"\w[\w.-]*", re.ASCII)
+_VERSION = re.compile(r"\d+(?:\.\d+)+")
+_TIMEOUT_S = 20.0
+
+
+def cached_record(name: str) -> Path:
+    """Return the cached copy of a record such as ``mitdb/208``, downloading it the first time."""
+    cache = os.environ.get("ECGMON_CACHE") or platformdirs.user_cache_dir("ecgmon")
+    record = Path(cache, name)
+    try:
+        if not beside(record, ".hea").is_file():
+            _download(name, record)
+    except OSError as error:
+        raise InputError(
+            f"{name}: cannot write to the cache {cache} ({error.strerror}); "
+            "set ECGMON_CACHE to another folder"
+        ) from error
+    return record
+
+
+def _folder_url(name: str) -> str:
+    database, *folders, _ = name.split("/")
+    if not folders or not _VERSION.fullmatch(folders[0]):
+        folders.insert(0, "1.0.0")
+    base = os.environ.get("ECGMON_PHYSIONET_URL") or _PHYSIONET
+    return "/".join([base.rstrip("/"), database, *folders])
+
+
+def _download(name: str, record: Path) -> None:
+    """Fetch into a scratch folder, then move the header last: a record is whole or absent."""
+    import httpx
+    from rich import progress
+    from rich.console import Console
+
+    bar = progress.Progress(
+        progress.TextColumn("Downloading {task.description}", markup=False),
+        progress.BarColumn(),
+        progress.DownloadColumn(),
+        progress.TransferSpeedColumn(),
+        console=Console(stderr=True),
+        redirect_stdout=False,
+    )
+    url = _folder_url(name)
+    cache = record.parents[name.count("/")]
+    cache.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(prefix=".download-", dir=cache) as scratch:
+        try:
+            with httpx.Client(follow_redirects=True, timeout=_TIMEOUT_S) as client:
+                fetcher = _Fetcher(client, bar, url, Path(scratch))
+                fetcher.fetch(f"{record.name}.atr", optional=True)
+                fetcher.fetch_record(record.name)
+        except (httpx.HTTPError, httpx.InvalidURL, InputError) as error:
+            raise InputError(
+                f"{name}: no such file or record here, and downloading it from {url} failed "
+                f"({str(error) or type(error).__name__}). To work offline, set ECGMON_DATA to a "
+                f"folder that holds {name}.hea and its signal files"
+            ) from error
+        finally:
+            if bar.tasks:
+                bar.stop()
+        record.parent.mkdir(parents=True, exist_ok=True)
+        for file in fetcher.fetched:
+            Path(scratch, file).replace(record.parent / file)
+
+
+class _Fetcher:
+    """Fetches the files of one folder of the server."""
+
+    def __init__(self, client: "httpx.Client", bar: "Progress", url: str, folder: Path) -> None:
+        self._client, self._bar, self._url, self._folder = client, bar, url, folder
+        self.fetched: list[str] = []
+        """Each header comes after the files that it names."""
+
+    def fetch_record(self, name: str, *, segment: bool = False) -> None:
+        header = f"{name}.hea"
+        self.fetch(header)
+        text = (self._folder / header).read_text("ascii", "ignore")
+        rows = [row for row in map(str.split, text.splitlines()) if row and row[0][0] != "#"]
+        if not rows or len(rows[0]) < 2 or not rows[0][1].isdigit():
+            raise InputError(f"{header} is not a WFDB header")
+        for part in dict.fromkeys(row[0] for row in rows[1:] if row[0] != "~"):
+            if "/" in rows[0][0] and not segment:
+                self.fetch_record(part, segment=True)
+            else:
+                self.fetch(part)
+        self.fetched.remove(header)
+        self.fetched.append(header)
+
+    def fetch(self, file: str, *, optional: bool = False) -> None:
+        if not _FILE_NAME.fullmatch(file):
+            raise InputError(f"the header names {file!r}, which is not a plain file name")
+        if file in self.fetched:
+            return
+        with self._client.stream("GET", f"{self._url}/{file}") as response:
+            if optional and response.status_code == 404:
+                return
+            if response.status_code != 200:
+                raise InputError(f"{file}: {response.status_code} {response.reason_phrase}")
+            size = response.headers.get("Content-Length", "")
+            self._bar.start()
+            task = self._bar.add_task(file, total=int(size) if size.isdigit() else None)
+            with (self._folder / file).open("wb") as out:
+                for chunk in response.iter_bytes():
+                    out.write(chunk)
+                    self._bar.update(task, completed=response.num_bytes_downloaded)
+                out.flush()
+                os.fsync(out.fileno())
+        self.fetched.append(file)
