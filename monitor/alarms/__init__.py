@@ -1,0 +1,3 @@
+"""Alarm names, priorities, limits, latching and acknowledgement."""
+
+__all__: list[str] = []
