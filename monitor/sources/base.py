@@ -80,6 +80,11 @@ class Source(ABC):
     """Samples come at a device's pace, so silence is a fault. A replay can be made to wait."""
     transport: Transport | None = None
 
+    @property
+    def behind(self) -> float:
+        """Seconds that the latest samples had to wait to be taken, where the source can tell."""
+        return 0.0
+
     @abstractmethod
     def stream(self) -> AsyncGenerator[Item, None]:
         """Yield items until the source ends.

@@ -1,0 +1,121 @@
+"""Playing a recording at the pace at which it was made."""
+
+import asyncio
+import math
+import time
+from bisect import bisect_right
+from collections.abc import AsyncGenerator
+
+import numpy as np
+
+from replay.errors import InputError
+from replay.recording import Recording, Signal
+
+PIECE_S = 0.04
+"""The most signal that one piece holds."""
+
+_LONGEST_SLEEP_S = 0.1
+"""The controls are looked at this often, however slow the replay."""
+
+_LONGEST_RUN = 25
+"""Pieces handed out in a row before other tasks get a turn."""
+
+
+class Clock:
+    """Real time. Tests pass a subclass that only pretends to wait."""
+
+    def now(self) -> float:
+        """Return seconds since an arbitrary start."""
+        return time.monotonic()
+
+    async def sleep(self, seconds: float) -> None:
+        """Wait."""
+        await asyncio.sleep(seconds)
+
+
+class Player:
+    """Hands out a recording in small pieces, each when its last sample is due.
+
+    Deadlines are counted from one anchor, so a late piece does not delay the next. `speed` is a
+    multiple of real time, 0 for no pacing; it and `paused` may be set at any time.
+    """
+
+    def __init__(self, recording: Recording, speed: float = 1.0, clock: Clock | None = None):
+        if not 0 <= speed < math.inf:
+            raise InputError(f"the speed must be 0 (unpaced) or a positive number, not {speed:g}")
+        self.recording = recording
+        self.speed = speed
+        self.paused = False
+        self.behind = 0.0
+        """Seconds by which the latest piece missed its deadline."""
+        self._clock = clock or Clock()
+        self._fs = recording.info.fs
+        self._next = 0
+        self._played = 0
+        self._sought = False
+        self._jumps = [(0, 0)]
+        """For each seek, the samples played until then and the index that it went to."""
+
+    @property
+    def position(self) -> float:
+        """Seconds into the recording of the next sample."""
+        return self._next / self._fs
+
+    def seek(self, seconds: float) -> None:
+        """Go on from another place. A place past the end means the last second."""
+        index = round(seconds * self._fs)
+        if self.recording.length is not None:
+            index = min(index, self.recording.length - round(self._fs))
+        self._next = max(0, index)
+        self._sought = True
+        self._jumps.append((self._played, self._next))
+
+    def recording_time(self, t: float) -> float:
+        """Return the place in the recording that was played after `t` seconds of signal."""
+        jump = bisect_right(self._jumps, round(t * self._fs, 6), key=lambda entry: entry[0])
+        played, index = self._jumps[max(0, jump - 1)]
+        return t + (index - played) / self._fs
+
+    async def pieces(self) -> AsyncGenerator[Signal | None, None]:
+        """Yield the signal to its end, and None wherever a seek broke it."""
+        clock = self._clock
+        blocks = self.recording.blocks(self._next)
+        block: Signal = np.empty(0)
+        speed = math.nan
+        anchor = 0.0
+        size = paced = run = 0
+        self._sought = False
+        while True:
+            if self._sought:
+                self._sought = False
+                blocks, block, speed = self.recording.blocks(self._next), block[:0], math.nan
+                if self._played:
+                    yield None
+            elif not len(block):
+                # A slow disk must not hold up the other beds.
+                read = await asyncio.to_thread(next, blocks, None)
+                if read is not None:
+                    block = read
+                elif not self._sought:
+                    return
+            elif self.paused:
+                speed, self.behind = math.nan, 0.0
+                await clock.sleep(_LONGEST_SLEEP_S)
+            elif speed != self.speed:
+                speed, anchor, paced = self.speed, clock.now(), 0
+                size = max(1, int(PIECE_S * self._fs * min(1, speed or 1)))
+            else:
+                piece = block[:size]
+                count = len(piece)
+                wait = anchor + (paced + count) / (self._fs * speed) - clock.now() if speed else 0
+                if wait > 1e-6 or run >= _LONGEST_RUN:
+                    run = 0
+                    await clock.sleep(min(max(0, wait), _LONGEST_SLEEP_S))
+                    continue
+                block = block[count:]
+                self.behind = max(0.0, -wait)
+                self._next += count
+                self._played += count
+                paced += count
+                run += 1
+                yield piece
