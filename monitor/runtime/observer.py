@@ -39,5 +39,9 @@ class Observer:
         """Return this output's state in a few words for the screen, or None to show nothing."""
         return None
 
+    def congested(self) -> bool:
+        """Return True while the queue is filling up. Unpaced replays wait; nothing else does."""
+        return False
+
     async def close(self) -> None:
         """Finish outstanding work, within a bounded time."""

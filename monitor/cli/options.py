@@ -1,0 +1,97 @@
+"""Options that several commands share."""
+
+import argparse
+import math
+from pathlib import Path
+
+
+def positive(text: str) -> float:
+    """Parse a finite number above 0."""
+    value = _number(text)
+    if not value > 0:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a number above 0")
+    return value
+
+
+def not_negative(text: str) -> float:
+    """Parse a finite number that is 0 or more."""
+    value = _number(text)
+    if not value >= 0:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a number that is 0 or more")
+    return value
+
+
+def _number(text: str) -> float:
+    try:
+        value = float(text)
+    except ValueError:
+        return math.nan
+    return value if math.isfinite(value) else math.nan
+
+
+def add_signal_options(parser: argparse.ArgumentParser) -> None:
+    """Add ``--lead``, ``--rate`` and ``--units``."""
+    parser.add_argument("--lead", help="the lead, channel or column to read (default: an ECG lead)")
+    parser.add_argument(
+        "--rate", type=positive, metavar="HZ", help="samples a second, if the source does not say"
+    )
+    parser.add_argument("--units", help="the unit of the samples, such as mV or uV")
+
+
+def add_config_option(parser: argparse.ArgumentParser) -> None:
+    """Add ``--config``."""
+    parser.add_argument("--config", type=Path, metavar="FILE.toml", help="alarm limits and hooks")
+
+
+def add_analysis_options(parser: argparse.ArgumentParser) -> None:
+    """Add the options that ``run`` and ``analyze`` share."""
+    parser.add_argument(
+        "--events", metavar="FILE", help="write every event as JSON Lines; - is standard output"
+    )
+    add_signal_options(parser)
+    parser.add_argument(
+        "--model", type=Path, metavar="FILE", help="an ONNX beat model (default: the shipped one)"
+    )
+    add_config_option(parser)
+
+
+def add_hook_options(parser: argparse.ArgumentParser) -> None:
+    """Add ``--on-alarm`` and ``--webhook``, each of which gives a list."""
+    parser.add_argument(
+        "--on-alarm",
+        action="append",
+        default=[],
+        metavar="CMD",
+        help="run CMD for each alarm, with the event as JSON on its standard input; may repeat",
+    )
+    parser.add_argument(
+        "--webhook",
+        action="append",
+        default=[],
+        metavar="URL",
+        help="POST each alarm to URL as JSON; may repeat",
+    )
+
+
+def add_live_options(parser: argparse.ArgumentParser) -> None:
+    """Add the options that ``run`` and ``demo`` share."""
+    parser.add_argument(
+        "--headless",
+        action="store_true",
+        help="show no dashboard; implied without a terminal, and by --events -",
+    )
+    parser.add_argument(
+        "--duration", type=positive, metavar="S", help="end each bed after S seconds of signal"
+    )
+    parser.add_argument(
+        "--speed",
+        type=not_negative,
+        default=1.0,
+        metavar="X",
+        help="replay at X times real time; 0 is as fast as possible (default: 1)",
+    )
+    parser.add_argument(
+        "--record", type=Path, metavar="DIR", help="save each bed in DIR as a WFDB record"
+    )
+    add_hook_options(parser)
+    add_analysis_options(parser)

@@ -1,0 +1,52 @@
+"""``ecgmon run``: monitor live sources."""
+
+import argparse
+import sys
+
+from monitor.cli.options import add_live_options
+
+_SOURCES = """\
+sources:
+  PATH                      a WFDB record, an EDF file or a text capture; - is standard input
+  mitdb/208                 a PhysioNet record, from $ECGMON_DATA or the cache, or downloaded
+  serial:/dev/ttyUSB0       a serial device; add ?baud=115200&protocol=text as needed
+  ws://HOST:PORT/PATH       connect to a device or gateway; wss:// for TLS
+  listen://127.0.0.1:8765   accept websocket senders, one bed for each URL path
+  lsl:NAME                  a Lab Streaming Layer stream
+  sim:NAME                  a simulated scenario
+"""
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.formatter_class = argparse.RawDescriptionHelpFormatter
+    parser.epilog = _SOURCES
+    parser.add_argument("sources", nargs="+", metavar="SOURCE", help="see below")
+    add_live_options(parser)
+
+
+def main(args: argparse.Namespace) -> int:
+    import asyncio
+
+    from monitor.outputs.hooks import command_hook, webhook_hook
+    from monitor.runtime.assembly import open_ward
+    from monitor.sources.base import SourceOptions
+
+    ward = open_ward(
+        args.sources,
+        SourceOptions(lead=args.lead, rate=args.rate, units=args.units, speed=args.speed),
+        hooks=[*map(command_hook, args.on_alarm), *map(webhook_hook, args.webhook)],
+        config=args.config,
+        model=args.model,
+        duration=args.duration,
+        record=args.record,
+        events=args.events,
+    )
+    if args.headless or args.events == "-" or not sys.stdout.isatty():
+        from monitor.runtime.headless import run_headless
+
+        asyncio.run(run_headless(ward, print_alarms=args.events != "-"))
+    else:
+        from monitor.ui import run_dashboard
+
+        asyncio.run(run_dashboard(ward))
+    return 0

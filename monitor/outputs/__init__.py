@@ -1,0 +1,1 @@
+"""Where events go: the event log, hooks, the recorder and reports."""

@@ -1,0 +1,101 @@
+"""Writing lines to a file or pipe without ever waiting for it."""
+
+import asyncio
+import os
+import select
+import threading
+import time
+from collections import deque
+
+CAPACITY = 32 << 20
+"""Bytes that may wait. Past it ordinary lines are dropped, and past twice it urgent ones too."""
+
+_CONGESTED = 4 << 20
+_BATCH = 1 << 16
+_GATHER_S = 0.005
+_RETRY_S = 1.0
+_POLL_S = 0.005
+
+
+class LineWriter:
+    """A bounded queue in front of a file descriptor, emptied by a thread.
+
+    A write that fails is tried again, so a disk that was full for a while loses nothing.
+    """
+
+    def __init__(self, descriptor: int, capacity: int = CAPACITY) -> None:
+        self.error: OSError | None = None
+        """Why the latest write failed, if it did."""
+        self.dropped = 0
+        self._descriptor = descriptor
+        self._capacity = capacity
+        self._lines: deque[bytes] = deque()
+        # Each counter has one writing thread, so neither needs a lock.
+        self._queued = 0
+        self._written = 0
+        self._wake = threading.Event()
+        self._closing = False
+        self._thread = threading.Thread(target=self._work, name="line writer", daemon=True)
+        self._thread.start()
+
+    @property
+    def waiting(self) -> int:
+        """Bytes that are not written yet."""
+        return self._queued - self._written
+
+    @property
+    def congested(self) -> bool:
+        """The reader is alive but well behind."""
+        return self.error is None and self.waiting > min(_CONGESTED, self._capacity // 2)
+
+    def put(self, line: str, *, urgent: bool = False) -> None:
+        """Queue a line, or count it as dropped."""
+        if self.waiting >= self._capacity * (2 if urgent else 1):
+            self.dropped += 1
+            return
+        content = f"{line}\n".encode(errors="backslashreplace")
+        self._queued += len(content)
+        self._lines.append(content)
+        if not self._wake.is_set():
+            self._wake.set()
+
+    async def close(self) -> None:
+        """Wait until everything is written, or cannot be. The descriptor is left open."""
+        self._closing = True
+        self._wake.set()
+        while self._thread.is_alive():
+            await asyncio.sleep(_POLL_S)
+
+    def _work(self) -> None:
+        batch = bytearray()
+        while True:
+            self._wake.clear()
+            closing = self._closing
+            while self._lines and len(batch) < _BATCH:
+                batch += self._lines.popleft()
+            if not batch:
+                if closing:
+                    return
+                self._wake.wait()
+            elif self._write(batch):
+                if not self._lines and not closing:
+                    # Waking for each line of a busy ward would take time from the analysis.
+                    time.sleep(_GATHER_S)
+            elif closing or isinstance(self.error, BrokenPipeError):
+                return
+            else:
+                time.sleep(_RETRY_S)
+
+    def _write(self, batch: bytearray) -> bool:
+        try:
+            written = os.write(self._descriptor, batch)
+        except BlockingIOError:
+            select.select([], [self._descriptor], [], _RETRY_S)
+            return True
+        except OSError as error:
+            self.error = error
+            return False
+        del batch[:written]
+        self._written += written
+        self.error = None
+        return True

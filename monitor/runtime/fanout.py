@@ -1,0 +1,80 @@
+"""Telling every observer, so that none can harm a bed or another observer."""
+
+import asyncio
+import logging
+from collections import deque
+from collections.abc import Callable, Sequence
+
+from monitor.events import Event
+from monitor.runtime.observer import Observer
+from monitor.sources.base import Samples
+from monitor.text import describe
+from replay.errors import EcgmonError
+
+_log = logging.getLogger(__name__)
+
+
+class Fanout:
+    """The observers of a ward. `on_error` is told of the first exception of each."""
+
+    def __init__(self, on_error: Callable[[str, EcgmonError], None]) -> None:
+        self.observers: list[Observer] = []
+        self._sample_takers: list[Observer] = []
+        self._on_error = on_error
+        self._failed: list[Observer] = []
+        self._pending: deque[tuple[str, str, tuple[object, ...]]] = deque()
+
+    def add(self, observer: Observer) -> None:
+        self.observers.append(observer)
+        if getattr(observer.on_samples, "__func__", None) is not Observer.on_samples:
+            self._sample_takers.append(observer)
+
+    def tell(self, method: str, bed: str, *arguments: object) -> None:
+        """Call an `Observer` method on all.
+
+        An observer may itself cause events, by reporting a fault. Those wait their turn, so that
+        all observers see one order.
+        """
+        self._pending.append((method, bed, arguments))
+        if len(self._pending) > 1:
+            return
+        while self._pending:
+            method, bed, arguments = self._pending[0]
+            try:
+                for observer in self._sample_takers if method == "on_samples" else self.observers:
+                    try:
+                        getattr(observer, method)(bed, *arguments)
+                    except Exception as error:
+                        self._fail(observer, bed, error)
+            finally:
+                self._pending.popleft()
+
+    def samples(self, bed: str, t: float, samples: Samples) -> None:
+        if self._sample_takers:
+            self.tell("on_samples", bed, t, samples)
+
+    def events(self, bed: str, events: Sequence[Event]) -> None:
+        if events:
+            self.tell("on_events", bed, events)
+
+    def congested(self) -> bool:
+        return any(observer.congested() for observer in self.observers)
+
+    async def close(self) -> None:
+        """Close all observers side by side."""
+        await asyncio.gather(*map(self._close, self.observers))
+
+    async def _close(self, observer: Observer) -> None:
+        try:
+            await observer.close()
+        except Exception as error:
+            self._fail(observer, "", error)
+
+    def _fail(self, observer: Observer, bed: str, error: Exception) -> None:
+        if observer in self._failed:
+            return
+        self._failed.append(observer)
+        _log.debug("%r failed", observer, exc_info=error)
+        if not isinstance(error, EcgmonError):
+            error = EcgmonError(f"the output {type(observer).__name__} failed: {describe(error)}")
+        self._on_error(bed, error)

@@ -1,0 +1,241 @@
+"""The ward: any number of beds on one event loop."""
+
+import asyncio
+import logging
+from collections.abc import Sequence
+from contextlib import suppress
+from itertools import count
+from time import monotonic
+
+from monitor.runtime.bed import Bed
+from monitor.runtime.fanout import Fanout
+from monitor.runtime.load import overload_text
+from monitor.runtime.observer import Observer
+from monitor.runtime.supervisor import MakeAnalyzer, Supervisor
+from monitor.sources.base import Listener, Source
+from monitor.text import describe
+from replay.errors import EcgmonError
+from replay.recording import Signal
+
+__all__ = ["Ward"]
+
+TICK_S = 0.1
+"""How often the ward looks for silent beds and beds that are behind."""
+
+CLOSE_S = 15.0
+"""Time that the outputs get to finish, once the ward has been told to stop."""
+
+LINGER_S = 1.0
+"""How long a listener waits for another sender after all its beds have reached the duration."""
+
+_LATE_TICK_S = 0.03
+_BUSY_SHARE = 0.5
+
+_log = logging.getLogger(__name__)
+
+
+class Ward:
+    """Monitors sources, one bed each, and tells its observers. Use it from its event loop only.
+
+    A bed whose source fails ends with ``no_data`` and leaves the others running; `run` raises
+    its error at the end.
+    """
+
+    def __init__(
+        self,
+        sources: Sequence[Source | Listener],
+        make_analyzer: MakeAnalyzer,
+        *,
+        duration: float | None = None,
+    ) -> None:
+        self.listeners = [source for source in sources if isinstance(source, Listener)]
+        self.duration = duration
+        self._make_analyzer = make_analyzer
+        self._out = Fanout(self._observer_failed)
+        self._beds: dict[str, Bed] = {}
+        self._running: dict[Bed, asyncio.Task[None]] = {}
+        self._admitted = 0
+        self._errors: list[EcgmonError] = []
+        self._stopping = asyncio.Event()
+        self._close_by: float | None = None
+        self._sources: dict[str, Source] = {}
+        for source in sources:
+            if isinstance(source, Source):
+                self._sources[self._free_name(source.name)] = source
+
+    @property
+    def observers(self) -> Sequence[Observer]:
+        return self._out.observers
+
+    @property
+    def bed_names(self) -> list[str]:
+        """The names of the beds that are known so far."""
+        return list(self._sources)
+
+    def add_observer(self, observer: Observer) -> None:
+        """Add an observer, before `run`."""
+        self._out.add(observer)
+
+    async def run(self) -> None:
+        """Monitor until all sources have ended or `stop` is called, then close the observers."""
+        helpers = [asyncio.create_task(self._serve(listener)) for listener in self.listeners]
+        helpers.append(asyncio.create_task(self._watch()))
+        try:
+            for name, source in self._sources.items():
+                self._start(name, source, critical=True)
+            await self._stopping.wait()
+        except asyncio.CancelledError:
+            self.stop()
+            raise
+        finally:
+            self._stopping.set()
+            # A task that is cancelled before its first step would skip its clean-up.
+            await asyncio.sleep(0)
+            # Beds end first, so that their last events still reach a listener's subscribers.
+            await _cancel(list(self._running.values()))
+            await _cancel(helpers)
+            await self._close()
+        if self._errors:
+            first = self._errors[0]
+            if len(self._errors) == 1:
+                raise first
+            raise type(first)("; ".join(dict.fromkeys(map(str, self._errors)))) from first
+
+    def stop(self, grace: float = CLOSE_S) -> None:
+        """End every bed, and give the observers `grace` seconds to finish."""
+        deadline = monotonic() + grace
+        self._close_by = min(deadline, self._close_by or deadline)
+        self._stopping.set()
+
+    def acknowledge(self, bed: str, alarm_id: str | None = None) -> None:
+        """Acknowledge one alarm of a bed, or all."""
+        self._out.events(bed, self._beds[bed].core.acknowledge(alarm_id))
+
+    def relearn(self, bed: str) -> None:
+        """Forget a bed's dominant beat and learn it again."""
+        self._out.events(bed, self._beds[bed].core.relearn())
+
+    def dominant_beat(self, bed: str) -> Signal | None:
+        """Return a bed's dominant beat, as `Analyzer.dominant_beat` gives it."""
+        return self._beds[bed].core.analyzer.dominant_beat
+
+    def report_fault(self, bed: str, name: str, active: bool, text: str = "") -> None:
+        """Start or end a technical alarm at a bed. Repeating a state changes nothing."""
+        if bed in self._beds:
+            self._beds[bed].report_fault(name, active, text)
+
+    def _free_name(self, wanted: str) -> str:
+        names = (wanted if number == 1 else f"{wanted}-{number}" for number in count(1))
+        return next(name for name in names if name not in self._sources)
+
+    def _start(self, name: str, source: Source, *, critical: bool) -> None:
+        bed = Bed(name, source, Supervisor(name, self._make_analyzer), self._out, self.duration)
+        self._beds[name] = bed
+        self._running[bed] = asyncio.create_task(self._follow(bed, critical))
+        self._out.tell("on_bed", name, source)
+
+    def _admit(self, source: Source) -> None:
+        if not self._stopping.is_set():
+            name = self._free_name(source.name)
+            self._sources[name] = source
+            self._admitted += 1
+            # What a sender does wrong ends its own bed, and is not a failure of the run.
+            self._start(name, source, critical=False)
+
+    async def _serve(self, listener: Listener) -> None:
+        try:
+            await listener.serve(self._admit)
+        except Exception as error:
+            self._errors.append(_worded(listener.name, error))
+            self.stop()
+
+    async def _follow(self, bed: Bed, critical: bool) -> None:
+        try:
+            await bed.run()
+        except Exception as error:
+            self._bed_failed(bed, error, critical)
+        finally:
+            del self._running[bed]
+            if not self._running and not self.listeners:
+                self._stopping.set()
+            bed.finish()
+            self._out.tell("on_end", bed.name)
+
+    def _bed_failed(self, bed: Bed, error: Exception, critical: bool) -> None:
+        failure = _worded(bed.name, error)
+        if critical:
+            self._errors.append(failure)
+        if len(self._beds) > 1 or self.listeners:
+            # With other beds running, the end of the run may be a long way off.
+            self._out.tell("on_status", bed.name, f"failed: {failure}")
+        bed.report_fault("no_data", True, f"No data: {failure}")
+
+    def _observer_failed(self, bed: str, error: EcgmonError) -> None:
+        self._errors.append(error)
+        self.report_fault(bed, "hook_failed", True, str(error))
+
+    async def _watch(self) -> None:
+        before = last_active = monotonic()
+        worked_s = 0.0
+        while True:
+            await asyncio.sleep(TICK_S)
+            now = monotonic()
+            beds = list(self._running)
+            for bed in beds:
+                self._tick(bed, now)
+            total_s = sum(bed.busy_s for bed in self._beds.values())
+            elapsed = now - before
+            strained = elapsed > TICK_S + _LATE_TICK_S or total_s - worked_s > _BUSY_SHARE * elapsed
+            before, worked_s = now, total_s
+            self._judge_load(beds, now, strained)
+            if beds:
+                last_active = now
+            elif not self.listeners or (
+                self.duration is not None and self._admitted and now - last_active >= LINGER_S
+            ):
+                self._stopping.set()
+
+    def _tick(self, bed: Bed, now: float) -> None:
+        task = self._running[bed]
+        if task.cancelling():
+            return
+        try:
+            over = bed.tick(now)
+        except Exception as error:
+            self._bed_failed(bed, error, critical=not self.listeners)
+            over = True
+        if over:
+            task.cancel()
+
+    def _judge_load(self, beds: Sequence[Bed], now: float, strained: bool) -> None:
+        # A replay's pace is known. A device's signal may also be late for reasons of its own.
+        changed = [bed for bed in beds if bed.lag.judge(now, bed.source.live and not strained)]
+        if changed:
+            text = overload_text([bed.name for bed in beds if bed.lag.behind], len(beds))
+            for bed in changed:
+                bed.report_fault("overload", bed.lag.behind, text if bed.lag.behind else "")
+
+    async def _close(self) -> None:
+        closing = asyncio.create_task(self._out.close())
+        try:
+            while not closing.done() and (self._close_by is None or monotonic() < self._close_by):
+                await asyncio.wait([closing], timeout=TICK_S)
+        finally:
+            if not closing.done():
+                self._errors.append(EcgmonError("stopped before all output was delivered"))
+                await _cancel([closing])
+
+
+async def _cancel(tasks: Sequence[asyncio.Task[None]]) -> None:
+    for task in tasks:
+        task.cancel()
+    for task in tasks:
+        with suppress(asyncio.CancelledError):
+            await task
+
+
+def _worded(name: str, error: Exception) -> EcgmonError:
+    if isinstance(error, EcgmonError):
+        return error
+    _log.debug("%r failed", name, exc_info=error)
+    return EcgmonError(f"{name} failed: {describe(error)}")
