@@ -12,6 +12,7 @@ from collections.abc import Sequence
 from importlib import import_module
 from typing import NoReturn
 
+from monitor.notices import debugging, notices_to
 from monitor.text import describe, printable
 from replay.errors import EcgmonError, InputError
 
@@ -42,7 +43,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        status = _dispatch(list(sys.argv[1:] if argv is None else argv))
+        with notices_to(lambda line: print(line, file=sys.stderr)):
+            status = _dispatch(list(sys.argv[1:] if argv is None else argv))
         sys.stdout.flush()
     except KeyboardInterrupt:
         return _INTERRUPTED
@@ -51,7 +53,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
     except Exception as error:
-        if os.environ.get("ECGMON_DEBUG"):
+        if debugging():
             raise
         expected = isinstance(error, EcgmonError | OSError)
         advice = "" if expected else " (a fault in ecgmon; ECGMON_DEBUG=1 shows where)"

@@ -59,6 +59,8 @@ class EventLog(Observer):
     If the reader of a pipe goes away, `on_reader_gone` is called in place of all that, if given.
     """
 
+    closes_last = True
+
     def __init__(
         self,
         file: TextIO,
@@ -76,7 +78,7 @@ class EventLog(Observer):
     def on_events(self, bed: str, events: Sequence[Event]) -> None:
         for event in events:
             self._writer.put(event_json(event, live=True), urgent=isinstance(event, Alarm))
-        if self._on_reader_gone and isinstance(self._writer.error, BrokenPipeError):
+        if self._on_reader_gone and self._writer.reader_gone:
             self._on_reader_gone()
             return
         trouble = self._trouble()
@@ -91,22 +93,19 @@ class EventLog(Observer):
         return self._writer.congested
 
     async def close(self) -> None:
-        # Closing the other outputs may raise last alarms, which belong in the log.
         await self._writer.close()
         self._file.close()
         error = self._writer.error
-        if self._on_reader_gone and isinstance(error, BrokenPipeError):
+        if self._on_reader_gone and self._writer.reader_gone:
             return
         if error is not None:
             raise EcgmonError(f"the event log is incomplete: {describe(error)}")
         if self._writer.dropped:
-            raise EcgmonError(
-                f"the event log lacks {self._writer.dropped} events: it could not be written in time"
-            )
+            raise EcgmonError(f"the event log fell behind and lacks {self._writer.dropped} events")
 
     def _trouble(self) -> str:
         if self._writer.error is not None:
             return f"Event log cannot be written: {describe(self._writer.error)}"
-        if self._writer.waiting >= self._capacity // 2 and (self._writer.dropped):
+        if self._writer.waiting >= self._capacity // 2 and self._writer.dropped:
             return "Event log is not being read: events are being dropped"
         return ""

@@ -44,13 +44,18 @@ class LineWriter:
         return self._queued - self._written
 
     @property
+    def reader_gone(self) -> bool:
+        """The descriptor is a pipe that nobody will read again."""
+        return isinstance(self.error, BrokenPipeError)
+
+    @property
     def congested(self) -> bool:
         """The reader is alive but well behind."""
         return self.error is None and self.waiting > min(_CONGESTED, self._capacity // 2)
 
     def put(self, line: str, *, urgent: bool = False) -> None:
         """Queue a line, or count it as dropped."""
-        if self.waiting >= self._capacity * (2 if urgent else 1):
+        if self.reader_gone or self.waiting >= self._capacity * (2 if urgent else 1):
             self.dropped += 1
             return
         content = f"{line}\n".encode(errors="backslashreplace")
@@ -81,7 +86,7 @@ class LineWriter:
                 if not self._lines and not closing:
                     # Waking for each line of a busy ward would take time from the analysis.
                     time.sleep(_GATHER_S)
-            elif closing or isinstance(self.error, BrokenPipeError):
+            elif closing or self.reader_gone:
                 return
             else:
                 time.sleep(_RETRY_S)

@@ -27,6 +27,7 @@ def open_ward(
     options: SourceOptions,
     *,
     hooks: Sequence[HookSpec] = (),
+    observers: Sequence[Observer] = (),
     config: str | Path | None = None,
     model: str | Path | None = None,
     duration: float | None = None,
@@ -49,6 +50,8 @@ def open_ward(
         for bed in settings.beds.keys() - ward.bed_names:
             names = ", ".join(ward.bed_names)
             _log.warning("%s sets limits for %r, but the beds are %s", config, bed, names)
+    for observer in observers:
+        ward.add_observer(observer)
     if all_hooks := [*settings.hooks, *hooks]:
         ward.add_observer(Hooks(all_hooks, ward.report_fault))
     for listener in ward.listeners:

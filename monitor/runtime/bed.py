@@ -38,7 +38,11 @@ class Bed:
         self._duration = math.inf if duration is None else duration
         self._complete = False
         self._silence = Silence(monotonic()) if source.live else None
-        self._speed = 1.0
+
+    @property
+    def _unpaced(self) -> bool:
+        transport = self.source.transport
+        return not self.source.live and (transport is None or not transport.speed)
 
     async def run(self) -> None:
         """Follow the source until it ends or the duration is reached."""
@@ -56,7 +60,7 @@ class Bed:
                 if self.busy_s >= turn_ends:
                     turn_ends = self.busy_s + _TURN_S
                     await asyncio.sleep(0)
-                    while self._speed == 0 and self._out.congested():
+                    while self._unpaced and self._out.congested():
                         await asyncio.sleep(_CONGESTION_POLL_S)
 
     def tick(self, now: float) -> bool:
@@ -64,8 +68,7 @@ class Bed:
 
         Raises `EcgmonError` if it passed without a single sample.
         """
-        if self.source.transport is not None and self.source.transport.paused:
-            self.lag.forget()
+        self.lag.report(self.source.behind)
         if self._silence is None:
             return False
         self._handle_all(self._silence.tick(now), now)
@@ -111,13 +114,8 @@ class Bed:
             self._out.tell("on_info", self.name, item)
 
     def _pace(self, seconds: float, now: float) -> None:
-        transport = self.source.transport
-        speed = transport.speed if transport is not None else float(self.source.live)
-        if speed != self._speed or (transport is not None and not seconds):
-            self._speed = speed
-            self.lag.forget()
-        if speed:
-            self.lag.advance(seconds / speed, now)
+        if self._silence is not None:
+            self.lag.advance(seconds, now)
 
     def _feed(self, samples: Samples) -> None:
         t = self.core.analyzer.t

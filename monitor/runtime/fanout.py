@@ -61,8 +61,9 @@ class Fanout:
         return any(observer.congested() for observer in self.observers)
 
     async def close(self) -> None:
-        """Close all observers side by side."""
-        await asyncio.gather(*map(self._close, self.observers))
+        """Close the observers side by side, and then those that close last."""
+        for last in False, True:
+            await asyncio.gather(*(self._close(o) for o in self.observers if o.closes_last == last))
 
     async def _close(self, observer: Observer) -> None:
         try:

@@ -15,36 +15,46 @@ _NAMED = 8
 
 
 class Lag:
-    """How far the signal that a bed has taken in trails the clock."""
+    """How far the signal that a bed has taken in trails the clock.
+
+    Some sources know how long their samples waited. A socket does not, so for live sources the
+    delay is also estimated, from the time that passed and the signal that came.
+    """
 
     def __init__(self) -> None:
-        self.seconds = 0.0
         self.behind = False
+        self._estimate = 0.0
+        self._reported = 0.0
         self._last: float | None = None
         self._peak = 0.0
         self._high_at = 0.0
 
     def advance(self, seconds: float, now: float) -> None:
-        """Note the arrival of signal that takes `seconds` of clock time to play."""
+        """Note the arrival of `seconds` of live signal."""
         if self._last is not None:
             # A device whose clock runs slightly slow is not a backlog.
-            self.seconds = max(0.0, self.seconds + (now - self._last) * _SLOWEST_CLOCK - seconds)
-            self._peak = max(self._peak, self.seconds)
+            passed = (now - self._last) * _SLOWEST_CLOCK
+            self._estimate = max(0.0, self._estimate + passed - seconds)
+            self._peak = max(self._peak, self._estimate)
         self._last = now
+
+    def report(self, seconds: float) -> None:
+        """Note the delay that the source itself measured."""
+        self._reported = seconds
 
     def forget(self) -> None:
         """Start afresh, because the time that passed was not spent on a backlog."""
-        self.seconds = self._peak = 0.0
+        self._estimate = self._peak = 0.0
         self._last = None
 
     def judge(self, now: float, blameless: bool) -> bool:
         """Update `behind`, and return whether it changed.
 
-        `blameless` says that there was time to spare, so any delay was the source's own.
+        `blameless` says that there was time to spare, so an estimated delay was the source's own.
         """
         if blameless:
-            self.seconds = self._peak = 0.0
-        peak, self._peak = self._peak, self.seconds
+            self._estimate = self._peak = 0.0
+        peak, self._peak = max(self._peak, self._reported), self._estimate
         if peak > CAUGHT_UP_S:
             self._high_at = now
         before = self.behind

@@ -14,6 +14,9 @@ class Observer:
     behind a bounded queue. Times are the bed's, in seconds, on the same axis as an event's `t`.
     """
 
+    closes_last = False
+    """Stay open until the others have closed, since their closing may raise last alarms."""
+
     def on_bed(self, bed: str, source: Source) -> None:
         """A bed was added."""
 

@@ -6,6 +6,9 @@ from replay.recording import StreamInfo
 NO_DATA_S = 2.25
 """Silence that raises ``no_data``. Senders that batch two seconds of signal stay under it."""
 
+FIRST_DATA_S = 2.75
+"""The same before the first sample, since a board restarts when its port is opened."""
+
 PATIENCE_S = 6.0
 """Silence after which the missing signal is taken for lost, and the bed's time runs on."""
 
@@ -66,7 +69,7 @@ class Silence:
         self._ticked = now
         if self._held:
             return self.release(now) if now - self._held_since >= CATCH_UP_S else []
-        if self._quiet_s >= NO_DATA_S and not self._alarmed:
+        if not self._alarmed and self._quiet_s >= (NO_DATA_S if self._started else FIRST_DATA_S):
             self._alarmed = True
             return [Fault("no_data", True, f"No data ({self._status})" if self._status else "")]
         if self._quiet_s >= PATIENCE_S and self._started and (lost := self.uncounted(now)) > 0:

@@ -208,8 +208,7 @@ class Ward:
             task.cancel()
 
     def _judge_load(self, beds: Sequence[Bed], now: float, strained: bool) -> None:
-        # A replay's pace is known. A device's signal may also be late for reasons of its own.
-        changed = [bed for bed in beds if bed.lag.judge(now, bed.source.live and not strained)]
+        changed = [bed for bed in beds if bed.lag.judge(now, blameless=not strained)]
         if changed:
             text = overload_text([bed.name for bed in beds if bed.lag.behind], len(beds))
             for bed in changed:

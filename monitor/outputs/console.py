@@ -1,0 +1,85 @@
+"""What a person sees of a headless run: a line for each alarm, and the state of the sources."""
+
+import asyncio
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+
+from monitor.events import Alarm, AlarmState, Event, Priority
+from monitor.outputs.line_writer import LineWriter
+from monitor.runtime.observer import Observer
+from monitor.text import printable
+from replay.recording import StreamInfo
+
+_NOTES_CAPACITY = 1 << 20
+_NOTES_DRAIN_S = 2.0
+
+
+class SourceNotes(Observer):
+    """Says what each source is and how it fares. Overflow rule: further lines are dropped."""
+
+    closes_last = True
+
+    def __init__(self, descriptor: int) -> None:
+        self._writer = LineWriter(descriptor, _NOTES_CAPACITY)
+        self._said: dict[tuple[str, str], str] = {}
+
+    def say(self, line: str) -> None:
+        """Add a line of any other kind."""
+        self._writer.put(line)
+
+    def on_info(self, bed: str, info: StreamInfo) -> None:
+        facts = [
+            "simulated patient" if info.simulated else "",
+            f"lead {info.lead}" if info.lead else "",
+            f"{info.fs:g} Hz",
+            "mV" if info.calibrated else "uncalibrated",
+        ]
+        self._note(bed, "info", "; ".join([", ".join(filter(None, facts)), *info.notes]))
+
+    def on_status(self, bed: str, text: str) -> None:
+        self._note(bed, "status", text)
+
+    async def close(self) -> None:
+        with suppress(TimeoutError):
+            await asyncio.wait_for(self._writer.close(), _NOTES_DRAIN_S)
+
+    def _note(self, bed: str, kind: str, text: str) -> None:
+        if self._said.get((bed, kind)) != text:
+            self._said[bed, kind] = text
+            self.say(printable(f"{bed}: {text}"))
+
+
+class AlarmLines(Observer):
+    """Prints each alarm.
+
+    Overflow rule: an unpaced replay waits; otherwise low alarms are dropped before the rest.
+    `on_reader_gone` is called if the reader of a pipe goes away.
+    """
+
+    closes_last = True
+
+    def __init__(self, descriptor: int, on_reader_gone: Callable[[], None] | None) -> None:
+        self._writer = LineWriter(descriptor)
+        self._on_reader_gone = on_reader_gone
+
+    def on_events(self, bed: str, events: Sequence[Event]) -> None:
+        for event in events:
+            if isinstance(event, Alarm):
+                self._writer.put(_alarm_line(event), urgent=event.priority is not Priority.LOW)
+        if self._on_reader_gone and self._writer.reader_gone:
+            self._on_reader_gone()
+
+    def congested(self) -> bool:
+        return self._writer.congested
+
+    async def close(self) -> None:
+        await self._writer.close()
+
+
+def _alarm_line(alarm: Alarm) -> str:
+    minutes, seconds = divmod(int(alarm.t), 60)
+    state = "" if alarm.state is AlarmState.ONCE else alarm.state
+    return printable(
+        f"{minutes // 60}:{minutes % 60:02}:{seconds:02}  {alarm.bed}  "
+        f"{alarm.priority:<9}  {state:<5}  {alarm.text}"
+    )
