@@ -1,0 +1,67 @@
+# Everything is installed into $(VENV). PYTHON picks the interpreter; ARGS goes to the command.
+VENV ?= .venv
+PYTHON ?= $(shell for python in python3 python3.14 python3.13 python3.12 python3.11 python; do \
+	$$python -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null \
+	&& echo $$python && break; done)
+JOBS ?= 2
+ARGS ?=
+
+BIN := $(VENV)/bin
+INSTALL := $(BIN)/python -m pip install --disable-pip-version-check --quiet --editable
+
+.PHONY: help demo install test lint pytest format bench clean
+
+help:
+	@echo "make demo     install the monitor and show a simulated patient"
+	@echo "make install  only install the monitor, as $(BIN)/ecgmon"
+	@echo "make test     install the development tools and run every check (lint, then pytest)"
+	@echo "make format   format the code and apply ruff's safe fixes"
+	@echo "make bench    measure speed and memory; needs the MIT-BIH records"
+	@echo "make clean    remove $(VENV) and the tools' caches"
+
+demo: install
+	@$(BIN)/ecgmon demo $(ARGS)
+
+install: $(VENV)/.monitor
+
+test: lint pytest
+
+lint: $(VENV)/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+pytest: $(VENV)/.dev
+	OMP_NUM_THREADS=1 $(BIN)/pytest -q -n $(JOBS) --dist worksteal $(ARGS)
+
+format: $(VENV)/.dev
+	$(BIN)/ruff check --fix --exit-zero .
+	$(BIN)/ruff format .
+
+bench: $(VENV)/.bench
+	$(BIN)/python -m benchmarks.speed $(ARGS)
+
+clean:
+	rm -rf $(VENV) build dist .mypy_cache .ruff_cache .pytest_cache .hypothesis .import_linter_cache
+
+$(BIN)/pip:
+	@test -n "$(PYTHON)" || { echo "ecgmon needs Python 3.11 or later: make PYTHON=/path/to/python" >&2; exit 1; }
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.monitor: pyproject.toml | $(BIN)/pip
+	@echo "Installing ecgmon into $(VENV); this happens once." >&2
+	@$(INSTALL) . >&2
+	@$(BIN)/python -m compileall -q monitor replay >&2
+	@touch $@
+
+$(VENV)/.bench: pyproject.toml | $(BIN)/pip
+	$(INSTALL) '.[bench]'
+	@$(BIN)/python -m compileall -q monitor replay
+	@touch $@ $(VENV)/.monitor
+
+$(VENV)/.dev: pyproject.toml | $(BIN)/pip
+	@echo "Installing the development tools and TensorFlow into $(VENV); this takes a few minutes."
+	$(INSTALL) '.[dev]'
+	@$(BIN)/python -m compileall -q monitor replay trainer
+	@touch $@ $(VENV)/.monitor $(VENV)/.bench
