@@ -18,3 +18,12 @@ def data():
     if os.environ.get("ECGMON_REQUIRE_DATA"):
         pytest.fail(reason)
     pytest.skip(reason)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _stay_on_this_machine(tmp_path_factory):
+    """No test downloads from PhysioNet or touches the user's cache."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("ECGMON_PHYSIONET_URL", "physionet-is-off-in-tests:")
+        patch.setenv("ECGMON_CACHE", str(tmp_path_factory.mktemp("cache")))
+        yield

@@ -44,13 +44,14 @@ def _samplers(method: str, y: NDArray[np.integer], seed: int) -> list[Any]:
     from imblearn.under_sampling import RandomUnderSampler
 
     if method == "smote-under":
-        # Every class ends at the mean class size, so the set keeps its size.
+        # The ratios of Hasan et al.: small classes rise to half of the largest, which is then cut.
         classes, counts = np.unique(y, return_counts=True)
-        size = int(counts.mean())
+        size = int(counts.max()) // 2
         small = {int(name): size for name in classes[counts < size]}
+        large = {int(name): int(size / 0.7) for name in classes[counts > size / 0.7]}
         return [
             SMOTE(sampling_strategy=small, random_state=seed),
-            RandomUnderSampler(random_state=seed),
+            RandomUnderSampler(sampling_strategy=large, random_state=seed),
         ]
     sampler = {
         "undersample": RandomUnderSampler,
