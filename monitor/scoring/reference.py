@@ -33,6 +33,8 @@ class Annotations:
     fibrillation: tuple[Span, ...] = ()
     """First and last sample of each stretch of ventricular flutter or fibrillation."""
     unreadable: tuple[Span, ...] = ()
+    paced: bool = False
+    """The record holds paced beats."""
 
     @property
     def times(self) -> NDArray[np.float64]:
@@ -65,6 +67,7 @@ def from_marks(fs: float, length: int, marks: Iterable[tuple[int, str, int]]) ->
     fibrillation: list[Span] = []
     unreadable: list[Span] = []
     fibrillating_since = unreadable_since = None
+    paced = False
     for sample, symbol, subtype in marks:
         if fibrillating_since is not None:
             if symbol == "]":
@@ -77,6 +80,7 @@ def from_marks(fs: float, length: int, marks: Iterable[tuple[int, str, int]]) ->
         if symbol in BEAT_CLASS:
             samples.append(sample)
             labels.append(BEAT_CLASS[symbol])
+            paced |= symbol in "/f"
         elif symbol == "[":
             fibrillating_since = sample
         elif symbol == "~" and subtype & _BOTH_SIGNALS_UNREADABLE == _BOTH_SIGNALS_UNREADABLE:
@@ -92,6 +96,7 @@ def from_marks(fs: float, length: int, marks: Iterable[tuple[int, str, int]]) ->
         "".join(labels),
         tuple(fibrillation),
         tuple(unreadable),
+        paced,
     )
 
 

@@ -1,0 +1,155 @@
+"""Runs annotated records through the monitor and scores what comes out."""
+
+import multiprocessing
+import os
+import re
+import signal
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from monitor.analysis.analyzer import Analyzer
+from monitor.analysis.beats import load_model
+from monitor.events import Beat
+from monitor.scoring.comparison import LEARNING_SECONDS, Comparison, compare
+from monitor.scoring.reference import read_reference
+from replay.errors import EcgmonError, InputError
+from replay.readers import locate_record, open_recording
+from replay.recording import Signal
+
+__all__ = ["RecordScore", "Transform", "score_record", "score_records"]
+
+Transform = Callable[[Signal, float], tuple[Signal, float]]
+"""Takes a signal and its rate, and returns another of the same duration, with its rate."""
+
+LIVE_PIECE_SECONDS = 0.04
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class RecordScore:
+    """The result of one record."""
+
+    name: str
+    """The record with its folder, such as ``mitdb/100``."""
+    lead: str
+    comparison: Comparison
+    trained: bool
+    """The model was trained on this record, or on the one that it was made from."""
+    paced: bool
+    """The record holds paced beats, so EC57 leaves it out of totals."""
+    delays: NDArray[np.float64]
+    """Seconds from each R peak to its label. Empty unless it was asked for."""
+
+
+def score_record(
+    record: str | Path,
+    *,
+    model: str | Path | None = None,
+    lead: str | None = None,
+    transform: Transform | None = None,
+    start: float = LEARNING_SECONDS,
+    measure_delay: bool = False,
+) -> RecordScore:
+    """Score a WFDB record, given as a path or as a name such as ``mitdb/100``.
+
+    `transform` alters the signal before the monitor sees it. `measure_delay` feeds the signal in
+    pieces of at most 40 ms, as a live source does: the same beats come out, far more slowly.
+    """
+    path = locate_record(str(record))
+    reference = read_reference(path)
+    if not reference.labels:
+        raise InputError(f"the annotations of {record} mark no beats to score against")
+    loaded = load_model(model)
+    recording = open_recording(f"{path}.hea", lead=lead)
+    fs = recording.info.fs
+    blocks: Iterable[Signal] = recording.blocks()
+    if transform:
+        samples, fs = transform(recording.read(), fs)
+        blocks = [samples]
+    if measure_delay:
+        blocks = _cut(blocks, max(1, int(LIVE_PIECE_SECONDS * fs)))
+
+    analyzer = Analyzer(fs, model=loaded)
+    beats = [event for block in blocks for event in analyzer.feed(block) if isinstance(event, Beat)]
+    beats += [event for event in analyzer.flush() if isinstance(event, Beat)]
+    return RecordScore(
+        name=f"{path.absolute().parent.name}/{path.name}",
+        lead=recording.info.lead,
+        comparison=compare(
+            reference, [beat.t for beat in beats], [beat.label for beat in beats], start=start
+        ),
+        trained=was_trained_on(path.name, loaded.info.training_records),
+        paced=reference.paced,
+        delays=np.array([beat.at - beat.t for beat in beats if measure_delay and beat.t >= start]),
+    )
+
+
+def score_records(
+    records: Sequence[str | Path],
+    *,
+    model: str | Path | None = None,
+    lead: str | None = None,
+    transform: Transform | None = None,
+    start: float = LEARNING_SECONDS,
+    measure_delay: bool = False,
+    jobs: int | None = None,
+) -> Iterator[RecordScore]:
+    """Yield `score_record` of each record in order, using `jobs` processes or else every core.
+
+    With more than one process, `transform` must be something that can be pickled.
+    """
+    paths = [locate_record(str(record)) for record in records]  # any download happens here, once
+    score = partial(
+        score_record,
+        model=model,
+        lead=lead,
+        transform=transform,
+        start=start,
+        measure_delay=measure_delay,
+    )
+    workers = min(jobs or _cores(), len(paths))
+    if workers <= 1:
+        yield from map(score, paths)
+        return
+    others = set(multiprocessing.active_children())
+    # A forked child would inherit onnxruntime's locks without its threads.
+    with ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _leave_ctrl_c) as pool:
+        try:
+            yield from pool.map(score, paths)
+        except BrokenProcessPool as error:
+            raise EcgmonError("a scoring process was killed; try fewer at once") from error
+        except BaseException:
+            for worker in set(multiprocessing.active_children()) - others:
+                worker.terminate()
+            raise
+
+
+def was_trained_on(name: str, training_records: Iterable[str]) -> bool:
+    """Tell by a record's name alone, because folders get renamed.
+
+    A noise stress test record, such as ``118e06``, is the record before its ``e`` with noise added.
+    """
+    noisy = re.fullmatch(r"(\d+)e[\d_]\d", name)
+    origin = noisy[1] if noisy else name
+    return any(record.rpartition("/")[2] in (name, origin) for record in training_records)
+
+
+def _cut(blocks: Iterable[Signal], size: int) -> Iterator[Signal]:
+    for block in blocks:
+        for first in range(0, len(block), size):
+            yield block[first : first + size]
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _leave_ctrl_c() -> None:
+    """Leave Ctrl-C to the parent, which ends its workers."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
