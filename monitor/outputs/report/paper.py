@@ -1,0 +1,118 @@
+"""Draws ECG on its paper, as SVG whose unit is the millimetre."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from monitor.analysis.filters import SMOOTH, average, cascade, complement
+from monitor.analysis.findings import FS
+from monitor.analysis.resample import Resampler
+from monitor.outputs.report.clips import Clip
+from monitor.outputs.summary.words import clock
+from replay.recording import Signal
+
+MM_PER_SECOND = 25
+ROW_SECONDS = 7.0
+
+_LEFT = 10
+"""Room for the calibration pulse."""
+_WIDTH = _LEFT + round(ROW_SECONDS * MM_PER_SECOND)
+_LABELS = 5
+"""Room above the trace."""
+_TALLEST = 50
+_GAINS = (10.0, 5.0, 2.5)
+_STEP = MM_PER_SECOND / FS / 2
+"""The trace is written in whole steps of this many millimetres, which keeps the file small."""
+
+_DISPLAY = cascade(SMOOTH, complement(cascade(average(415), average(415))))
+"""0.5 to 40 Hz, without mains."""
+
+
+def grid_definition() -> str:
+    """Return the grid that every strip on a page refers to."""
+
+    def lines(step: int) -> str:
+        upright = (f"M{x} 0v{_TALLEST}" for x in range(0, _WIDTH + 1, step))
+        level = (f"M0 {y}h{_WIDTH}" for y in range(0, _TALLEST + 1, step))
+        return "".join([*upright, *level])
+
+    return (
+        '<svg class="defs" aria-hidden="true"><defs><g id="grid">'
+        f'<path class="minor" d="{lines(1)}"/><path class="major" d="{lines(5)}"/></g></defs></svg>'
+    )
+
+
+def draw_strip(
+    clip: Clip, start: float, rows: int, *, calibrated: bool, mark: float
+) -> tuple[str, str]:
+    """Return rows of paper from `start` seconds on, with a pointer at `mark`, and their scale."""
+    per_row = round(ROW_SECONDS * FS)
+    trace = _trace(clip, start)[: rows * per_row]
+    known = trace[np.isfinite(trace)]
+    low, high = (min(0.0, known.min()), max(0.0, known.max())) if len(known) else (0.0, 0.0)
+    if calibrated:
+        high = max(high, 1.0)
+        room = _TALLEST - _LABELS - 3
+        gain = next((gain for gain in _GAINS if (high - low) * gain <= room), _GAINS[-1])
+        scale = f"{gain:g} mm/mV"
+    else:
+        gain = 20 / (high - low) if high - low > 1e-9 else 1.0
+        scale = "uncalibrated"
+    height = min(_TALLEST, max(25, 5 * math.ceil(((high - low) * gain + _LABELS + 3) / 5)))
+    zero = (_LABELS + height - 1 + (high + low) * gain) / 2
+    zero = min(max(zero, _LABELS + gain * calibrated), height - 1)
+
+    drawn = []
+    for row in range(max(1, math.ceil(len(trace) / per_row))):
+        left = start + row * ROW_SECONDS
+        heights = zero - gain * trace[row * per_row : (row + 1) * per_row]
+        pulse = f'<path class="pulse" d="M1 {zero:.1f}h1.5v{-gain}h5v{gain}h1.5"/>'
+        drawn.append(
+            f'<svg class="paper" viewBox="0 0 {_WIDTH} {height}" role="img" '
+            f'aria-label="ECG from {clock(left)}"><use href="#grid"/>{pulse * calibrated}'
+            f'<path class="trace" transform="translate({_LEFT}) scale({_STEP:.8f})" '
+            f'd="{_path(np.clip(heights, 0, height))}"/>'
+            f"{''.join(_marks(clip, left, mark, height))}</svg>"
+        )
+    return "".join(drawn), f"{MM_PER_SECOND} mm/s, {scale}"
+
+
+def _trace(clip: Clip, start: float) -> Signal:
+    """Return the filtered clip at `FS` from `start` on, with NaN where samples were lost."""
+    index = np.arange(len(clip.samples))
+    known = np.abs(clip.samples) < 1e30
+    if not known.any():
+        return np.full(round(len(index) * FS / clip.fs), np.nan)
+    resampler = Resampler(clip.fs)
+    filled = np.interp(index, index[known], clip.samples[known])
+    even = np.concatenate([resampler.feed(filled - np.median(filled)), resampler.flush()])
+    trace = np.convolve(np.pad(even, len(_DISPLAY) // 2, "symmetric"), _DISPLAY, "valid")
+    trace[np.interp(np.arange(len(trace)) * clip.fs / FS, index, known) < 1] = np.nan
+    return trace[max(0, round((start - clip.first / clip.fs) * FS)) :]
+
+
+def _path(heights: Signal) -> str:
+    """Return a line through evenly spaced heights, broken where they are NaN."""
+    edges = np.flatnonzero(np.diff(np.isfinite(heights), prepend=False, append=False))
+    parts = []
+    for first, stop in zip(edges[::2], edges[1::2], strict=True):
+        steps = np.rint(heights[first:stop] / _STEP).astype(int)
+        moves = "".join(f" 2 {rise}" for rise in np.diff(steps).tolist())
+        parts.append(f"M{2 * first} {steps[0]}l0 0{moves}")
+    return "".join(parts)
+
+
+def _marks(clip: Clip, left: float, mark: float, height: int) -> Iterator[str]:
+    def x(t: float) -> float:
+        return round(_LEFT + (t - left) * MM_PER_SECOND, 2)
+
+    for beat in clip.beats:
+        if left <= beat.t < left + ROW_SECONDS:
+            at = min(x(beat.t), _WIDTH - 1.2)
+            yield f'<text class="beat {beat.label}" x="{at}" y="3.8">{beat.label}</text>'
+            if beat.rr and 0.4 <= beat.rr <= 2 * (beat.t - left):
+                middle = x(beat.t - beat.rr / 2)
+                yield f'<text class="rr" x="{middle}" y="3.6">{1000 * beat.rr:.0f}</text>'
+    if left <= mark < left + ROW_SECONDS:
+        yield f'<path class="mark" d="M{x(mark)} {height - 2}l1.3 2h-2.6z"/>'

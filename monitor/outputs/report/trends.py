@@ -1,0 +1,134 @@
+"""The chart of heart rate, ectopy and rhythm over the whole recording."""
+
+import math
+from collections.abc import Iterator
+from itertools import groupby
+
+from monitor.events import Label, Rhythm
+from monitor.outputs.summary import Summary, words
+
+_WIDTH, _LEFT, _RIGHT = 740, 74, 724
+_RATE_HEIGHT, _BAR_HEIGHT, _LANE_HEIGHT, _TITLE_HEIGHT = 118, 34, 12, 22
+_BARS = 150
+_TICKS = (1, 2, 5, 10, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200, 86400)
+_LANES = {
+    Rhythm.ASYSTOLE: ("Asystole", "high"),
+    Rhythm.VF: ("VF", "high"),
+    Rhythm.VT: ("VT", "high"),
+    Rhythm.SVT: ("SVT", "medium"),
+    Rhythm.AF: ("AF", "medium"),
+    Rhythm.BRADYCARDIA: ("Bradycardia", "medium"),
+    Rhythm.TACHYCARDIA: ("Tachycardia", "medium"),
+    Rhythm.BIGEMINY: ("Bigeminy", "low"),
+    Rhythm.TRIGEMINY: ("Trigeminy", "low"),
+    Rhythm.PACED: ("Paced", "low"),
+}
+
+
+def draw_trends(summary: Summary) -> str:
+    """Return the chart as SVG."""
+    return _Chart(summary).draw()
+
+
+class _Chart:
+    """Panels that share a time axis, drawn from the top down."""
+
+    def __init__(self, summary: Summary) -> None:
+        self._summary = summary
+        self._seconds = max(1.0, summary.seconds)
+        days = 86400 * math.ceil(self._seconds / 864000)
+        step = next((step for step in _TICKS if self._seconds / step <= 10.5), days)
+        self._ticks = range(0, int(self._seconds) + 1, step)
+        self._bottom = -8
+
+    def draw(self) -> str:
+        parts = [*self._rate(), *self._ectopy(Label.V), *self._ectopy(Label.S), *self._lanes()]
+        parts += [_text(self._x(t), self._bottom + 13, words.clock(t), "time") for t in self._ticks]
+        return (
+            f'<svg class="trends" viewBox="0 0 {_WIDTH} {self._bottom + 17}" role="img" '
+            f'aria-label="Heart rate, ectopic beats and rhythm over time">{"".join(parts)}</svg>'
+        )
+
+    def _x(self, t: float) -> float:
+        return round(_LEFT + (_RIGHT - _LEFT) * min(1.0, t / self._seconds), 1)
+
+    def _panel(self, title: str, note: str, height: int) -> Iterator[str]:
+        top = self._bottom + _TITLE_HEIGHT
+        self._bottom = top + height
+        yield _text(_LEFT, top - 5, title, "title")
+        yield _text(_RIGHT, top - 5, note, "value")
+        yield _rect(_LEFT, _RIGHT, top, height, "frame")
+        lines = "".join(f"M{self._x(t)} {top}v{height}" for t in self._ticks)
+        yield f'<path class="rule" d="{lines}"/>'
+
+    def _rate(self) -> Iterator[str]:
+        timeline = self._summary.timeline
+        note = f"mean and range of each {words.duration(timeline.width)}"
+        yield from self._panel("Heart rate, bpm", note * (timeline.width > 1), _RATE_HEIGHT)
+        lowest, _, highest = self._summary.total.heart_rate or (60, 0, 100)
+        step = 20 if highest - lowest <= 120 else 40
+        low = max(0, min(40, lowest - 5)) // step * step
+        high = math.ceil(max(120, highest + 5) / step) * step
+
+        def y(rate: int) -> float:
+            return round(self._bottom - _RATE_HEIGHT * (rate - low) / (high - low), 1)
+
+        for rate in range(low, high + 1, step):
+            yield f'<path class="rule" d="M{_LEFT} {y(rate)}H{_RIGHT}"/>'
+            yield _text(_LEFT - 5, y(rate) + 3, str(rate), "value")
+        points = [
+            (self._x((index + 0.5) * timeline.width), tally.heart_rate)
+            for index, tally in enumerate(timeline.tallies)
+        ]
+        for known, group in groupby(points, lambda point: point[1] is not None):
+            if known:
+                run = [(x, rates) for x, rates in group if rates]
+                lows, means, highs = ([f"{x} {y(r[k])}" for x, r in run] for k in range(3))
+                yield f'<path class="range" d="M{" ".join(highs + lows[::-1])}z"/>'
+                yield f'<path class="mean" d="M{" ".join(means)}h0"/>'
+
+    def _ectopy(self, label: Label) -> Iterator[str]:
+        timeline = self._summary.timeline.coarser(_BARS)
+        width = timeline.width
+        counts = [tally.beats[label] for tally in timeline.tallies]
+        title = f"{words.LABEL_NAMES[label]} beats"
+        yield from self._panel(title, f"in each {words.duration(width)}", _BAR_HEIGHT)
+        most = max([5, *counts])
+        power = 10 ** (len(str(most)) - 1)
+        top = math.ceil(most / power) * power
+        yield _text(_LEFT - 5, self._bottom - _BAR_HEIGHT + 6, str(top), "value")
+        yield _text(_LEFT - 5, self._bottom, "0", "value")
+        for index, count in enumerate(counts):
+            if count:
+                height = max(1.0, _BAR_HEIGHT * count / top)
+                left, right = self._x((index + 0.1) * width), self._x((index + 0.9) * width)
+                yield _rect(left, right, self._bottom - height, height, label)
+
+    def _lanes(self) -> Iterator[str]:
+        timeline = self._summary.timeline
+        lanes = [
+            (title, style, [tally.rhythms[rhythm] for tally in timeline.tallies])
+            for rhythm, (title, style) in _LANES.items()
+            if self._summary.total.rhythms[rhythm]
+        ]
+        lanes.append(("Unreadable", "technical", [tally.unreadable for tally in timeline.tallies]))
+        note = f"pale: under half of the {words.duration(timeline.width)}" * (timeline.width > 1)
+        yield from self._panel("Rhythm and signal", note, _LANE_HEIGHT * len(lanes))
+        for place, (title, style, seconds) in enumerate(lanes):
+            top = self._bottom - _LANE_HEIGHT * (len(lanes) - place)
+            yield _text(_LEFT - 5, top + 9, title, "value")
+            index = 0
+            for level, group in groupby(seconds, lambda s: (s > 0) + (2 * s >= timeline.width)):
+                first, index = index, index + len(list(group))
+                if level:
+                    left, right = self._x(first * timeline.width), self._x(index * timeline.width)
+                    yield _rect(left, right, top + 2, 8, style + " pale" * (level == 1))
+
+
+def _text(x: float, y: float, text: str, style: str) -> str:
+    return f'<text class="{style}" x="{x}" y="{y:.1f}">{text}</text>'
+
+
+def _rect(left: float, right: float, top: float, height: float, style: str) -> str:
+    size = f'width="{max(1.0, right - left):.1f}" height="{height:.1f}"'
+    return f'<rect class="{style}" x="{left}" y="{top:.1f}" {size}/>'

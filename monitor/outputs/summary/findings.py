@@ -1,0 +1,167 @@
+"""What a recording's events add up to."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+from monitor.alarms.catalog import severity
+from monitor.events import Alarm, AlarmState, Beat, Event, Label, Quality, Vitals
+from monitor.outputs.summary.timeline import Tally, Timeline
+
+_TREND_POINTS = 720
+_EPISODES_KEPT = 5
+
+
+@dataclass(frozen=True, slots=True)
+class Episode:
+    """One alarm, from its start to its end."""
+
+    t: float
+    seconds: float
+    text: str
+
+
+@dataclass(slots=True)
+class AlarmTotal:
+    """All the episodes of one alarm."""
+
+    first: float
+    count: int = 0
+    seconds: float = 0.0
+    longest: list[Episode] = field(default_factory=list)
+    """The few longest, longest first; empty for a momentary alarm."""
+
+
+@dataclass(frozen=True, slots=True)
+class Run:
+    """Consecutive beats of one class, with `t` at the first."""
+
+    t: float
+    beats: int
+    seconds: float
+
+    @property
+    def rate(self) -> int:
+        """Beats a minute within the run."""
+        return round(60 * (self.beats - 1) / self.seconds) if self.seconds else 0
+
+
+@dataclass(slots=True)
+class Ectopy:
+    """How the beats of one class were grouped."""
+
+    singles: int = 0
+    pairs: int = 0
+    runs: int = 0
+    """Of three beats or more."""
+    longest: Run | None = None
+
+    def add(self, run: Run) -> None:
+        """Count one group."""
+        self.singles += run.beats == 1
+        self.pairs += run.beats == 2
+        self.runs += run.beats >= 3
+        if run.beats > (self.longest.beats if self.longest else 2):
+            self.longest = run
+
+
+class Summary:
+    """Takes a bed's events in order. Its size does not depend on their number."""
+
+    def __init__(self) -> None:
+        self.seconds = 0.0
+        self.timeline = Timeline(_TREND_POINTS)
+        self.total = Tally()
+        """The whole recording; complete after `finish`."""
+        self.lost: Counter[Quality] = Counter()
+        """Unreadable seconds by cause."""
+        self.alarms: dict[str, AlarmTotal] = {}
+        """By name; worst first after `finish`."""
+        self.ectopy = {Label.V: Ectopy(), Label.S: Ectopy()}
+        self.slowest: Vitals | None = None
+        self.fastest: Vitals | None = None
+        self.longest_rr: Beat | None = None
+        """The beat that ended the longest interval."""
+        self.first_rate: Vitals | None = None
+        self.clearest: dict[Label, Beat] = {}
+        """The beat of each class that the model was surest of."""
+        self._active: dict[str, Alarm] = {}
+        self._group: tuple[Beat, Beat, int] | None = None
+
+    def add(self, events: Iterable[Event]) -> None:
+        """Count events."""
+        for event in events:
+            if isinstance(event, Beat):
+                self._add_beat(event)
+            elif isinstance(event, Vitals):
+                self._add_vitals(event)
+            else:
+                self._add_alarm(event)
+
+    def finish(self, seconds: float) -> None:
+        """Close whatever is still open at the end of a recording of this length."""
+        self.seconds = seconds
+        self._close_group()
+        for start in self._active.values():
+            self._close_episode(start, seconds)
+        self._active.clear()
+        self.alarms = dict(sorted(self.alarms.items(), key=lambda item: -severity(item[0])))
+        for tally in self.timeline.tallies:
+            self.total.absorb(tally)
+
+    def under_way(self) -> list[float]:
+        """Return when each episode and run began that has not ended yet."""
+        run = [self._group[0].t] if self._group else []
+        return [alarm.t for alarm in self._active.values()] + run
+
+    def _add_beat(self, beat: Beat) -> None:
+        self.timeline.at(beat.t).beats[beat.label] += 1
+        if beat.p >= self.clearest.get(beat.label, beat).p:
+            self.clearest[beat.label] = beat
+        if beat.rr and (self.longest_rr is None or beat.rr > (self.longest_rr.rr or 0)):
+            self.longest_rr = beat
+        if self._group:
+            first, _, count = self._group
+            if beat.label == first.label and beat.rr is not None:
+                self._group = first, beat, count + 1
+                return
+            self._close_group()
+        if beat.label in self.ectopy:
+            self._group = beat, beat, 1
+
+    def _close_group(self) -> None:
+        if self._group:
+            first, last, count = self._group
+            self.ectopy[first.label].add(Run(first.t, count, last.t - first.t))
+            self._group = None
+
+    def _add_vitals(self, vitals: Vitals) -> None:
+        tally = self.timeline.at(vitals.t - 0.5)  # vitals describe the second that ends at `t`
+        tally.seconds += 1
+        tally.rhythms[vitals.rhythm] += 1
+        if vitals.quality != Quality.GOOD:
+            tally.unreadable += 1
+            self.lost[vitals.quality] += 1
+        if vitals.hr:
+            tally.rates[vitals.hr] += 1
+            self.first_rate = self.first_rate or vitals
+            if self.slowest is None or vitals.hr < (self.slowest.hr or 0):
+                self.slowest = vitals
+            if self.fastest is None or vitals.hr > (self.fastest.hr or 0):
+                self.fastest = vitals
+
+    def _add_alarm(self, alarm: Alarm) -> None:
+        if alarm.state in (AlarmState.START, AlarmState.ONCE):
+            if alarm.name not in self.alarms:
+                self.alarms[alarm.name] = AlarmTotal(alarm.t)
+            self.alarms[alarm.name].count += 1
+            if alarm.state == AlarmState.START:
+                self._active[alarm.id] = alarm
+        elif alarm.state == AlarmState.END and (start := self._active.pop(alarm.id, None)):
+            self._close_episode(start, alarm.t)
+
+    def _close_episode(self, start: Alarm, end: float) -> None:
+        total = self.alarms[start.name]
+        episode = Episode(start.t, max(0.0, end - start.t), start.text)
+        total.seconds += episode.seconds
+        total.longest = sorted([*total.longest, episode], key=lambda e: -e.seconds)[:_EPISODES_KEPT]

@@ -1,0 +1,71 @@
+"""Totals by stretch of time, in memory that does not grow with the recording."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+
+# Each width is a multiple of the one before, so that bins merge exactly. After these it doubles.
+_WIDTHS = (1, 5, 10, 30, 60, 300, 600, 1800, 3600, 7200, 21600, 43200, 86400)
+
+
+@dataclass(slots=True)
+class Tally:
+    """What happened in one stretch of time."""
+
+    seconds: int = 0
+    unreadable: int = 0
+    """Seconds of noise, lead off or no data."""
+    beats: Counter[str] = field(default_factory=Counter)
+    rhythms: Counter[str] = field(default_factory=Counter)
+    """Seconds of each rhythm."""
+    rates: Counter[int] = field(default_factory=Counter)
+    """Seconds at each heart rate."""
+
+    def absorb(self, other: "Tally") -> None:
+        """Add `other` to this tally."""
+        self.seconds += other.seconds
+        self.unreadable += other.unreadable
+        self.beats.update(other.beats)
+        self.rhythms.update(other.rhythms)
+        self.rates.update(other.rates)
+
+    @property
+    def heart_rate(self) -> tuple[int, int, int] | None:
+        """The lowest, mean and highest rate, if there was any."""
+        if not self.rates:
+            return None
+        mean = sum(rate * seconds for rate, seconds in self.rates.items()) / self.rates.total()
+        return min(self.rates), round(mean), max(self.rates)
+
+
+class Timeline:
+    """At most `limit` tallies of equal width, which widen as time goes on."""
+
+    def __init__(self, limit: int) -> None:
+        self.width = _WIDTHS[0]
+        self.tallies: list[Tally] = []
+        self._limit = limit
+
+    def at(self, t: float) -> Tally:
+        """Return the tally that holds the time `t`."""
+        index = int(t / self.width)
+        if index >= len(self.tallies):
+            while index >= self._limit:
+                self._widen()
+                index = int(t / self.width)
+            self.tallies += [Tally() for _ in range(index + 1 - len(self.tallies))]
+        return self.tallies[index]
+
+    def coarser(self, limit: int) -> "Timeline":
+        """Return the same totals in at most `limit` tallies."""
+        result = Timeline(limit)
+        result.width = self.width
+        for index, tally in enumerate(self.tallies):
+            result.at(index * self.width).absorb(tally)
+        return result
+
+    def _widen(self) -> None:
+        narrow, width = self.tallies, self.width
+        self.width = next((wider for wider in _WIDTHS if wider > width), 2 * width)
+        self.tallies = []
+        for index, tally in enumerate(narrow):
+            self.at(index * width).absorb(tally)

@@ -1,0 +1,116 @@
+import pickle
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from monitor.alarms.catalog import CATALOG
+from monitor.events import Alarm, AlarmState, Beat, Label, Quality, Rhythm, Vitals
+from monitor.outputs.summary import Summary, summary_text, words
+from monitor.outputs.summary.findings import Ectopy, Run
+from monitor.outputs.summary.timeline import Timeline
+from replay.recording import StreamInfo
+
+
+def beat(t, label="N", rr=0.5):
+    return Beat("bed", t, t, Label(label), 0.9, rr)
+
+
+def vitals(t, hr, quality=Quality.GOOD):
+    return Vitals("bed", t, t, hr, Rhythm.REGULAR if hr else Rhythm.UNREADABLE, quality)
+
+
+def alarm(name, state, t):
+    return Alarm("bed", t, t, name, name, CATALOG[name].priority, "", AlarmState(state))
+
+
+def summarise(events, seconds=100):
+    summary = Summary()
+    summary.add(events)
+    summary.finish(seconds)
+    return summary
+
+
+def test_ectopic_beats_are_grouped():
+    summary = summarise(beat(k / 2, label) for k, label in enumerate("NVNVVSVVVNFSSNVVVV"))
+    assert summary.total.beats == {"N": 4, "V": 10, "S": 3, "F": 1}
+    assert summary.ectopy[Label.V] == Ectopy(1, 1, 2, Run(7.0, 4, 1.5))
+    assert summary.ectopy[Label.V].longest.rate == 120
+    assert summary.ectopy[Label.S] == Ectopy(1, 1, 0, None)
+
+
+def test_no_run_or_interval_spans_a_gap():
+    summary = summarise([beat(1, "V"), beat(1.5, "V"), beat(30, "V", rr=None)])
+    assert summary.ectopy[Label.V] == Ectopy(1, 1, 0, None)
+    assert summary.longest_rr.rr == 0.5
+
+
+def test_rate_and_unreadable_time():
+    lost = [vitals(4, None, Quality.NOISY), vitals(5, None, Quality.LEAD_OFF)]
+    summary = summarise([vitals(1, 60), vitals(2, 100), vitals(3, 50), *lost], 5)
+    assert summary.total.heart_rate == (50, 70, 100)
+    assert (summary.slowest.t, summary.fastest.t) == (3, 2)
+    text = summary_text("bed", StreamInfo(360), summary)
+    assert "40.0% of the time (noise 1 s, lead off 1 s)" in text
+
+
+def test_episodes_are_timed_and_an_open_one_ends_with_the_recording():
+    summary = summarise(
+        [
+            alarm("couplet", "once", 5),
+            *(alarm("vt", state, t) for state, t in [("start", 10), ("ack", 11), ("end", 14)]),
+            alarm("vt", "start", 90),
+        ]
+    )
+    assert list(summary.alarms) == ["vt", "couplet"]
+    vt = summary.alarms["vt"]
+    assert (vt.count, vt.first, vt.seconds) == (2, 10, 14)
+    assert [(episode.t, episode.seconds) for episode in vt.longest] == [(90, 10), (10, 4)]
+
+
+def test_size_does_not_grow_with_length():
+    def size(hours):
+        summary = Summary()
+        for t in range(1, hours * 3600, 30):
+            summary.add(
+                [beat(t, "V"), vitals(t, 60), alarm("vt", "start", t), alarm("vt", "end", t)]
+            )
+        return len(pickle.dumps(summary))
+
+    assert size(120) < 1.1 * size(12)
+
+
+@given(st.lists(st.floats(0, 5e6), max_size=30), st.integers(2, 50))
+def test_widening_keeps_each_count_in_its_own_period(times, limit):
+    timeline = Timeline(100)
+    for t in times:
+        timeline.at(t).seconds += 1
+    coarse = timeline.coarser(limit)
+    assert len(coarse.tallies) <= limit
+    counted = [index for index, tally in enumerate(coarse.tallies) for _ in range(tally.seconds)]
+    assert counted == sorted(int(t / coarse.width) for t in times)
+
+
+def test_text_names_the_choices_and_cannot_steer_the_terminal():
+    info = StreamInfo(141.004, False, "A0\x1b[2J", notes=("rate from the time column",))
+    text = summary_text("x\x07", info, summarise([]))
+    assert "141 Hz, uncalibrated" in text and "rate from the time column" in text
+    assert "none could be measured" in text
+    assert text.replace("\n", "").isprintable()
+
+
+@pytest.mark.parametrize(
+    ("got", "expected"),
+    [
+        (words.duration(2.04), "2 s"),
+        (words.duration(59.7), "1 min"),
+        (words.duration(1805.6), "30 min 6 s"),
+        (words.duration(864000), "240 h"),
+        (words.clock(90061.9), "25:01:01"),
+        (words.share(1, 100000), "<0.1%"),
+        (words.share(99999, 100000), "99.9%"),
+        (words.share(0, 0), "-"),
+    ],
+)
+def test_wording(got, expected):
+    assert got == expected
