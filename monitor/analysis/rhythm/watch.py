@@ -1,4 +1,8 @@
-"""The timeline on which beats, timers and outages become events."""
+"""The timeline on which beats, verdicts, timers and outages become events.
+
+Everything happens at an index of the signal, and in the order of those indices, so the events do
+not depend on where spans are cut. A timer goes before a beat that is due at the same index.
+"""
 
 from operator import attrgetter
 
@@ -6,51 +10,70 @@ from monitor.alarms.board import Board
 from monitor.alarms.catalog import CATALOG
 from monitor.alarms.limits import Limits
 from monitor.analysis.findings import FS, FoundBeat, Sighting, Span
+from monitor.analysis.model import Model, shipped_model
+from monitor.analysis.rhythm.af import Fibrillation
 from monitor.analysis.rhythm.ectopy import Ectopy
+from monitor.analysis.rhythm.naming import Naming
+from monitor.analysis.rhythm.quality import Noise
 from monitor.analysis.rhythm.rate import Rate
-from monitor.analysis.rhythm.technical import LONG_OUTAGE, Technical
-from monitor.events import Beat, Event, Priority, Quality, Rhythm, Vitals
+from monitor.analysis.rhythm.silence import Silence
+from monitor.analysis.rhythm.technical import BRIEF, Technical
+from monitor.analysis.rhythm.ventricular import Ventricular
+from monitor.analysis.rhythm.waveform import Verdict, Waveform
+from monitor.events import Beat, Event, Label, Priority, Quality, Rhythm, Vitals
 
-_NAMED_AFTER = (
-    ("asystole", Rhythm.ASYSTOLE),
-    ("vf", Rhythm.VF),
-    ("vt", Rhythm.VT),
-    ("noise", Rhythm.UNREADABLE),
-    ("svt", Rhythm.SVT),
-    ("af", Rhythm.AF),
-    ("bigeminy", Rhythm.BIGEMINY),
-    ("trigeminy", Rhythm.TRIGEMINY),
-    ("extreme_brady", Rhythm.BRADYCARDIA),
-    ("extreme_tachy", Rhythm.TACHYCARDIA),
-    ("brady", Rhythm.BRADYCARDIA),
-    ("tachy", Rhythm.TACHYCARDIA),
-)
+_DUE = attrgetter("due")
+_WITHOUT_RATE = (Rhythm.ASYSTOLE, Rhythm.VF, Rhythm.UNREADABLE)
 
 
 class Watch:
-    """Turns what the beat stages find into events. `start` is the bed's first index."""
+    """Turns what the beat stages find into events. `start` is the bed's first index.
 
-    def __init__(self, bed: str, limits: Limits, start: int) -> None:
+    `waveform` and `af` replace the shipped networks.
+    """
+
+    def __init__(
+        self,
+        bed: str,
+        limits: Limits,
+        start: int,
+        *,
+        waveform: Model | None = None,
+        af: Model | None = None,
+    ) -> None:
         self._bed = bed
-        self._limits = limits
         self._board = board = Board(bed, limits.off)
         self._technical = Technical(board, start)
+        self._noise = Noise(board)
         self._rate = Rate(board, limits)
         self._ectopy = Ectopy(board, limits)
+        self._silence = Silence(board, limits, start)
+        self._ventricular = Ventricular(board, limits)
+        self._waveform = Waveform(waveform or shipped_model("waveform"))
+        self._af = Fibrillation(af or shipped_model("af"))
+        self._naming = Naming()
+        self._verdicts: dict[int, Verdict] = {}
+        self._now = start
         self._next_second = (start // FS + 1) * FS
-        self._last_qrs = start
-        self._learning = True
+        self._last_beat: int | None = None
+        self._last_readable = False
+        board.t = start / FS
 
     def feed(self, span: Span, at: float) -> list[Event]:
         """Take the next stretch of signal, and what was found during it."""
         self._board.at = at
-        self._technical.change(span.start, None)
+        if self._technical.outage:
+            self._technical.change(span.start, None)
+            self._silence.restart(span.start)
+        self._verdicts = self._waveform.feed(span)
         found: list[Sighting | FoundBeat] = [*span.sightings, *span.beats]
-        for item in sorted(found, key=attrgetter("due")):
+        found.sort(key=_DUE)
+        for item in found:
             self._advance(item.due)
-            self._last_qrs = max(self._last_qrs, item.index)
             if isinstance(item, FoundBeat):
                 self._beat(item)
+            else:
+                self._silence.sight(item.index)
         self._advance(span.start + len(span.signal))
         return self._board.take()
 
@@ -58,9 +81,14 @@ class Watch:
         """Note that there was no signal from `start` up to `stop`."""
         self._board.at = at
         self._ectopy.interrupt()
+        self._waveform.interrupt()
+        self._last_beat = None
         self._technical.change(start, quality)
+        lost = max(start, self._technical.since + BRIEF[quality])
+        if lost <= stop and (lost > start or self._technical.shown is not quality):
+            self._advance(lost)
+            self._lose_signal()
         self._advance(stop)
-        self._last_qrs = stop
         return self._board.take()
 
     def fault(self, name: str, active: bool, text: str, at: float) -> list[Event]:
@@ -79,43 +107,92 @@ class Watch:
         """End every alarm, since the stream has ended."""
         self._board.at = at
         self._ectopy.interrupt()
+        if not self._technical.outage:
+            self._silence.finish(self._now)
         for name in list(self._board.active):
             self._board.end(name, "monitoring ended")
         return self._board.take()
 
     def _advance(self, index: int) -> None:
-        while self._next_second <= index:
-            self._second(self._next_second)
-            self._next_second += FS
-        self._board.t = index / FS
+        """Run the timers up to and including `index`."""
+        while True:
+            moment, deadline = self._next_second, self._silence.deadline
+            if self._now < deadline < moment and not self._technical.outage:
+                moment = deadline
+            if moment > index:
+                break
+            self._now, self._board.t = moment, moment / FS
+            if moment == self._next_second:
+                self._next_second += FS
+                self._second()
+            else:
+                self._silence.check(moment)
+        self._now, self._board.t = index, index / FS
+
+    def _lose_signal(self) -> None:
+        self._technical.check(self._now)
+        self._waveform.reset()
+        self._ventricular.second(None)
+        self._noise.clear()
+        self._rate.reset()
+        self._af.reset()
+        for name in list(self._board.active):
+            if CATALOG[name].priority is not Priority.TECHNICAL:
+                self._board.end(name, "signal lost")
 
     def _beat(self, found: FoundBeat) -> None:
-        t = round(found.index / FS, 4)
-        beat = Beat(self._bed, t, self._board.at, found.label, found.p, found.rr)
+        if self._ventricular.fibrillating:
+            self._last_beat = None
+            return
+        if self._silence.is_p_wave(found):
+            return
+        label, p = found.label, found.p
+        if self._noise.active and label is not Label.Q:
+            label, p = Label.Q, round(max(found.noise, self._noise.latest), 3)
+        elif label is Label.S and self._af.present:
+            # No beat is premature in a rhythm that has no beat of its own.
+            label, p = Label.N, round(sum(found.probabilities[:2]), 3)
+        rr = None if self._last_beat is None else round((found.index - self._last_beat) / FS, 4)
+        beat = Beat(self._bed, round(found.index / FS, 4), self._board.at, label, p, rr)
         self._board.events.append(beat)
-        self._learning = found.learning
-        self._board.end("asystole")
+        readable = self._noise.is_readable(found)
+        self._silence.beat(found, readable)
         self._ectopy.add(beat)
-        if found.rr is not None:
-            self._rate.add(found.rr)
+        if readable:
+            self._naming.add(found)
+            if rr and self._last_readable:
+                self._rate.add(rr)
+                self._af.add(rr, label in (Label.V, Label.F))
+        self._last_beat, self._last_readable = found.index, readable
 
-    def _second(self, now: int) -> None:
+    def _second(self) -> None:
         board, technical = self._board, self._technical
-        board.t = now / FS
-        technical.check(now)
-        quality = Quality.GOOD
-        rhythm = Rhythm.LEARNING if self._learning else Rhythm.REGULAR
-        if technical.outage is None:
-            if now - self._last_qrs >= (self._limits.asystole_s + 0.5) * FS:
-                board.hold("asystole")
-                self._rate.reset()
-        elif now - technical.since >= LONG_OUTAGE:
-            quality, rhythm = technical.outage, Rhythm.UNREADABLE
-            self._rate.reset()
-            for name in list(board.active):
-                if CATALOG[name].priority is not Priority.TECHNICAL:
-                    board.end(name, "signal lost")
+        technical.check(self._now)
+        if not technical.outage:
+            self._judge(self._verdicts.pop(self._now, None))
         board.expire()
-        rhythm = next((named for name, named in _NAMED_AFTER if name in board.active), rhythm)
-        hr = None if self._rate.bpm is None else round(self._rate.bpm)
+        rhythm = self._naming.name(board.active, self._rate.bpm is not None)
+        quality = Quality.NOISY if self._noise.active else Quality.GOOD
+        if technical.shown:
+            quality = technical.shown
+            if rhythm not in _WITHOUT_RATE:
+                rhythm = Rhythm.UNREADABLE
+        bpm = None if rhythm in _WITHOUT_RATE else self._rate.bpm
+        hr = None if bpm is None else round(bpm)
         board.events.append(Vitals(self._bed, board.t, board.at, hr, rhythm, quality))
+
+    def _judge(self, verdict: Verdict | None) -> None:
+        active = self._board.active
+        self._ventricular.second(verdict)
+        self._silence.second(self._now, verdict)
+        if "asystole" in active or "vf" in active:
+            self._noise.clear()
+            self._rate.reset()
+            self._af.reset()
+        elif verdict and not verdict.still:
+            noise = verdict.noise
+            if noise > 0.2 and self._silence.is_quiet(verdict):
+                noise = 0.0
+            self._noise.second(noise, self._silence.is_blind(self._now) and "vt" not in active)
+        if self._af.present:
+            self._board.hold("af", seconds=1)

@@ -1,0 +1,44 @@
+"""The name of the rhythm."""
+
+from collections.abc import Container
+
+from monitor.analysis.findings import FoundBeat
+from monitor.events import Rhythm
+
+_NAMED_AFTER = (
+    ("asystole", Rhythm.ASYSTOLE),
+    ("vf", Rhythm.VF),
+    ("vt", Rhythm.VT),
+    ("noise", Rhythm.UNREADABLE),
+    ("svt", Rhythm.SVT),
+    ("af", Rhythm.AF),
+    ("bigeminy", Rhythm.BIGEMINY),
+    ("trigeminy", Rhythm.TRIGEMINY),
+    ("extreme_brady", Rhythm.BRADYCARDIA),
+    ("extreme_tachy", Rhythm.TACHYCARDIA),
+    ("brady", Rhythm.BRADYCARDIA),
+    ("tachy", Rhythm.TACHYCARDIA),
+)
+
+
+class Naming:
+    """Names the rhythm after the worst active condition, or else after the latest beats."""
+
+    def __init__(self) -> None:
+        self._plain = Rhythm.LEARNING
+        self._paced_share = 0.0
+
+    def add(self, beat: FoundBeat) -> None:
+        """Take the next readable beat."""
+        self._paced_share += 0.25 * (beat.paced - self._paced_share)
+        if self._paced_share > (0.25 if self._plain is Rhythm.PACED else 0.6):
+            self._plain = Rhythm.PACED
+        else:
+            self._plain = Rhythm.LEARNING if beat.learning else Rhythm.REGULAR
+
+    def name(self, conditions: Container[str], has_rate: bool) -> Rhythm:
+        """Return the name, given the names of the active alarms."""
+        for condition, rhythm in _NAMED_AFTER:
+            if condition in conditions:
+                return rhythm
+        return self._plain if has_rate else Rhythm.LEARNING

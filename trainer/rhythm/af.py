@@ -1,0 +1,49 @@
+"""Train the network that finds atrial fibrillation in RR intervals."""
+
+import argparse
+from typing import Any
+
+import numpy as np
+
+from monitor.analysis.model import ModelInfo
+from monitor.analysis.rhythm.af import CLASSES, INPUT_KIND, INTERVALS
+from replay.readers import locate_record
+from replay.splits import DS1, SVDB_TRAIN
+from trainer.rhythm.fitting import fit
+from trainer.rhythm.folds import configure_recipe, data_folder, plan
+from trainer.rhythm.intervals import Windows, read_series
+from trainer.rhythm.tracks import records_in
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    """Add this recipe's options."""
+    configure_recipe(parser, "af", epochs=10)
+
+
+def main(args: argparse.Namespace) -> int:
+    """Train and export."""
+    data = data_folder("afdb")
+    series = [read_series(record, data / record) for record in records_in(data / "afdb")]
+    series += [read_series(record, locate_record(record)) for record in (*DS1, *SVDB_TRAIN)]
+
+    from trainer.export import export_keras
+
+    for path, records in plan(args, [one.record for one in series]):
+        chosen = [one for one in series if one.record in records]
+        windows = Windows(chosen, np.random.default_rng(args.seed))
+        network, scores = fit(_network, "sparse_categorical_crossentropy", windows.draw, args)
+        info = ModelInfo(INPUT_KIND, (INTERVALS, 0), CLASSES, tuple(sorted(records)), scores)
+        export_keras(network, path, info, [windows.draw(500)[0]])
+        print(f"wrote {path}: {scores}", flush=True)
+    return 0
+
+
+def _network() -> Any:
+    from keras import Input, Model, layers
+
+    x = intervals = Input((INTERVALS, 4))
+    for channels, kernel, stride in (16, 4, 1), (32, 4, 2), (32, 3, 2):
+        x = layers.Conv1D(channels, kernel, strides=stride, padding="same", activation="relu")(x)
+    x = layers.Flatten()(layers.AveragePooling1D(2)(x))
+    x = layers.Dense(32, activation="relu")(x)
+    return Model(intervals, layers.Dense(len(CLASSES), activation="softmax")(x))

@@ -1,0 +1,60 @@
+"""Train the network that tells VF, VT, organised rhythm, no QRS and noise apart."""
+
+import argparse
+from typing import Any
+
+import numpy as np
+
+from monitor.analysis.findings import FS
+from monitor.analysis.model import ModelInfo
+from monitor.analysis.rhythm.waveform import CLASSES, INPUT_KIND, WIDTH
+from trainer.rhythm.examples import Examples, make_up
+from trainer.rhythm.fitting import EPOCH, fit
+from trainer.rhythm.folds import configure_recipe, data_folder, plan
+from trainer.rhythm.tracks import load_noise, load_tracks
+
+_NOISE_RECORDS = ("nstdb/bw", "nstdb/em", "nstdb/ma")
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    """Add this recipe's options."""
+    configure_recipe(parser, "waveform", epochs=16)
+
+
+def main(args: argparse.Namespace) -> int:
+    """Train and export."""
+    tracks = load_tracks(data_folder("vfdb", "cudb", "icu-alarms"))
+    noise = load_noise()
+    made_up = make_up(tracks, EPOCH, np.random.default_rng(args.seed))
+
+    from trainer.export import export_keras
+
+    for path, records in plan(args, [track.record for track in tracks]):
+        chosen = [track for track in tracks if track.record in records]
+        examples = Examples(chosen, noise, made_up, np.random.default_rng(args.seed))
+        network, scores = fit(_network, _set_loss, examples.draw, args)
+        trained_on = (*sorted(records), *_NOISE_RECORDS)
+        info = ModelInfo(INPUT_KIND, (4 * FS, 0), CLASSES, trained_on, scores)
+        export_keras(network, path, info, [examples.draw(500, None)[0]])
+        print(f"wrote {path}: {scores}", flush=True)
+    return 0
+
+
+def _network() -> Any:
+    from keras import Input, Model, layers
+
+    x = window = Input((WIDTH, 1))
+    for channels, kernel in (16, 9), (16, 5), (32, 5), (32, 5), (48, 5):
+        x = layers.Conv1D(channels, kernel, strides=2, padding="same", use_bias=False)(x)
+        x = layers.ReLU()(layers.BatchNormalization(momentum=0.9)(x))
+    halves = [pool(6)(x) for pool in (layers.AveragePooling1D, layers.MaxPooling1D)]
+    x = layers.Dropout(0.1)(layers.Flatten()(layers.Concatenate()(halves)))
+    x = layers.Dense(48, activation="relu")(x)
+    return Model(window, layers.Dense(len(CLASSES), activation="softmax")(x))
+
+
+def _set_loss(allowed: Any, probabilities: Any) -> Any:
+    """Any allowed class will do. The floor limits the pull of a wrong annotation."""
+    from keras import ops
+
+    return -ops.log(ops.sum(allowed * probabilities, axis=-1) + 0.003)
