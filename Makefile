@@ -39,7 +39,7 @@ format: $(VENV)/.dev
 	$(BIN)/ruff check --fix --exit-zero .
 	$(BIN)/ruff format .
 
-bench: $(VENV)/.bench
+bench: install
 	$(BIN)/python -m benchmarks.speed $(ARGS)
 
 clean:
@@ -55,13 +55,8 @@ $(VENV)/.monitor: pyproject.toml | $(BIN)/pip
 	@$(BIN)/python -m compileall -q monitor replay >&2
 	@touch $@
 
-$(VENV)/.bench: pyproject.toml | $(BIN)/pip
-	$(INSTALL) '.[bench]'
-	@$(BIN)/python -m compileall -q monitor replay
-	@touch $@ $(VENV)/.monitor
-
 $(VENV)/.dev: pyproject.toml | $(BIN)/pip
 	@echo "Installing the development tools and TensorFlow into $(VENV); this takes a few minutes."
 	$(INSTALL) '.[dev]'
 	@$(BIN)/python -m compileall -q monitor replay trainer
-	@touch $@ $(VENV)/.monitor $(VENV)/.bench
+	@touch $@ $(VENV)/.monitor

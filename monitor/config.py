@@ -54,7 +54,7 @@ def load_config(path: str | Path | None) -> Config:
         where = f'{path} [beds."{bed}"]'
         _check_keys(_table(settings, where), ("limits",), where)
         beds[bed] = _limits(limits, settings, f'{path} [beds."{bed}".limits]')
-    return Config(limits, beds, _hooks(document.get("hooks", []), str(path)))
+    return Config(limits, beds, _hooks(document.get("hooks", []), Path(path)))
 
 
 def _read(path: Path) -> dict[str, Any]:
@@ -98,11 +98,11 @@ def _limits(base: Limits, settings: Mapping[str, Any], where: str) -> Limits:
     return base.updated(_table(settings.get("limits", {}), where), where)
 
 
-def _hooks(tables: object, where: str) -> "tuple[HookSpec, ...]":
+def _hooks(tables: object, path: Path) -> "tuple[HookSpec, ...]":
     if not isinstance(tables, list) or not all(isinstance(table, dict) for table in tables):
-        raise InputError(f"{where}: write each hook as a [[hooks]] table, with double brackets")
+        raise InputError(f"{path}: write each hook as a [[hooks]] table, with double brackets")
     if not tables:
         return ()
     from monitor.outputs.hooks import parse_hooks
 
-    return tuple(parse_hooks(tables, where))
+    return tuple(parse_hooks(tables, str(path), path.parent))

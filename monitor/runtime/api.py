@@ -17,7 +17,7 @@ __all__ = ["watch"]
 
 async def watch(
     *sources: str | Path,
-    hooks: Iterable[HookSpec | Callable[[Any], object]] = (),
+    hooks: Iterable[HookSpec | Callable[[dict[str, Any]], object]] = (),
     on_event: Callable[[Event], object] | None = None,
     duration: float | None = None,
     speed: float = 1.0,
@@ -36,8 +36,8 @@ async def watch(
     Parameters
     ----------
     hooks
-        Functions, plain or async, that are called with each alarm. They run beside the analysis,
-        so they may be slow.
+        Functions, plain or async, that are called with each alarm event as a dict. A plain one
+        runs in a thread, so it may be slow.
     on_event
         A plain function that is called with every `Beat`, `Vitals` and `Alarm`. It runs on the
         event loop, so it must return at once.

@@ -45,7 +45,8 @@ def open_ward(
     def make_analyzer(bed: str, fs: float, start: float) -> Analyzer:
         return Analyzer(fs, bed=bed, model=beat_model, limits=settings.limits_for(bed), start=start)
 
-    ward = Ward([open_source(spec, options) for spec in specs], make_analyzer, duration=duration)
+    sources = [open_source(spec, options) for spec in specs]
+    ward = Ward(sources, make_analyzer, duration=duration, limits=settings.limits_for)
     if not ward.listeners:
         for bed in settings.beds.keys() - ward.bed_names:
             names = ", ".join(ward.bed_names)

@@ -80,15 +80,26 @@ class Bed:
             self._gap(silent_s)
         return self._complete
 
+    def abandon(self, reason: str) -> None:
+        """Deliver the last beats of a source that failed, and raise ``no_data``."""
+        self._release()
+        if self.core.analyzer.t:
+            self._gap(0.0)
+        self.report_fault("no_data", True, reason)
+
     def finish(self) -> None:
         """Deliver the last events."""
-        if self._silence is not None:
-            now = monotonic()
-            self._handle_all(self._silence.release(now), now)
+        self._release()
         self._out.events(self.name, self.core.flush())
+        self._out.tell("on_end", self.name)
 
     def report_fault(self, name: str, active: bool, text: str = "") -> None:
         self._out.events(self.name, self.core.report_fault(name, active, text))
+
+    def _release(self) -> None:
+        if self._silence is not None:
+            now = monotonic()
+            self._handle_all(self._silence.release(now), now)
 
     def _handle_all(self, items: Iterable[Item], now: float) -> None:
         for item in items:

@@ -65,7 +65,7 @@ class Supervisor:
 
     def flush(self) -> list[Event]:
         self._faults.clear()
-        return self._call(self.analyzer.flush)
+        return self._call(self.analyzer.flush) + self._end_failure()
 
     def relearn(self) -> list[Event]:
         def relearn() -> list[Event]:

@@ -2,11 +2,12 @@
 
 import asyncio
 import logging
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from itertools import count
 from time import monotonic
 
+from monitor.alarms.limits import Limits
 from monitor.runtime.bed import Bed
 from monitor.runtime.fanout import Fanout
 from monitor.runtime.load import overload_text
@@ -37,8 +38,8 @@ _log = logging.getLogger(__name__)
 class Ward:
     """Monitors sources, one bed each, and tells its observers. Use it from its event loop only.
 
-    A bed whose source fails ends with ``no_data`` and leaves the others running; `run` raises
-    its error at the end.
+    A bed whose source fails shows ``no_data`` for as long as the others run; `run` then raises
+    its error.
     """
 
     def __init__(
@@ -47,13 +48,17 @@ class Ward:
         make_analyzer: MakeAnalyzer,
         *,
         duration: float | None = None,
+        limits: Callable[[str], Limits] = lambda bed: Limits(),
     ) -> None:
         self.listeners = [source for source in sources if isinstance(source, Listener)]
         self.duration = duration
+        self.limits = limits
+        """Gives the limits with which `make_analyzer` sets up a bed, for display."""
         self._make_analyzer = make_analyzer
         self._out = Fanout(self._observer_failed)
         self._beds: dict[str, Bed] = {}
         self._running: dict[Bed, asyncio.Task[None]] = {}
+        self._failed: list[Bed] = []
         self._admitted = 0
         self._errors: list[EcgmonError] = []
         self._stopping = asyncio.Event()
@@ -93,6 +98,8 @@ class Ward:
             await asyncio.sleep(0)
             # Beds end first, so that their last events still reach a listener's subscribers.
             await _cancel(list(self._running.values()))
+            for bed in self._failed:
+                bed.finish()
             await _cancel(helpers)
             await self._close()
         if self._errors:
@@ -158,8 +165,8 @@ class Ward:
             del self._running[bed]
             if not self._running and not self.listeners:
                 self._stopping.set()
-            bed.finish()
-            self._out.tell("on_end", bed.name)
+            if bed not in self._failed:
+                bed.finish()
 
     def _bed_failed(self, bed: Bed, error: Exception, critical: bool) -> None:
         failure = _worded(bed.name, error)
@@ -168,7 +175,8 @@ class Ward:
         if len(self._beds) > 1 or self.listeners:
             # With other beds running, the end of the run may be a long way off.
             self._out.tell("on_status", bed.name, f"failed: {failure}")
-        bed.report_fault("no_data", True, f"No data: {failure}")
+        self._failed.append(bed)
+        bed.abandon(f"No data: {failure}")
 
     def _observer_failed(self, bed: str, error: EcgmonError) -> None:
         self._errors.append(error)

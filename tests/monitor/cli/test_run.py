@@ -1,0 +1,92 @@
+import json
+import signal
+import subprocess
+import sys
+from contextlib import contextmanager
+from pathlib import Path
+
+import pytest
+
+from monitor.cli import main
+
+
+@contextmanager
+def started(*arguments):
+    command = [sys.executable, "-m", "monitor", *map(str, arguments)]
+    pipe = subprocess.PIPE
+    with subprocess.Popen(command, stdout=pipe, stderr=pipe, text=True) as process:
+        try:
+            yield process
+        finally:
+            process.kill()
+
+
+def parsed(text):
+    return [json.loads(line) for line in text.splitlines()]
+
+
+def test_the_demo_has_every_kind_of_beat_in_its_first_minute(capfd):
+    assert main(["demo", "--speed", "0", "--duration", "60", "--events", "-"]) == 0
+    out, err = capfd.readouterr()
+    events = parsed(out)
+    assert {event["label"] for event in events if event["type"] == "beat"} >= set("NSVF")
+    assert all(event["t"] <= event["at"] <= 60 and event["time"] for event in events)
+    assert sum(event["type"] == "vitals" for event in events) == 60
+    assert "simulated" in err
+
+
+def test_without_a_terminal_alarms_are_printed(capfd):
+    assert main(["run", "sim:asystole", "--speed", "0"]) == 0
+    assert any("high" in line and "start" in line for line in capfd.readouterr().out.splitlines())
+
+
+def test_options_may_stand_between_sources(capfd):
+    assert main(["run", "sim:vt", "--speed=0", "sim:vt", "--duration", "2", "--events", "-"]) == 0
+    assert {event["bed"] for event in parsed(capfd.readouterr().out)} == {"sim:vt", "sim:vt-2"}
+
+
+def test_a_replay_gives_the_events_of_analyze(data, capfd):
+    def events(*arguments):
+        assert main([*arguments, str(data / "mitdb/233"), "--events", "-"]) == 0
+        found = [event for event in parsed(capfd.readouterr().out) if event["t"] < 55]
+        return [{k: v for k, v in event.items() if k not in ("at", "time")} for event in found]
+
+    replayed = events("run", "--speed", "0", "--duration", "60")
+    assert len(replayed) > 150
+    assert replayed == events("analyze")
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs /dev/full")
+def test_a_log_that_cannot_be_written_fails_the_run_but_not_the_monitoring(capfd):
+    assert main(["run", "sim:asystole", "--speed", "0", "--events", "/dev/full"]) == 1
+    out, err = capfd.readouterr()
+    assert "Asystole" in out and "Event log cannot be written" in out
+    assert "No space left" in err.splitlines()[-1]
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM], ids=lambda n: n.name)
+def test_a_signal_ends_the_run_in_good_order(number):
+    with started("run", "sim:demo", "--speed", 20, "--events", "-") as process:
+        first = process.stdout.readline()
+        process.send_signal(number)
+        assert parsed(first + process.stdout.read())
+        assert process.wait() == 0
+        assert "ecgmon:" not in process.stderr.read()
+
+
+def test_the_run_ends_quietly_with_its_only_reader():
+    with started("demo", "--speed", 20, "--events", "-") as process:
+        process.stdout.readline()
+        process.stdout.close()
+        assert process.wait() == 0
+        assert "pipe" not in process.stderr.read().lower()
+
+
+def test_hooks_go_on_when_the_reader_has_gone(tmp_path):
+    alarms = tmp_path / "alarms.jsonl"
+    hook = f"cat >> '{alarms}'"
+    with started("run", "sim:asystole", "--speed=0", "--events=-", "--on-alarm", hook) as process:
+        process.stdout.close()
+        assert process.wait() == 1
+        assert "event log is incomplete" in process.stderr.read()
+    assert {"asystole", "record_failed"} <= {alarm["name"] for alarm in parsed(alarms.read_text())}

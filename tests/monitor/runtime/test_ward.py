@@ -1,0 +1,256 @@
+import asyncio
+import time
+
+import numpy as np
+import pytest
+
+from monitor.analysis.analyzer import Analyzer
+from monitor.events import Beat, Vitals
+from monitor.runtime import bed as bed_module
+from monitor.runtime import silence
+from monitor.runtime.observer import Observer
+from monitor.sources.base import Fault, Gap, Samples, Status
+from monitor.sources.replayed import ReplaySource
+from replay.errors import EcgmonError, InputError
+from replay.recording import StreamInfo
+from replay.simulator import open_scenario
+from tests.monitor.runtime.parts import FOREVER, FS, INFO, Door, Script, Seen, ecg, until, watched
+
+
+@pytest.fixture
+def impatient(monkeypatch):
+    monkeypatch.setattr(silence, "NO_DATA_S", 0.3)
+    monkeypatch.setattr(silence, "FIRST_DATA_S", 0.3)
+    monkeypatch.setattr(silence, "PATIENCE_S", 0.6)
+    monkeypatch.setattr(bed_module, "FIRST_SAMPLE_S", 0.6)
+
+
+async def test_a_bed_gives_the_beats_of_the_core():
+    ward, seen = watched(Script(INFO, *ecg(0, 20)))
+    await ward.run()
+    core = Analyzer(FS)
+    events = core.feed(np.concatenate([piece.values for piece in ecg(0, 20)])) + core.flush()
+    assert len(seen.beats()) > 15
+    assert seen.beats() == [(e.t, e.label) for e in events if isinstance(e, Beat)]
+    assert seen.ended == ["bed"]
+    assert seen.closed
+
+
+async def test_repeated_names_get_a_suffix():
+    ward, seen = watched(*(Script(INFO, name=name) for name in ("a", "a-2", "a", "a")))
+    await ward.run()
+    assert seen.ended == ["a", "a-2", "a-3", "a-4"]
+
+
+async def test_the_duration_is_exact_and_counts_gaps():
+    source = Script(INFO, *ecg(0, 3), Gap(2.0), *ecg(5, 20), FOREVER)
+    ward, seen = watched(source, duration=7.5)
+    await ward.run()
+    assert seen.samples == 5.5 * FS
+    assert source.closed
+
+
+async def test_a_gap_does_not_run_past_the_duration():
+    ward, seen = watched(Script(INFO, *ecg(0, 3), Gap(1e9), FOREVER), duration=5)
+    await ward.run()
+    assert seen.gaps == [2.0]
+
+
+async def test_new_notes_at_the_same_rate_do_not_break_the_signal():
+    noted = StreamInfo(FS, notes=("measured",))
+    plain, plain_seen = watched(Script(INFO, *ecg(0, 12)))
+    ward, seen = watched(Script(INFO, *ecg(0, 6), noted, *ecg(6, 12)))
+    await asyncio.gather(plain.run(), ward.run())
+    assert seen.events == plain_seen.events
+
+
+async def test_a_failed_source_keeps_its_alarm_while_the_other_beds_run():
+    async def wait_for_failure():
+        await until(lambda: seen.states("no_data", "bad"))
+        await asyncio.sleep(0.2)
+        assert seen.states("no_data", "bad") == ["start"]
+
+    bad = Script(INFO, *ecg(0, 5), InputError("the file is cut short"), name="bad")
+    ward, seen = watched(bad, Script(INFO, wait_for_failure, *ecg(0, 10)))
+    with pytest.raises(InputError) as raised:
+        await ward.run()
+    assert str(raised.value) == "the file is cut short"
+    assert "cut short" in seen.alarms("no_data", "bad")[0].text
+    assert len(seen.beats()) > 8
+    assert sorted(seen.ended) == ["bad", "bed"]
+
+
+async def test_an_unexpected_error_of_a_source_is_worded():
+    ward, seen = watched(Script(INFO, KeyError("x")))
+    with pytest.raises(EcgmonError, match="bed failed: KeyError"):
+        await ward.run()
+    assert seen.closed
+
+
+async def test_a_rate_that_cannot_be_analysed_is_bad_input():
+    ward, _ = watched(Script(StreamInfo(5), Samples(np.zeros(5))))
+    with pytest.raises(InputError, match="5 Hz"):
+        await ward.run()
+
+
+async def test_a_fault_of_a_source_becomes_an_alarm():
+    ward, seen = watched(Script(INFO, Fault("wrong_rate", True, "192 Hz"), *ecg(0, 2)))
+    await ward.run()
+    assert seen.states("wrong_rate") == ["start", "end"]
+
+
+async def test_stop_ends_beds_in_good_order():
+    source = Script(INFO, *ecg(0, 5), FOREVER)
+    ward, seen = watched(source)
+    running = asyncio.create_task(ward.run())
+    await until(lambda: seen.samples == 5 * FS)
+    ward.stop()
+    await running
+    assert source.closed and seen.closed and seen.ended == ["bed"]
+    assert seen.beats()[-1][0] > 3.5
+
+
+async def test_stop_before_the_start():
+    ward, seen = watched(Script(INFO, FOREVER))
+    ward.stop()
+    await ward.run()
+    assert seen.ended == ["bed"]
+
+
+async def test_cancelling_closes_everything_and_leaves_no_task():
+    before = asyncio.all_tasks()
+    ward, seen = watched(Script(INFO, *ecg(0, 1), FOREVER), Door())
+    running = asyncio.create_task(ward.run())
+    await until(lambda: seen.samples)
+    running.cancel()
+    with pytest.raises(asyncio.CancelledError):
+        await running
+    assert seen.closed and seen.ended == ["bed"]
+    assert asyncio.all_tasks() == before
+
+
+async def test_an_output_that_never_closes_cannot_hang_a_stop():
+    class Stuck(Observer):
+        async def close(self):
+            await asyncio.Event().wait()
+
+    ward, _ = watched(Script(INFO, FOREVER))
+    ward.add_observer(Stuck())
+    ward.stop(grace=0.05)
+    with pytest.raises(EcgmonError, match="before all output"):
+        await ward.run()
+
+
+async def test_a_broken_observer_raises_an_alarm_and_harms_no_other():
+    class Broken(Observer):
+        def on_events(self, bed, events):
+            raise ZeroDivisionError
+
+    ward, first = watched(Script(INFO, *ecg(0, 10)))
+    ward.add_observer(Broken())
+    ward.add_observer(last := Seen())
+    with pytest.raises(EcgmonError, match="Broken failed: ZeroDivisionError"):
+        await ward.run()
+    assert first.states("hook_failed") == ["start", "end"]
+    assert len(last.beats()) > 8
+    assert first.events == last.events
+
+
+async def test_an_unpaced_replay_waits_for_a_congested_output_and_a_live_source_does_not():
+    class Slow(Observer):
+        full = True
+
+        def congested(self):
+            return self.full
+
+    replay = ReplaySource(open_scenario("demo"), speed=0)
+    ward, seen = watched(replay, Script(INFO, *ecg(0, 60), live=True), duration=60)
+    ward.add_observer(slow := Slow())
+    running = asyncio.create_task(ward.run())
+    await until(lambda: seen.ended)
+    await asyncio.sleep(0.2)
+    assert seen.ended == ["bed"]
+    slow.full = False
+    await running
+    assert seen.samples == 120 * FS
+
+
+async def test_a_listener_ends_when_its_beds_have_reached_the_duration():
+    senders = [Script(INFO, *ecg(0, 5), FOREVER, live=True) for _ in range(2)]
+    ward, seen = watched(Door(*senders), duration=3)
+    await ward.run()
+    assert sorted(seen.ended) == ["bed", "bed-2"]
+
+
+async def test_a_bad_sender_does_not_fail_the_run():
+    bad = Script(StreamInfo(1), name="bad", live=True)
+    ward, seen = watched(Door(bad, Script(INFO, *ecg(0, 5), live=True)), duration=3)
+    await ward.run()
+    assert seen.states("no_data", "bad") == ["start", "end"]
+    assert seen.beats()
+
+
+async def test_a_listener_that_fails_stops_the_ward():
+    ward, _ = watched(Door(error=InputError("port is in use")), Script(INFO, FOREVER))
+    with pytest.raises(InputError, match="port is in use"):
+        await ward.run()
+
+
+async def test_a_source_that_never_connects_raises_no_data_and_ends_with_the_duration(impatient):
+    ward, seen = watched(Script(Status("refused"), FOREVER, live=True), duration=0.1)
+    with pytest.raises(EcgmonError, match="no signal came from bed"):
+        await ward.run()
+    start = seen.alarms("no_data")[0]
+    assert (start.t, start.state) == (0, "start")
+    assert "refused" in start.text
+
+
+async def test_lost_time_is_counted_once_and_beats_resume(impatient):
+    async def fall_silent():
+        await until(lambda: seen.gaps)
+
+    ward, seen = watched(Script(INFO, *ecg(0, 10), fall_silent, Gap(40.0), *ecg(50, 65), live=True))
+    await ward.run()
+    assert sum(seen.gaps) == pytest.approx(40)
+    assert seen.states("no_data") == ["start", "end"]
+    assert not seen.alarms("asystole") and not seen.alarms("pause")
+    resumed = [e for e in seen.events if isinstance(e, Beat) and e.t > 10]
+    assert resumed[0].t > 50 and resumed[0].rr is None and len(resumed) > 12
+    blind = [e for e in seen.events if isinstance(e, Vitals) and 11 < e.t < 50]
+    assert {(vitals.hr, vitals.quality) for vitals in blind} == {(None, "no_data")}
+
+
+async def test_a_source_that_vanishes_still_ends_with_the_duration(impatient):
+    ward, seen = watched(Script(INFO, *ecg(0, 5), FOREVER, live=True), duration=6)
+    await ward.run()
+    assert sum(seen.gaps) == pytest.approx(1)
+    assert seen.states("no_data") == ["start", "end"]
+
+
+async def test_overload_names_the_beds_that_are_behind():
+    fast = ReplaySource(open_scenario("demo"), speed=1e7)
+    ward, seen = watched(fast, Script(INFO, FOREVER))
+    running = asyncio.create_task(ward.run())
+    await until(lambda: seen.alarms("overload", fast.name))
+    ward.stop()
+    await running
+    text = seen.alarms("overload", fast.name)[0].text
+    assert "1 of 2 beds" in text and text.endswith(f": {fast.name}")
+    assert not seen.alarms("overload")
+
+
+async def test_a_live_bed_whose_analysis_is_too_slow_raises_overload():
+    class Sluggish(Analyzer):
+        def feed(self, samples, **options):
+            time.sleep(0.1)
+            return super().feed(samples, **options)
+
+    backlog = [Samples(np.ones(1))] * 1000
+    ward, seen = watched(
+        Script(INFO, *backlog, live=True), make=lambda bed, fs, start: Sluggish(fs, bed=bed)
+    )
+    running = asyncio.create_task(ward.run())
+    await until(lambda: seen.alarms("overload"))
+    ward.stop()
+    await running
+    assert not seen.alarms("no_data")

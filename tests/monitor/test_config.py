@@ -1,0 +1,73 @@
+import pytest
+
+from monitor.alarms.limits import Limits
+from monitor.config import load_config
+from replay.errors import InputError
+
+EXAMPLE = """
+version = 1
+
+[limits]
+tachy_bpm = 130
+
+[beds."mitdb/208".limits]
+brady_bpm = 45
+
+[[hooks]]
+command = "true"
+"""
+
+
+def load(tmp_path, text, encoding="utf-8"):
+    path = tmp_path / "ward.toml"
+    path.write_text(text, encoding=encoding)
+    return load_config(path)
+
+
+def test_no_file_and_an_empty_file_give_the_defaults(tmp_path):
+    for config in load_config(None), load(tmp_path, ""):
+        assert config.limits_for("any") == Limits()
+        assert config.hooks == ()
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_a_bed_adds_its_own_limits_to_those_of_all(tmp_path, encoding):
+    config = load(tmp_path, EXAMPLE.replace("\n", "\r\n"), encoding)
+    assert config.limits_for("mitdb/208") == Limits(tachy_bpm=130, brady_bpm=45)
+    assert config.limits_for("other") == Limits(tachy_bpm=130)
+    assert [hook.kind for hook in config.hooks] == ["command"]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("version = 2\nnew = 1", "version is 2"),
+        ("version = true", "version is True"),
+        ("[limit]", "'limit'; did you mean 'limits'"),
+        ("colour = 1", "unknown key 'colour'"),
+        ("tachy_bpm = 130", "'tachy_bpm'; it belongs in a 'limits' table"),
+        ("limits = 3", r"\[limits\] must be a table"),
+        ("[limits]\ntachy_bmp = 130", "tachy_bmp"),
+        ("[limits]\ntachy_bpm = 'fast'", "tachy_bpm"),
+        ("[limits]\ntachy_bpm = nan", "tachy_bpm"),
+        ("beds = ['a']", r"\[beds\] must be a table"),
+        ("[beds]\na = 1", '"a"'),
+        ("[beds.a]\nbrady_bpm = 45", '"a".*belongs in'),
+        ("[beds.a.limits]\nbrady_bpm = -1", '"a".*brady_bpm'),
+        ("[hooks]\ncommand = 'true'", r"\[\[hooks\]\]"),
+        ("[[hooks]]\ncommand = 'true'\ncomand = 'true'", "comand"),
+        ("\n[limits", "not valid TOML"),
+        ("a = " + "[" * 5000, "not valid TOML"),
+    ],
+)
+def test_a_mistake_is_refused_by_name(tmp_path, text, message):
+    with pytest.raises(InputError, match=message) as raised:
+        load(tmp_path, text)
+    assert "ward.toml" in str(raised.value)
+
+
+def test_files_that_cannot_be_read(tmp_path):
+    (tmp_path / "binary").write_bytes(b"\x80\x81")
+    for name, message in [("none", "No such file"), (".", "cannot read"), ("binary", "UTF-8")]:
+        with pytest.raises(InputError, match=message):
+            load_config(tmp_path / name)
