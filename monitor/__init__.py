@@ -1,1 +1,53 @@
-"""A real-time arrhythmia monitor for live ECG."""
+"""A real-time arrhythmia monitor for live ECG.
+
+The names in `__all__` are the public interface. They are imported on first use, so that the
+command line starts quickly.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from monitor.alarms.limits import Limits
+    from monitor.analysis.analyzer import Analyzer
+    from monitor.events import (
+        Alarm,
+        AlarmState,
+        Beat,
+        Event,
+        Label,
+        Priority,
+        Quality,
+        Rhythm,
+        Vitals,
+    )
+    from replay.errors import EcgmonError, InputError
+
+__all__ = [
+    "Alarm",
+    "AlarmState",
+    "Analyzer",
+    "Beat",
+    "EcgmonError",
+    "Event",
+    "InputError",
+    "Label",
+    "Limits",
+    "Priority",
+    "Quality",
+    "Rhythm",
+    "Vitals",
+]
+
+_HOMES = {
+    "Analyzer": "monitor.analysis.analyzer",
+    "EcgmonError": "replay.errors",
+    "InputError": "replay.errors",
+    "Limits": "monitor.alarms.limits",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in __all__:
+        raise AttributeError(f"module 'monitor' has no attribute {name!r}")
+    return getattr(import_module(_HOMES.get(name, "monitor.events")), name)

@@ -67,9 +67,13 @@ class Model:
 
     def run(self, *inputs: NDArray[np.float32]) -> NDArray[np.float32]:
         """Return one row of `info.classes` for each row of the inputs."""
+        rows = len(inputs[0])
+        if rows == 1:
+            # A lone row takes another route through the matrix kernels, which rounds differently.
+            inputs = tuple(values.repeat(2, axis=0) for values in inputs)
         feed = dict(zip(self._inputs, inputs, strict=True))
         result: NDArray[np.float32] = self._session.run(self._outputs, feed)[0]
-        return result
+        return result[:1] if rows == 1 else result
 
     def check(self, *example: NDArray[np.float32]) -> None:
         """Raise `InputError` unless the network takes `example` and answers as described."""

@@ -49,13 +49,13 @@ class Candidate(NamedTuple):
 
     position: int
     """Of the largest deflection, with the filters' delay taken out."""
+    centre: int
+    """Of the complex's energy. Unlike `position`, it does not jump between the R and the S wave."""
     due: int
     """How much signal it took to find it."""
     sign: float
     strength: float
     """Size against the detector's signal level."""
-    height: float
-    """Size in the band-passed signal."""
 
 
 class _Peak(NamedTuple):
@@ -90,11 +90,15 @@ class _Levels:
 
 
 class PanTompkins:
-    """Finds QRS candidates in one continuous stretch of 360 Hz signal that begins at `start`."""
+    """Finds QRS candidates in one continuous stretch of 360 Hz signal that begins at `start`.
 
-    def __init__(self, start: int) -> None:
+    `integrated` holds the last `keep` samples of the integrated signal.
+    """
+
+    def __init__(self, start: int, keep: int = FS // 2) -> None:
         self._filters = Fir(BAND_PASS), Fir(_DERIVATIVE), Fir(_INTEGRATION)
-        self._filtered, self._slope, self._integrated = (Tape(start, FS // 2) for _ in range(3))
+        self._filtered, self._slope = Tape(start, FS // 2), Tape(start, FS // 2)
+        self.integrated = Tape(start, keep)
         self._start = self._scanned = start
         self._levels_i, self._levels_f = _Levels(), _Levels()
         self._last: _Peak | None = None
@@ -110,7 +114,7 @@ class PanTompkins:
         slope = derivative.feed(filtered)
         self._filtered.append(filtered)
         self._slope.append(slope)
-        self._integrated.append(integration.feed(slope * slope))
+        self.integrated.append(integration.feed(slope * slope))
         for peak in self._new_peaks():
             self._search_back(peak.centre)
             self._judge(peak)
@@ -119,7 +123,7 @@ class PanTompkins:
         return found
 
     def _new_peaks(self) -> list[_Peak]:
-        tape = self._integrated
+        tape = self.integrated
         first, stop = max(self._scanned, tape.start + 1), tape.stop - _PEAK_RADIUS
         if stop <= first:
             return []
@@ -198,6 +202,5 @@ class PanTompkins:
         self._last, self._passed_over = peak, None
         self._next_decay = peak.centre + _SILENCE
         strength = peak.integrated / self._levels_i.signal
-        self._found.append(
-            Candidate(peak.position, moment + _LAG, peak.sign, strength, peak.filtered)
-        )
+        due = moment + _LAG
+        self._found.append(Candidate(peak.position, peak.centre, due, peak.sign, strength))

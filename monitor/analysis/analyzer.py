@@ -1,0 +1,202 @@
+"""The causal core: samples in, events out."""
+
+import math
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from monitor.alarms.limits import Limits
+from monitor.analysis.beats import BeatFinder, load_model
+from monitor.analysis.continuity import Continuity
+from monitor.analysis.findings import FS, STEP
+from monitor.analysis.model import Model
+from monitor.analysis.resample import Resampler
+from monitor.analysis.rhythm import Watch
+from monitor.events import Event, Quality
+from replay.errors import InputError
+from replay.recording import Signal
+
+LOWEST_RATE, HIGHEST_RATE = 50, 20_000
+_BLOCK_S = 120
+_FORGET = 30 * FS
+"""After an outage this long, the electrodes or the patient may have changed."""
+
+
+class Analyzer:
+    """Finds the beats, rhythm and alarms in one lead of ECG.
+
+    It reads no clock and does no I/O once it is made. How the samples are cut into chunks changes
+    nothing in the events but `at`.
+
+    Parameters
+    ----------
+    fs
+        Samples a second.
+    bed
+        The name that the events carry.
+    model
+        The file of a beat classifier to use in place of the shipped one.
+    limits
+        Alarm limits to use in place of the defaults.
+    start
+        The time of the first sample, in seconds.
+    """
+
+    def __init__(
+        self,
+        fs: float,
+        *,
+        bed: str = "ecg",
+        model: str | Path | Model | None = None,
+        limits: Limits | None = None,
+        start: float = 0.0,
+    ) -> None:
+        self._set_rate(fs, start)
+        self._beats = BeatFinder(model if isinstance(model, Model) else load_model(model))
+        self._index = self._signal_ended = self._origin_index
+        self._watch = Watch(bed, limits or Limits(), self._index)
+        self._resampler: Resampler | None = None
+        self._inbox: list[Signal] = []
+        self._inbox_size = 0
+        self._held: Signal = np.empty(0)
+        self._ended = False
+
+    @property
+    def t(self) -> float:
+        """Seconds of signal that have arrived, gaps included."""
+        return self._origin + (self._taken + self._inbox_size) / self._fs
+
+    @property
+    def dominant_beat(self) -> Signal | None:
+        """The patient's usual beat at 360 Hz, from 0.3 s before the R peak to 0.4 s after."""
+        return self._beats.context.dominant_beat
+
+    def feed(self, samples: ArrayLike, *, lead_off: bool = False) -> list[Event]:
+        """Take the next samples, in any unit, and return the events that they complete.
+
+        A lost sample is NaN or None. `lead_off` says that the device flagged these samples.
+        """
+        self._check_open()
+        try:
+            values = np.array(samples, dtype=np.float64, ndmin=1)
+        except (TypeError, ValueError, OverflowError) as error:
+            raise InputError(f"samples must be numbers: {error}") from error
+        if values.ndim != 1:
+            raise InputError(f"samples must be one lead, not an array of shape {values.shape}")
+        at = self._origin + (self._taken + self._inbox_size + len(values)) / self._fs
+        if lead_off and len(values):
+            events = self._take_inbox(at)
+            return events + self._take(np.full(len(values), np.nan), Quality.LEAD_OFF, at)
+        if len(values):
+            self._inbox.append(values)
+            self._inbox_size += len(values)
+        # Nothing can come of less than a step, and small chunks are cheaper taken together.
+        if self._inbox_size * FS < (STEP - len(self._held)) * self._fs:
+            return []
+        return self._take_inbox(at)
+
+    def gap(self, seconds: float) -> list[Event]:
+        """Note that time passed without samples. No interval spans a gap, even one of 0 s."""
+        self._check_open()
+        if not 0 <= seconds < math.inf:
+            raise InputError(f"a gap must last 0 s or more, not {seconds}")
+        at = self.t + seconds
+        events = self._take_inbox(at) + self._end_stretch(at)
+        self._set_rate(self._fs, at)
+        return events + self._outage(Quality.NO_DATA, at)
+
+    def change_rate(self, fs: float) -> list[Event]:
+        """Go on at another sample rate."""
+        _check_rate(fs)
+        if fs == self._fs:
+            return []
+        events = self.gap(0)
+        self._set_rate(fs, self.t)
+        return events
+
+    def flush(self) -> list[Event]:
+        """End the stream, and return its last events."""
+        if self._ended:
+            return []
+        self._ended, at = True, self.t
+        return self._take_inbox(at) + self._end_stretch(at) + self._watch.finish(round(at, 4))
+
+    def acknowledge(self, alarm_id: str | None = None) -> list[Event]:
+        """Acknowledge one alarm, or all."""
+        return self._watch.acknowledge(alarm_id, round(self.t, 4))
+
+    def report_fault(self, name: str, active: bool, text: str = "") -> list[Event]:
+        """Start or end a technical alarm whose cause lies outside the signal."""
+        return self._watch.fault(name, active, text, round(self.t, 4))
+
+    def relearn(self) -> None:
+        """Learn the dominant beat afresh, as after electrodes are moved."""
+        self._beats.relearn()
+
+    def _check_open(self) -> None:
+        if self._ended:
+            raise InputError("this Analyzer has been flushed; make a new one for a new stream")
+
+    def _set_rate(self, fs: float, now: float) -> None:
+        _check_rate(fs)
+        self._fs, self._origin, self._taken = fs, now, 0
+        self._origin_index = round(now * FS)
+        self._continuity = Continuity(fs)
+
+    def _take_inbox(self, at: float) -> list[Event]:
+        if not self._inbox:
+            return []
+        values = self._inbox[0] if len(self._inbox) == 1 else np.concatenate(self._inbox)
+        self._inbox, self._inbox_size = [], 0
+        return self._take(values, Quality.NO_DATA, at)
+
+    def _take(self, values: Signal, loss: Quality, at: float) -> list[Event]:
+        events: list[Event] = []
+        size = round(_BLOCK_S * self._fs)
+        for first in range(0, len(values), size):
+            for run, quality in self._continuity.split(values[first : first + size], loss):
+                if quality is Quality.GOOD:
+                    events += self._analyse(run, at)
+                    self._taken += len(run)
+                else:
+                    events += self._end_stretch(at)
+                    self._taken += len(run)
+                    events += self._outage(quality, at)
+        return events
+
+    def _analyse(self, run: Signal, at: float) -> list[Event]:
+        if self._resampler is None:
+            self._resampler = Resampler(self._fs, FS, self._taken)
+            if self._index - self._signal_ended > _FORGET:
+                self._beats.relearn()
+        held = np.concatenate((self._held, self._resampler.feed(run)))
+        whole = len(held) - len(held) % STEP
+        self._held = held[whole:].copy()
+        if not whole:
+            return []
+        span = self._beats.feed(self._index, held[:whole])
+        self._index += whole
+        return self._watch.feed(span, round(at, 4))
+
+    def _end_stretch(self, at: float) -> list[Event]:
+        if self._resampler is None:
+            return []
+        rest = np.concatenate((self._held, self._resampler.flush()))
+        self._resampler, self._held = None, np.empty(0)
+        span = self._beats.finish(self._index, rest)
+        self._index = self._signal_ended = self._index + len(rest)
+        return self._watch.feed(span, round(at, 4))
+
+    def _outage(self, quality: Quality, at: float) -> list[Event]:
+        start = self._index
+        self._index = max(start, self._origin_index + math.ceil(self._taken / (self._fs / FS)))
+        return self._watch.outage(start, self._index, quality, round(at, 4))
+
+
+def _check_rate(fs: float) -> None:
+    if not LOWEST_RATE <= fs <= HIGHEST_RATE:
+        raise InputError(
+            f"a sample rate of {fs:g} Hz cannot be analysed; "
+            f"it must be from {LOWEST_RATE} to {HIGHEST_RATE} Hz"
+        )

@@ -1,0 +1,105 @@
+"""Choosing among the candidates, and holding each beat until its label is due."""
+
+from dataclasses import dataclass
+
+from monitor.analysis.beats.front import GATE_LAG, Front
+from monitor.analysis.findings import FS, Sighting
+from monitor.analysis.model import Model
+from monitor.analysis.pan_tompkins import Candidate
+from replay.recording import Signal
+
+DEADLINE = round(1.3 * FS)
+"""A label waits this long for the next beat. With steps and chunks, it is out within 1.5 s."""
+
+_REFRACTORY = round(0.17 * FS)
+_DOUBTFUL = 0.2
+"""Candidates that the gate rates above this go on to the classifier, which knows the patient."""
+_LIKELY = 0.5
+
+
+@dataclass(slots=True)
+class Detection:
+    """A candidate that passed the gate."""
+
+    index: int
+    centre: int
+    sign: float
+    certainty: float
+    noise: float
+    supraventricular: float
+    interval: int | None
+    """Samples since the detection before, in this stretch of signal."""
+    due: int
+    wait: int = DEADLINE - GATE_LAG
+    """Samples until the next detection or, without one, for which none was seen."""
+    next_certainty: float = 0.0
+
+
+class Detector:
+    """Finds the beats of one continuous stretch of signal."""
+
+    def __init__(self, start: int, gate: Model, history: int = 0) -> None:
+        self.front = Front(start, history)
+        self._gate = gate
+        self._held: Detection | None = None
+        self._last_centre: int | None = None
+        self._end: int | None = None
+
+    def feed(self, block: Signal) -> tuple[list[Sighting], list[Detection]]:
+        """Return new sightings, and the detections whose labels are now due."""
+        sightings: list[Sighting] = []
+        due: list[Detection] = []
+        candidates = self.front.feed(block)
+        if self._end is not None:
+            candidates = [found for found in candidates if found.centre < self._end - 10]
+        if candidates:
+            ratings = self._gate.run(*self.front.gate_inputs(candidates)).tolist()
+            for candidate, rating in zip(candidates, ratings, strict=True):
+                if rating[0] >= _DOUBTFUL:
+                    self._release(candidate.due - 1, due)
+                    self._admit(candidate, rating, sightings, due)
+        self._release(self.front.raw.stop, due)
+        return sightings, due
+
+    def end_at(self, end: int) -> None:
+        """Note that what is fed from index `end` on is only padding."""
+        self._end = end
+
+    def _release(self, now: int, due: list[Detection]) -> None:
+        held = self._held
+        if held is not None and held.due <= now:
+            if self._end is not None:
+                held.wait = max(_REFRACTORY, min(held.wait, self._end - held.centre))
+            due.append(held)
+            self._held = None
+
+    def _admit(
+        self, found: Candidate, rating: list[float], sightings: list[Sighting], due: list[Detection]
+    ) -> None:
+        certainty, noise, supraventricular = rating
+        held, sighted = self._held, False
+        interval = None if self._last_centre is None else found.centre - self._last_centre
+        if interval is not None and interval < _REFRACTORY:
+            # Two candidates for one beat: the better takes the place of the other.
+            if held is None or certainty <= held.certainty:
+                return
+            sighted = held.certainty >= _LIKELY
+            interval = None if held.interval is None else held.interval + interval
+        elif held is not None:
+            held.due, held.wait = found.due, found.centre - held.centre
+            held.next_certainty = certainty
+            due.append(held)
+        if certainty >= _LIKELY and not sighted:
+            sightings.append(Sighting(found.position, found.due))
+        self._last_centre = found.centre
+        deadline = max(found.due, found.centre + DEADLINE)
+        self._held = Detection(
+            found.position,
+            found.centre,
+            found.sign,
+            certainty,
+            noise,
+            supraventricular,
+            interval,
+            deadline,
+        )

@@ -1,0 +1,71 @@
+"""The filtered signals, and the QRS candidates in them as the gate network sees them."""
+
+from collections import deque
+
+import numpy as np
+from numpy.typing import NDArray
+
+from monitor.analysis.filters import SMOOTH, Fir
+from monitor.analysis.findings import FS
+from monitor.analysis.pan_tompkins import Candidate, PanTompkins
+from monitor.analysis.tape import Tape
+from replay.recording import Signal
+
+GATE_KIND = "candidate-1"
+GATE_OUTPUTS = ("beat", "noise", "supraventricular")
+"""Independent probabilities: a QRS complex; unreadable signal; not of ventricular shape."""
+
+NEAR = np.arange(-276, 108, 3)
+"""Where the gate sees the signal, from a candidate's centre."""
+FAR = np.arange(-1080, 60, 18)
+"""Where it sees the detector's integrated signal, which shows the beats before."""
+GATE_LAG = int(NEAR[-1]) + len(SMOOTH) // 2 + 1
+
+_QRS = slice(80, 105)
+_KEEP = 5 * FS
+
+Inputs = tuple[NDArray[np.float32], ...]
+
+
+class Front:
+    """Filters one continuous stretch of signal. `history` is how much of it `raw` must keep."""
+
+    def __init__(self, start: int, history: int = 0) -> None:
+        self.raw = Tape(start, _KEEP + history)
+        self.smooth = Tape(start, _KEEP)
+        self._filter = Fir(SMOOTH)
+        self._detector = PanTompkins(start, _KEEP)
+        self._offset: float | None = None
+        self._waiting: deque[Candidate] = deque()
+        self._due = start
+
+    def feed(self, block: Signal) -> list[Candidate]:
+        """Return the candidates whose surroundings are now complete, each with that as `due`."""
+        if self._offset is None:
+            # The filters start from zero, so an offset would look like a step.
+            self._offset = float(block[:6].mean())
+        block = block - self._offset
+        self.raw.append(block)
+        self.smooth.append(self._filter.feed(block))
+        for found in self._detector.feed(block):
+            self._due = max(self._due, found.due, found.centre + GATE_LAG)
+            self._waiting.append(Candidate(*found[:2], self._due, *found[3:]))
+        ready, now = [], self.raw.stop
+        while self._waiting and self._waiting[0].due <= now:
+            ready.append(self._waiting.popleft())
+        return ready
+
+    def gate_inputs(self, candidates: list[Candidate]) -> Inputs:
+        """Return the gate's inputs, which depend on neither gain, offset nor polarity."""
+        table = np.array(candidates)
+        centres = table[:, 1].astype(np.intp)
+        near = self.smooth.windows(centres, NEAR)
+        qrs = near[:, _QRS]
+        size = qrs.max(axis=1) - qrs.min(axis=1) + 1e-30
+        near -= near[:, 68:].mean(axis=1, keepdims=True)
+        near *= (3 * table[:, 3] / size)[:, None]
+        far = self._detector.integrated.windows(centres, FAR)
+        far /= far[:, 60:61] + 1e-60
+        far[:, -1] = table[:, 4] ** -2
+        wave = np.arcsinh(near.astype(np.float32))[:, :, None]
+        return wave, np.log(np.minimum(far, 1e4).astype(np.float32) + 0.003) / 3

@@ -1,0 +1,105 @@
+"""Running a classifier on detections, whichever kind of input it takes."""
+
+from collections import deque
+from pathlib import Path
+from typing import Protocol
+
+import numpy as np
+
+from monitor.analysis.beats.context import CONTEXT_CLASSES, CONTEXT_KIND, Context, Described
+from monitor.analysis.beats.detector import Detection
+from monitor.analysis.beats.front import Front
+from monitor.analysis.findings import FS
+from monitor.analysis.model import Model, shipped_model
+from monitor.analysis.window_input import WindowInput
+from replay.errors import InputError
+from replay.recording import Signal
+
+
+class Labeller(Protocol):
+    """Gives the probabilities of `CONTEXT_CLASSES` for one patient's detections."""
+
+    before: int
+    """Samples of unfiltered signal that it needs before an R peak."""
+    after: int
+    """Samples that it needs from an R peak on, beyond what every detection waits for."""
+
+    def rate(self, front: Front, beats: list[Detection], described: Described) -> Signal:
+        """Return a row for each detection."""
+
+
+class _ContextLabeller:
+    before = after = 0
+
+    def __init__(self, model: Model) -> None:
+        self._model = model
+
+    def rate(self, front: Front, beats: list[Detection], described: Described) -> Signal:
+        return self._model.run(*described.inputs).astype(float)
+
+
+class _WindowLabeller:
+    def __init__(self, model: Model, kind: WindowInput) -> None:
+        self.before, self.after = kind.before, kind.after
+        self._model, self._encode = model, kind.encode
+        self._columns = [CONTEXT_CLASSES.index(name) for name in model.info.classes]
+        self._recent: deque[int] = deque()
+
+    def rate(self, front: Front, beats: list[Detection], described: Described) -> Signal:
+        result = np.zeros((len(beats), len(CONTEXT_CLASSES)))
+        offsets = np.arange(-self.before, self.after)
+        rows = []
+        for beat in beats:
+            if beat.interval is None:
+                self._recent.clear()
+            if beat.certainty >= 0.5:
+                self._recent.append(beat.index)
+            while self._recent and self._recent[0] < beat.index - 10 * FS:
+                self._recent.popleft()
+            window = front.raw.windows(np.array([beat.index]), offsets)[0]
+            rows.append(self._encode(window, (np.diff(self._recent) / FS).tolist()))
+        result[:, self._columns] = self._model.run(np.stack(rows))
+        # These models take every window for a beat, so the gate has the last word on that.
+        result[:, -1] = [1 - beat.certainty for beat in beats]
+        result[:, :-1] *= 1 - result[:, -1:]
+        return result
+
+
+def labeller_for(model: Model) -> Labeller:
+    """Return a labeller for one bed."""
+    if model.info.input_kind == CONTEXT_KIND:
+        return _ContextLabeller(model)
+    return _WindowLabeller(model, _window_input(model))
+
+
+def load_model(path: str | Path | None = None) -> Model:
+    """Return a beat classifier, by default the shipped one. Raises `InputError` for a bad file."""
+    if path is None:
+        return shipped_model()
+    model = Model(path)
+    classes = model.info.classes
+    if model.info.input_kind == CONTEXT_KIND:
+        fits = classes == CONTEXT_CLASSES
+        front = Front(0)
+        front.feed(np.zeros(FS))
+        example = Context().describe(front, [Detection(0, 0, 1, 1, 0, 1, None, 0)]).inputs
+    else:
+        kind = _window_input(model)
+        fits = len(set(classes)) == len(classes) and set(classes) <= set(CONTEXT_CLASSES[:-1])
+        example = (kind.encode(np.sin(np.arange(kind.before + kind.after) / 9), [0.8])[None],)
+    if not fits:
+        raise InputError(f"{path} is not a beat classifier: its classes are {', '.join(classes)}")
+    model.check(*example)
+    return model
+
+
+def _window_input(model: Model) -> WindowInput:
+    from monitor.analysis.paper_inputs import window_input
+
+    kind = window_input(model.info.input_kind)
+    if kind is None:
+        raise InputError(
+            f"{model.path} is not a beat classifier that this ecgmon can run: "
+            f"its input kind is {model.info.input_kind!r}"
+        )
+    return kind

@@ -1,0 +1,79 @@
+"""Each beat's timing against the patient's own rhythm, over seconds and over minutes."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from monitor.analysis.beats.trail import Trail, mean, quantiles
+from replay.recording import Signal
+
+_SPREAD = np.array([0.1, 0.3, 0.5, 0.7, 0.9])
+_QUARTILES = np.array([0.25, 0.5, 0.75])
+
+
+class Timing(NamedTuple):
+    """A row for each beat. Ratios are logarithms; NaN is unknown."""
+
+    features: Signal
+    ahead: Signal
+    """The features that needed the wait for the next beat."""
+    interval: Signal
+    lateness: Signal
+    """The interval against the mean of those before: negative for an early beat."""
+    pause: Signal
+    """The interval after the beat against the one before it."""
+
+
+class Intervals:
+    """The RR history of one patient."""
+
+    def __init__(self) -> None:
+        self._trail = Trail(256)
+
+    def describe(self, intervals: Signal, waits: Signal) -> Timing:
+        """Take the seconds before and after each of some new beats."""
+        seconds = self._trail.extend(np.minimum(intervals, 3.0))
+        logs = np.log(seconds)
+        now, after = logs[:, -1:], np.log(waits)[:, None]
+        usual = np.log(mean(seconds[:, -13:-1], np.e))[:, None]
+        usual = np.where(usual > 0.999, now, usual)
+        # Steady steps mean sinus rhythm or a run; in AF even the smallest are large.
+        steps = np.abs(logs[:, -96:] - logs[:, -97:-1])
+        unrest = np.concatenate(
+            (
+                quantiles(steps[:, -9:-1], _QUARTILES),
+                quantiles(steps[:, -32:], _QUARTILES),
+                quantiles(steps, _QUARTILES),
+                quantiles(np.abs(logs[:, -24:] - logs[:, -26:-2]), _QUARTILES),
+            ),
+            axis=1,
+        )
+        near = quantiles(logs[:, -9:-1], _SPREAD)
+        ratios = np.concatenate(
+            (
+                logs[:, -16:] - usual,
+                now - logs[:, -4:-1],
+                now - near,
+                now - quantiles(logs[:, -33:-1], _SPREAD),
+                now - quantiles(logs[:, :-1], _SPREAD),
+                now - np.log(mean(seconds[:, -64:], 1.0))[:, None],
+                now - np.log(mean(seconds, 1.0))[:, None],
+                np.log(seconds[:, -1:] + seconds[:, -2:-1]) - usual,
+                (now - near[:, 2:3]) * 0.03 / (unrest[:, 4:5] + 0.015),
+            ),
+            axis=1,
+        )
+        features = np.concatenate(
+            (np.arcsinh(6 * ratios), np.log(unrest + 0.01) + 2.8, 2 * now + 0.6, 2 * usual + 0.6),
+            axis=1,
+        )
+        median = near[:, 2:3]
+        both = np.log(seconds[:, -1:] + waits[:, None])
+        ahead = (after - now, after - usual, after - median, both - median)
+        return Timing(
+            features,
+            np.arcsinh(6 * np.concatenate(ahead, axis=1)),
+            now[:, 0],
+            (now - usual)[:, 0],
+            (after - now)[:, 0],
+        )

@@ -1,0 +1,126 @@
+"""Making a strip look as if another lead, device or room had produced it."""
+
+import numpy as np
+from scipy.ndimage import uniform_filter1d
+from scipy.signal import butter, resample_poly, sosfilt
+
+from monitor.analysis.findings import FS
+from replay.recording import Signal
+from trainer.beats.library import Patient, noises
+from trainer.beats.strip import Strip, log_uniform
+
+Rng = np.random.Generator
+_QRS_BAND = butter(2, (2, 35), "bandpass", fs=FS, output="sos")
+
+
+def excerpt(patient: Patient, seconds: float, rng: Rng) -> Strip:
+    """Cut a piece from a record, most often where its rarer beats are, in some lead."""
+    length = round(seconds * FS)
+    rarity = np.bincount(patient.labels)[patient.labels] ** -0.6
+    middle = rng.choice(patient.beats, p=rarity / rarity.sum())
+    start = int(np.clip(middle - rng.uniform(0.1, 1) * length, 0, patient.leads.shape[1] - length))
+    inside = (patient.beats >= start) & (patient.beats < start + length)
+    beats, labels = patient.beats[inside] - start, patient.labels[inside]
+    leads = patient.leads[:, start : start + length]
+    strip = Strip(mix_leads(leads, beats, rng), beats, labels)
+    if rng.random() < 0.08:
+        moved = rng.integers(length)
+        other = mix_leads(leads, beats, rng)
+        strip.signal[moved:] = other[moved:] - other[moved] + strip.signal[moved]
+    return strip
+
+
+def mix_leads(leads: Signal, beats: np.ndarray, rng: Rng) -> Signal:
+    """Return the first lead, the second or a blend, so long as the beats stand out in it."""
+    sizes = [Strip(lead, beats, beats).qrs_size for lead in leads]
+    angle = rng.choice([0, np.pi / 2, rng.uniform(-np.pi / 2, np.pi / 2)], p=[0.4, 0.2, 0.4])
+    mixed: Signal = np.cos(angle) * leads[0] + np.sin(angle) * leads[1]
+    return mixed if Strip(mixed, beats, beats).qrs_size > 0.4 * max(sizes) else leads[0].copy()
+
+
+def stretch(strip: Strip, rng: Rng) -> Strip:
+    """Play the strip up to a fifth faster or slower."""
+    up = int(rng.integers(17, 24))
+    signal = resample_poly(strip.signal, up, 20, padtype="edge")
+    return Strip(signal, np.round(strip.beats * up / 20).astype(np.intp), strip.labels)
+
+
+def disturb(strip: Strip, rng: Rng, noisy: float) -> Strip:
+    """Add the faults of real recordings. `noisy` is the chance of heavy noise."""
+    size = strip.qrs_size
+    signal = (strip.signal - strip.signal[0]) / size
+    if rng.random() < 0.12:
+        signal += _t_waves(strip, rng)
+    noise = _noise("wander", len(signal), rng) * log_uniform(rng, 0.005, 0.3)
+    noise += _noise("muscle", len(signal), rng) * log_uniform(rng, 0.002, 0.04)
+    noise += rng.normal(0, log_uniform(rng, 0.001, 0.03), len(signal))
+    if rng.random() < noisy:
+        for kind in rng.choice(["motion", "muscle", "made"], rng.integers(1, 3), p=[0.6, 0.2, 0.2]):
+            level = log_uniform(rng, 0.06, 0.8) * (0.4 if kind == "made" else 1)
+            noise += _noise(kind, len(signal), rng) * level * _bursts(len(signal), rng)
+    if rng.random() < 0.25:
+        noise += _artefacts(len(signal), rng)
+    power = uniform_filter1d(sosfilt(_QRS_BAND, noise) ** 2, FS, origin=FS // 5)
+    signal += noise
+    if rng.random() < 0.15:
+        for moment in rng.integers(len(signal), size=rng.integers(1, 4)):
+            gain = rng.choice([-1, 1]) * rng.choice([1, log_uniform(rng, 0.15, 6)], p=[0.3, 0.7])
+            signal[moment:] = (signal[moment:] - signal[moment] * rng.integers(2)) * gain
+    return Strip(_front_end(signal, rng), strip.beats, strip.labels, np.sqrt(np.abs(power)))
+
+
+def _noise(kind: str, length: int, rng: Rng) -> Signal:
+    if kind == "made":
+        low = log_uniform(rng, 0.5, 15)
+        band = butter(2, (low, low * rng.uniform(2, 10)), "bandpass", fs=FS, output="sos")
+        made: Signal = sosfilt(band, rng.standard_t(rng.uniform(2.5, 10), length))
+        return made / made.std()
+    rows = noises()[kind]
+    row = rows[rng.integers(len(rows))][:: rng.choice([-1, 1])]
+    pace = log_uniform(rng, 0.75, 1.5)
+    first = rng.integers(max(1, len(row) - round(length * pace) - 2))
+    piece = row[first : first + round(length * pace) + 2]
+    return np.asarray(np.interp(np.arange(length) * pace, np.arange(len(piece)), piece))
+
+
+def _bursts(length: int, rng: Rng) -> Signal:
+    """Return an envelope that switches on and off."""
+    edges = np.cumsum(rng.exponential(log_uniform(rng, 2, 60) * FS, 400))
+    on = (np.searchsorted(edges, np.arange(length)) + rng.integers(2)) % 2
+    return np.asarray(uniform_filter1d(on.astype(float), FS // 4))
+
+
+def _artefacts(length: int, rng: Rng) -> Signal:
+    """Return electrode pops, steps and spikes."""
+    result = np.zeros(length)
+    for moment in rng.integers(length, size=rng.integers(1, 15)):
+        decay = log_uniform(rng, 0.003, 1.5) * FS
+        shape = np.exp(-np.arange(min(length - moment, round(6 * decay) + 1)) / decay)
+        if rng.random() < 0.3:
+            shape = (shape > 0.4).astype(float)
+        result[moment : moment + len(shape)] += (
+            shape * rng.choice([-1, 1]) * log_uniform(rng, 0.3, 12)
+        )
+    return result
+
+
+def _t_waves(strip: Strip, rng: Rng) -> Signal:
+    """Return T waves up to the height of the R wave."""
+    result = np.zeros(len(strip.signal) + 2 * FS)
+    intervals = np.diff(strip.beats, prepend=-FS).clip(0.3 * FS, 1.4 * FS) / FS
+    delay, width = rng.uniform(0.22, 0.34), rng.uniform(0.025, 0.06)
+    height = rng.uniform(0.3, 1.2) * rng.choice([1, 1, -1])
+    time = np.arange(round(0.7 * FS)) / FS
+    for beat, scale in zip(strip.beats, intervals**0.4, strict=True):
+        result[beat : beat + len(time)] += np.exp(-0.5 * ((time / scale - delay) / width) ** 2)
+    return height * result[: len(strip.signal)]
+
+
+def _front_end(signal: Signal, rng: Rng) -> Signal:
+    if rng.random() < 0.35:
+        cutoff = log_uniform(rng, 0.3, 1.2)
+        signal = sosfilt(butter(rng.integers(1, 3), cutoff, "high", fs=FS, output="sos"), signal)
+    if rng.random() < 0.3:
+        cutoff = rng.uniform(22, 50)
+        signal = sosfilt(butter(rng.integers(2, 5), cutoff, fs=FS, output="sos"), signal)
+    return signal

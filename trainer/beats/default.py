@@ -1,0 +1,56 @@
+"""The shipped beat classifier, which sees each beat beside the patient's own."""
+
+import argparse
+import hashlib
+from pathlib import Path
+
+import numpy as np
+
+from monitor.analysis.beats.context import CONTEXT_CLASSES, CONTEXT_KIND
+from monitor.analysis.beats.templates import WINDOW
+from monitor.analysis.model import ModelInfo, shipped_model
+from trainer.beats.classifier import BALANCINGS, train_classifier
+from trainer.beats.examples import Table, beat_examples, cached
+from trainer.beats.fitting import averaged
+from trainer.beats.library import NOISE_RECORDS
+from trainer.beats.options import add_training_options, training_records, work_file
+from trainer.export import export_keras
+
+STRIPS = 40
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    """Add this recipe's options."""
+    add_training_options(parser, STRIPS, steps=8000)
+    parser.add_argument("--members", type=int, default=3, help="networks to average")
+    parser.add_argument("--balancing", choices=BALANCINGS, default="none")
+    parser.add_argument("--out", type=Path, default=Path("models/default.onnx"))
+
+
+def examples(args: argparse.Namespace) -> Table:
+    """Return the examples that the options describe, from the cache if they are there."""
+    records, gate = training_records(args), shipped_model("gate")
+    return cached(
+        work_file(args, "beats", _gate_digest()),
+        lambda: beat_examples(records, args.strips, args.seed, gate),
+    )
+
+
+def _gate_digest() -> str:
+    return hashlib.sha256(shipped_model("gate").path.read_bytes()).hexdigest()
+
+
+def main(args: argparse.Namespace) -> int:
+    """Train, export and describe the classifier."""
+    table = examples(args)
+    members = []
+    for seed in range(args.seed, args.seed + max(1, args.members)):
+        checkpoint = work_file(args, "weights", _gate_digest(), args.balancing, args.steps, seed)
+        members.append(train_classifier(table, args.balancing, args.steps, seed, checkpoint))
+    window = -int(WINDOW[0]), int(WINDOW[-1]) + 1
+    info = ModelInfo(CONTEXT_KIND, window, CONTEXT_CLASSES, (*args.records, *NOISE_RECORDS))
+    every = 1 + len(table["label"]) // 500
+    example = [table[name][::every].astype(np.float32) for name in ("wave", "features")]
+    export_keras(averaged(members, "softmax"), args.out, info, example)
+    print(f"Wrote {args.out}")
+    return 0

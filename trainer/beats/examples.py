@@ -1,0 +1,116 @@
+"""Training examples, made by running the monitor's own stages over the strips."""
+
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from rich.progress import track
+
+from monitor.analysis.beats.context import Context
+from monitor.analysis.beats.detector import Detector
+from monitor.analysis.beats.front import Front
+from monitor.analysis.findings import FS
+from monitor.analysis.model import Model
+from monitor.scoring import pair_beats
+from trainer.beats.library import NOT_A_BEAT, TRAINING_RECORDS, N, Numbers
+from trainer.beats.strip import Strip
+from trainer.beats.strips import Origin, strips_of
+
+Table = dict[str, NDArray[Any]]
+"""Columns with a row for each example: ``wave``, ``features``, ``label`` and notes on them."""
+
+_BLOCK = 40 * FS
+
+
+def gate_examples(records: Sequence[str], strips: int, seed: int) -> Table:
+    """Return QRS candidates as the gate sees them."""
+    return _collect(records, strips, 60, 0.5, seed, _candidates)
+
+
+def beat_examples(records: Sequence[str], strips: int, seed: int, gate: Model) -> Table:
+    """Return detections as the classifier sees them."""
+    return _collect(records, strips, 150, 0.25, seed, lambda strip: _detections(strip, gate))
+
+
+def cached(path: Path, make: Callable[[], Table]) -> Table:
+    """Return the table stored at `path`, making it first if need be."""
+    if not path.exists():
+        path.parent.mkdir(parents=True, exist_ok=True)
+        draft = path.with_suffix(".draft.npz")
+        np.savez(draft, allow_pickle=False, **make())
+        draft.replace(path)
+    with np.load(path) as stored:
+        return dict(stored)
+
+
+def select(table: Table, rows: NDArray[Any]) -> Table:
+    """Return some rows of a table."""
+    return {name: column[rows] for name, column in table.items()}
+
+
+def _join(tables: Sequence[Table]) -> Table:
+    return {name: np.concatenate([table[name] for table in tables]) for name in tables[0]}
+
+
+def _collect(
+    records: Sequence[str],
+    count: int,
+    seconds: float,
+    noisy: float,
+    seed: int,
+    examine: Callable[[Strip], Iterator[Table]],
+) -> Table:
+    """Examine every strip. `chance` is how likely a row is to be worth training on."""
+    rng = np.random.default_rng(seed)
+    tables = []
+    for record in track(records, description="Running the core over the records"):
+        for origin, strip in strips_of(record, records, count, seconds, noisy, seed):
+            parts = list(examine(strip))
+            if not parts:
+                continue
+            table = _join(parts)
+            rows = len(table["index"])
+            table["label"] = _labels(strip, table["index"])
+            noise = np.zeros(1) if strip.noise is None else strip.noise
+            table["noise"] = noise.take(table["index"], mode="clip")
+            table["record"] = np.full(rows, TRAINING_RECORDS.index(record))
+            table["origin"] = np.full(rows, origin)
+            dull = (table["label"] == N) & table.pop("plain") & (table["noise"] < 0.05)
+            table["chance"] = np.where(dull, 0.15, np.where(table["label"] == N, 0.6, 1.0))
+            table["chosen"] = rng.random(rows) < table["chance"]
+            # Whole records keep every row, since validation scores them.
+            tables.append(table if origin is Origin.WHOLE else select(table, table["chosen"]))
+    return _join(tables)
+
+
+def _labels(strip: Strip, found: Numbers) -> Numbers:
+    labels = np.full(len(found), NOT_A_BEAT)
+    order = found.argsort()
+    reference, ours = pair_beats(strip.beats, found[order], round(0.13 * FS))
+    labels[order[ours]] = strip.labels[reference]
+    return labels
+
+
+def _table(inputs: Sequence[NDArray[np.float32]], index: list[int], plain: NDArray[Any]) -> Table:
+    wave, features = (values.astype(np.float16) for values in inputs)
+    return {"wave": wave, "features": features, "index": np.array(index), "plain": plain}
+
+
+def _candidates(strip: Strip) -> Iterator[Table]:
+    front = Front(0)
+    for start in range(0, len(strip.signal), _BLOCK):
+        if found := front.feed(strip.signal[start : start + _BLOCK]):
+            plain = np.array([0.7 < candidate.strength < 1.4 for candidate in found])
+            yield _table(front.gate_inputs(found), [each.position for each in found], plain)
+
+
+def _detections(strip: Strip, gate: Model) -> Iterator[Table]:
+    detector, context = Detector(0, gate), Context()
+    for start in range(0, len(strip.signal), _BLOCK):
+        if found := detector.feed(strip.signal[start : start + _BLOCK])[1]:
+            described = context.describe(detector.front, found)
+            plain = (described.likeness > 0.96) & (described.lateness > -0.06)
+            table = _table(described.inputs, [each.index for each in found], plain)
+            yield table | {"gate_noise": np.array([each.noise for each in found])}

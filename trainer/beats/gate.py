@@ -1,0 +1,56 @@
+"""The network that sorts QRS candidates and rates the noise around them."""
+
+import argparse
+from pathlib import Path
+from typing import Any
+
+import keras
+import numpy as np
+
+from monitor.analysis.beats.front import FAR, GATE_KIND, GATE_LAG, GATE_OUTPUTS, NEAR
+from monitor.analysis.model import ModelInfo
+from trainer.beats.examples import cached, gate_examples, select
+from trainer.beats.fitting import averaged, fit, small_network
+from trainer.beats.library import NOISE_RECORDS, NOT_A_BEAT, UNKNOWN, F, V
+from trainer.beats.options import add_training_options, training_records, work_file
+from trainer.export import export_keras
+
+UNREADABLE_NOISE = 0.15
+"""RMS noise from 2 to 35 Hz, against the QRS complex's size, from which signal is unreadable."""
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    """Add this recipe's options."""
+    add_training_options(parser, strips=100, steps=20_000)
+    parser.add_argument("--out", type=Path, default=Path("models/gate.onnx"))
+
+
+def main(args: argparse.Namespace) -> int:
+    """Train and export the gate."""
+    records = training_records(args)
+    table = cached(work_file(args, "gate"), lambda: gate_examples(records, args.strips, args.seed))
+    table = select(table, table["chosen"])
+    label = table["label"]
+    noisy = 1 / (1 + (UNREADABLE_NOISE / (table["noise"] + 1e-3)) ** 8)
+    truths = (label != NOT_A_BEAT, noisy, ~np.isin(label, (V, F)))
+    weights = (np.ones(len(label)), np.full(len(label), 0.4), 0.3 * (label < NOT_A_BEAT))
+    target = np.stack((np.column_stack(truths), np.column_stack(weights)), axis=1)
+
+    keras.utils.set_random_seed(args.seed)
+    convolutions = ((16, 8, 2), (32, 5, 2), (32, 5, 2), (48, 4, 2))
+    network = small_network((len(NEAR), 1), len(FAR), 3, convolutions, width=96, dropout=0.05)
+    columns = table["wave"], table["features"], target.astype(np.float32)
+    odds = table["chance"] ** -0.5 * np.where(label == UNKNOWN, 0.3, 1)
+    checkpoint = work_file(args, "gate-weights", args.steps)
+    fit(network, columns, odds, _loss, args.steps, args.seed, checkpoint)
+
+    info = ModelInfo(GATE_KIND, (-int(FAR[0]), GATE_LAG), GATE_OUTPUTS, records + NOISE_RECORDS)
+    example = [column[:: 1 + len(label) // 500].astype(np.float32) for column in columns[:2]]
+    export_keras(averaged([network], "sigmoid"), args.out, info, example)
+    print(f"Wrote {args.out}")
+    return 0
+
+
+def _loss(target: Any, logits: Any) -> Any:
+    errors = keras.ops.binary_crossentropy(target[:, 0], logits, from_logits=True)
+    return keras.ops.sum(errors * target[:, 1], axis=1)

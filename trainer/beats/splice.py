@@ -1,0 +1,135 @@
+"""New rhythms put together from one training patient's own waves."""
+
+import numpy as np
+
+from monitor.analysis.findings import FS
+from replay.recording import Signal
+from trainer.beats.augment import mix_leads
+from trainer.beats.library import F, N, Patient, Q, S, V
+from trainer.beats.rhythms import Rhythm
+from trainer.beats.strip import Strip, log_uniform
+
+Rng = np.random.Generator
+_TIME = np.arange(-130, 231)
+"""Samples around an R peak that a cut-out beat covers."""
+_BEFORE_QRS = np.clip((-22 - _TIME) / 8, 0, 1)
+_LABEL = {"N": N, "A": N, "S": S, "V": V, "F": F, "Q": Q}
+_BANK = 24
+
+
+def can_splice(patient: Patient, label: int) -> bool:
+    """Say whether the patient has enough beats of this class that stand clear of their neighbours."""
+    return len(_clear_beats(patient, label)) >= 8
+
+
+def _clear_beats(patient: Patient, label: int) -> np.ndarray:
+    gaps = np.diff(patient.beats) / FS
+    clear = (gaps[:-1] > (0.55 if label == N else 0.38)) & (gaps[1:] > 0.55)
+    clear &= patient.labels[1:-1] == label
+    if label == N:
+        clear &= patient.labels[:-2] == N
+    return np.flatnonzero(clear)[1:-1] + 1
+
+
+def _cut(patient: Patient, lead: Signal, label: int, rng: Rng) -> Signal:
+    """Return beats of one shape, each brought to zero at both ends."""
+    numbers = _clear_beats(patient, label)
+    first = rng.integers(max(1, len(numbers) - 2 * _BANK))
+    rows = []
+    for number in numbers[first : first + 2 * _BANK]:
+        previous, beat, following = patient.beats[number - 1 : number + 2]
+        start = -min(115, round(0.38 * (beat - previous))) if label == N else -42
+        stop = min(210, round(0.64 * (following - beat)))
+        wave = lead.take(beat + _TIME, mode="clip")
+        ends = [wave[130 + edge - 4 : 130 + edge + 5].mean() for edge in (start, stop)]
+        taper = np.clip(np.minimum(_TIME - start, stop - _TIME) / 8, 0, 1)
+        rows.append((wave - np.interp(_TIME, (start, stop), ends)) * taper)
+    bank = np.array(rows)
+    example = np.median(bank, axis=0) if label == N else bank[rng.integers(len(bank))]
+    distance = np.square(bank - example).sum(axis=1)
+    return bank[distance.argsort()[: max(4, len(bank) // 2)]]
+
+
+def _size(bank: Signal) -> float:
+    return float(np.median(np.ptp(bank[:, 105:156], axis=1))) + 1e-6
+
+
+def _warp(wave: Signal, scale: float, shift: float = 0.0) -> Signal:
+    return np.asarray(np.interp((_TIME - shift) / scale, _TIME, wave))
+
+
+class _Heart:
+    """The waves of one imagined patient."""
+
+    def __init__(self, patient: Patient, donor: Patient, rng: Rng) -> None:
+        self._rng = rng
+        lead = mix_leads(patient.leads, patient.beats, rng)
+        normal = _cut(patient, lead, N, rng)
+        self._ectopic = _cut(
+            donor, lead if donor is patient else mix_leads(donor.leads, donor.beats, rng), V, rng
+        )
+        own_size = _size(normal if donor is patient else self._ectopic)
+        self._ectopic *= log_uniform(rng, 0.7, 1.8) / own_size
+        normal /= _size(normal)
+        self._p_wave = normal.mean(axis=0) * _BEFORE_QRS
+        # What is left where the P wave was is the recording's own noise.
+        self._normal = normal - self._p_wave
+        self._sinus_p = self._p_wave * rng.choice([1, rng.uniform(0.2, 1.6)])
+        strength = rng.choice([rng.uniform(-1.2, 0.6), rng.uniform(0.6, 1.5)], p=[0.7, 0.3])
+        self._ectopic_p = strength * _warp(self._p_wave, rng.uniform(0.7, 1.15), rng.normal(0, 5))
+        self._width = rng.choice([1, log_uniform(rng, 0.7, 1.5)])
+        self._paced = self._pace()
+
+    def _pace(self) -> Signal:
+        rng = self._rng
+        wave = _warp(self._ectopic.mean(axis=0), rng.uniform(1.0, 1.3))
+        size = np.ptp(wave[105:156])
+        onset = int(np.clip(np.argmax(np.abs(wave) > 0.12 * size) - rng.integers(2, 14), 80, 120))
+        spike = np.convolve([1, rng.uniform(-0.6, 0.3)], [rng.random(), 1, rng.random()])
+        spike *= size * log_uniform(rng, 0.06, 1.2) * rng.choice([-1, 1])
+        wave[onset : onset + len(spike)] += spike
+        return wave
+
+    def beat(self, kind: str, rr: float) -> Signal:
+        """Return one beat on `_TIME`."""
+        rng = self._rng
+        normal = _warp(self._normal[rng.integers(len(self._normal))], self._width)
+        ectopic = self._ectopic[rng.integers(len(self._ectopic))]
+        if kind == "P":
+            return self._sinus_p
+        if kind == "F":
+            share = rng.uniform(0.25, 0.55)
+            wave = (1 - share) * normal + share * _warp(ectopic, 1, rng.uniform(-3, 10))
+        else:
+            wave = {"V": ectopic, "Q": self._paced}.get(kind, normal)
+        # The QT interval shortens with the rate; the QRS complex does not.
+        squeeze = float(np.clip((rr / 0.7) ** 0.6, 0.45, 1.15))
+        wave = np.interp(np.where(_TIME < 25, _TIME, 25 + (_TIME - 25) / squeeze), _TIME, wave)
+        p_wave = {"N": self._sinus_p, "F": self._sinus_p, "S": self._ectopic_p}.get(kind, 0)
+        return np.asarray((wave + p_wave) * rng.normal(1, 0.03))
+
+
+def splice(patient: Patient, donor: Patient, seconds: float, rng: Rng) -> Strip:
+    """Return a random rhythm of the patient's normal beats and the donor's ventricular ones."""
+    heart, rhythm = _Heart(patient, donor, rng), Rhythm(rng)
+    signal = np.zeros(round(seconds * FS))
+    beats, labels, now = [], [], 130.0
+    for rr, kind in rhythm.steps():
+        now += max(rr, 0.195) * FS
+        if now + 231 >= len(signal):
+            break
+        signal[round(now) + _TIME] += heart.beat(kind, rr)
+        if kind != "P":
+            beats.append(round(now))
+            labels.append(_LABEL[kind])
+    if rhythm.base == "A":
+        wobble = np.interp(np.arange(len(signal)), *_knots(len(signal), rng))
+        phase = np.cumsum(rng.uniform(4, 8) * (1 + 0.2 * wobble)) * 2 * np.pi / FS
+        waves = (np.sin(phase) + 0.3 * np.sin(2 * phase)) * (1 + 0.4 * wobble[::-1])
+        signal += log_uniform(rng, 0.005, 0.07) * waves
+    return Strip(signal, np.array(beats, dtype=np.intp), np.array(labels, dtype=np.intp))
+
+
+def _knots(length: int, rng: Rng) -> tuple[np.ndarray, Signal]:
+    places = np.arange(0, length, FS // 4)
+    return places, rng.normal(size=len(places))

@@ -1,0 +1,32 @@
+"""A piece of labelled ECG to learn from."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from replay.recording import Signal
+from trainer.beats.library import Numbers
+
+
+@dataclass(slots=True)
+class Strip:
+    """Signal at 360 Hz with its true beats."""
+
+    signal: Signal
+    beats: Numbers
+    labels: Numbers
+    noise: Signal | None = None
+    """At each sample, the size of the added noise in the QRS band, against the QRS complex."""
+
+    @property
+    def qrs_size(self) -> float:
+        """Median peak-to-peak size of the QRS complexes."""
+        if not len(self.beats):
+            return 1.0
+        windows = self.signal.take(self.beats[:, None] + np.arange(-25, 26), mode="clip")
+        return float(np.median(np.ptp(windows, axis=1))) + 1e-6
+
+
+def log_uniform(rng: np.random.Generator, low: float, high: float) -> float:
+    """Draw a number whose logarithm is uniform."""
+    return float(np.exp(rng.uniform(np.log(low), np.log(high))))
