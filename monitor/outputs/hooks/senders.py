@@ -165,7 +165,7 @@ class _Callable(Sender):
                 raise DeliveryError("earlier calls have not returned")
             if len(self._calls) >= 2 * _MOST_THREADS:
                 del self._calls[next(key for key, call in self._calls.items() if call.done())]
-            self._calls[alert.id] = call = Future()
+            call = self._calls[alert.id] = Future[object]()
             call.set_running_or_notify_cancel()
             threading.Thread(target=self._call, args=(alert, call), daemon=True).start()
         await asyncio.wait([outcome := asyncio.wrap_future(self._calls[alert.id])])
