@@ -17,7 +17,7 @@ from trainer.rhythm.tracks import records_in
 
 def configure(parser: argparse.ArgumentParser) -> None:
     """Add this recipe's options."""
-    configure_recipe(parser, "af", epochs=10)
+    configure_recipe(parser, "af", epochs=30)
 
 
 def main(args: argparse.Namespace) -> int:
@@ -42,8 +42,11 @@ def _network() -> Any:
     from keras import Input, Model, layers
 
     x = intervals = Input((INTERVALS, 4))
-    for channels, kernel, stride in (16, 4, 1), (32, 4, 2), (32, 3, 2):
+    for channels, kernel, stride in (24, 4, 1), (32, 4, 2), (32, 3, 2):
         x = layers.Conv1D(channels, kernel, strides=stride, padding="same", activation="relu")(x)
-    x = layers.Flatten()(layers.AveragePooling1D(2)(x))
-    x = layers.Dense(32, activation="relu")(x)
+    # The whole window says what the rhythm was; its last beats say whether it has just changed.
+    last = layers.Cropping1D((INTERVALS // 4 - 4, 0))(x)
+    parts = layers.AveragePooling1D(4)(x), layers.MaxPooling1D(4)(x), last
+    x = layers.Flatten()(layers.Concatenate(axis=1)(parts))
+    x = layers.Dense(48, activation="relu")(x)
     return Model(intervals, layers.Dense(len(CLASSES), activation="softmax")(x))

@@ -63,8 +63,9 @@ class Windows:
         for one in series:
             usable = _usable_starts(one)
             starts.append(usable + offset)
-            weight = {"afdb": 1.0, "mitd": 4.0, "svdb": 3.0}[one.record[:4]]
-            weights.append(np.full(len(usable), weight))
+            weight = {"afdb": 1.0, "mitd": 4.0, "svdb": 2.0}[one.record[:4]]
+            changing = one.af[usable] != one.af[usable + INTERVALS - 1]
+            weights.append(np.where(changing, 2 * weight, weight))
             offset += len(one.intervals)
         self._starts = np.concatenate(starts)
         self._weights = np.concatenate(weights) / np.concatenate(weights).sum()
