@@ -10,6 +10,12 @@ from numpy.typing import NDArray
 Signal = NDArray[np.float64]
 
 
+def lost_blocks(count: int, size: int = 1 << 16) -> Iterator[Signal]:
+    """Yield `count` lost samples, in blocks of at most `size`."""
+    for done in range(0, count, size):
+        yield np.full(min(size, count - done), np.nan)
+
+
 @dataclass(frozen=True, slots=True)
 class StreamInfo:
     """What is known about a stream of samples."""

@@ -1,6 +1,7 @@
 """The user's choices about a file, and the checks that every reader makes of them."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 from replay.errors import InputError
@@ -25,6 +26,17 @@ def printable(text: str, limit: int = 60) -> str:
     """Return text from a file, short and without control characters, for a message."""
     text = "".join(c if c.isprintable() else " " for c in text[: limit + 1]).strip()
     return text if len(text) <= limit else text[: limit - 3] + "..."
+
+
+@contextmanager
+def blaming(what: str) -> Iterator[None]:
+    """Report a library's failure on a file, which may be any type of exception, as bad input."""
+    try:
+        yield
+    except InputError:
+        raise
+    except Exception as error:
+        raise InputError(f"{what} ({printable(str(error), 120)})") from error
 
 
 def check_rate(fs: float, origin: str) -> float:

@@ -50,7 +50,9 @@ def locate_record(spec: str) -> Path:
     except OSError as error:
         raise InputError(f"{spec}: {error.strerror}") from error
     name = spec.removesuffix(".hea")
-    if not _DATABASE_RECORD.fullmatch(name):
+    database = name.partition("/")[0]
+    # A mistyped path into one of the user's own folders is not sent to PhysioNet.
+    if not _DATABASE_RECORD.fullmatch(name) or (Path(database).is_dir() and "db" not in database):
         raise InputError(f"{spec}: no such file or record")
     from replay.readers.physionet import cached_record
 

@@ -2,9 +2,7 @@
 
 import math
 import re
-import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -13,9 +11,9 @@ import numpy as np
 
 from replay.aami import BEAT_CLASS
 from replay.errors import InputError
-from replay.readers.choices import Choices, header_info, printable
+from replay.readers.choices import Choices, blaming, header_info, printable
 from replay.readers.leads import choose_lead
-from replay.recording import Recording, Signal
+from replay.recording import Recording, Signal, lost_blocks
 from replay.units import millivolts_per
 
 _BLOCK_VALUES = 1 << 20
@@ -32,19 +30,6 @@ def beside(record: Path, suffix: str) -> Path:
     return record.with_name(record.name + suffix)
 
 
-@contextmanager
-def _blaming(what: str) -> Iterator[None]:
-    """Report wfdb's failures, which come as any type of exception, as bad input."""
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            yield
-    except InputError:
-        raise
-    except Exception as error:
-        raise InputError(f"{what} ({printable(str(error), 120)})") from error
-
-
 class _Header:
     """A header as wfdb parses it, with the facts that wfdb drops."""
 
@@ -57,7 +42,7 @@ class _Header:
             raise InputError(f"the header {path.name} is missing")
         with path.open("rb") as file:
             raw = file.read(_MAX_HEADER_BYTES)
-        with _blaming(f"{path.name} is not a valid WFDB header"):
+        with blaming(f"{path.name} is not a valid WFDB header"):
             self.fields: Any = wfdb.rdheader(str(record))
         self.segmented = isinstance(self.fields, wfdb.MultiRecord)
         if self.segmented:
@@ -89,7 +74,7 @@ class _Header:
         if not path.is_file():
             raise InputError(f"the signal file {name} is missing")
         if fmt in _FLAC and fields.sig_len:
-            with _blaming(f"the signal file {name} is truncated or damaged"):
+            with blaming(f"the signal file {name} is truncated or damaged"):
                 self.read(channel, fields.sig_len - 1, fields.sig_len)
             return int(fields.sig_len)
         if fmt not in _BYTES:
@@ -193,22 +178,22 @@ class WfdbRecording(Recording):
 
     def _read(self, segment: _Segment, first: int) -> Iterator[Signal]:
         header, channel = segment.header, segment.channel
-        step = max(1, _BLOCK_VALUES // (sum(header.fields.samps_per_frame) if header else 64))
-        spans = ((a, min(a + step, segment.frames)) for a in range(first, segment.frames, step))
         if header is None:
-            yield from (np.full((b - a) * self._per_frame, np.nan) for a, b in spans)
+            yield from lost_blocks((segment.frames - first) * self._per_frame)
             return
+        step = max(1, _BLOCK_VALUES // sum(header.fields.samps_per_frame))
         own, usual = millivolts_per(header.units[channel]), millivolts_per(self._unit)
         scale = self._scale * (own / usual if own and usual else 1.0)
         damaged = f"{self.path}: {header.fields.file_name[channel]} is truncated or damaged"
         whole = None
         if header.fields.sig_len is None or header.fields.fmt[channel] == "8":
             # wfdb cannot seek without a stated length, nor in first differences.
-            with _blaming(damaged):
+            with blaming(damaged):
                 whole = header.read(channel, 0, None)
-        for a, b in spans:
+        for a in range(first, segment.frames, step):
+            b = min(a + step, segment.frames)
             if whole is None:
-                with _blaming(damaged):
+                with blaming(damaged):
                     block = header.read(channel, a, b)
             else:
                 block = whole[a * self._per_frame : b * self._per_frame]
@@ -219,7 +204,7 @@ class WfdbRecording(Recording):
 
         if not beside(self.path, ".atr").is_file():
             return []
-        with _blaming(f"{self.path}.atr is not a valid annotation file"):
+        with blaming(f"{self.path}.atr is not a valid annotation file"):
             notes = wfdb.rdann(str(self.path), "atr")
         seconds = self._frame_rate * self._per_frame / self.info.fs / (notes.fs or self._frame_rate)
         return [

@@ -1,0 +1,149 @@
+"""EDF, EDF+ and BDF files, read through edfio a run of data records at a time."""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import numpy as np
+
+from replay.errors import InputError
+from replay.readers.choices import Choices, blaming, header_info, printable
+from replay.readers.leads import choose_lead
+from replay.recording import Recording, Signal, lost_blocks
+
+_EDF_MAGIC = re.compile(rb"0 {7}.{160}\d\d\D\d\d\D..\d\d\D\d\d\D\d\d", re.DOTALL)
+_BDF_MAGIC = b"\xffBIOSEMI"
+_BLOCK_BYTES = 1 << 21
+_ONSET = re.compile(rb"[+-]\d+(?:\.\d*)?(?=[\x14\x15])")
+_MAX_SPAN_S = 366 * 86400.0
+
+# The fields of the header that say where the data records are.
+_HEADER_BYTES = slice(184, 192)
+_VARIANT = slice(192, 197)
+_RECORDS = slice(236, 244)
+_DURATION = slice(244, 252)
+_SIGNALS = slice(252, 256)
+
+
+def is_edf(path: Path) -> bool:
+    """Tell whether a file is, by its first bytes or its suffix, EDF or BDF."""
+    with path.open("rb") as file:
+        head = file.read(256)
+    named = path.suffix.lower() in (".edf", ".bdf")
+    return named or head.startswith(_BDF_MAGIC) or bool(_EDF_MAGIC.match(head))
+
+
+class EdfRecording(Recording):
+    """One lead of an EDF or BDF file. The time between the records of an EDF+D file is NaN."""
+
+    def __init__(self, path: Path, choices: Choices) -> None:
+        self.name = path.stem
+        self._path = path
+        with path.open("rb") as file, blaming("not a valid EDF or BDF file"):
+            self._read_layout(file, path.stat().st_size)
+            signals = self._parse(file, 0, 1).signals
+            units = [signal.physical_dimension.replace("\xc2\xb5", "u") for signal in signals]
+            self._channel, notes = choose_lead([s.label for s in signals], units, choices.lead)
+            signal = signals[self._channel]
+            self._per_record = int(signal.samples_per_data_record)
+            digital = signal.digital_max - signal.digital_min
+            gain = (signal.physical_max - signal.physical_min) / digital if digital else 0.0
+            scaled = 1e-30 < abs(gain) < 1e30
+            self._fs = float(signal.sampling_frequency)
+            self.info, scale = header_info(
+                choices,
+                lead=printable(signal.label),
+                fs=self._fs,
+                unit=units[self._channel] if scaled else None,
+                notes=notes,
+            )
+            self._gain = scale * (gain if scaled else 1.0)
+            self._zero = (
+                scale * signal.physical_min - self._gain * signal.digital_min if scaled else 0
+            )
+            self._runs = self._find_runs(file)
+        position, _, count = self._runs[-1]
+        self.length = position + count * self._per_record
+
+    def _read_layout(self, file: BinaryIO, size: int) -> None:
+        header = bytearray(file.read(256))
+        if header[:1] not in (b"0", b"\xff") or len(header) < 256:
+            raise InputError("not an EDF or BDF file: it does not begin with their header")
+        self._width = 3 if header.startswith(_BDF_MAGIC) else 2
+        n = int(header[_SIGNALS])
+        if n < 1:
+            raise InputError("it holds no signals")
+        header += file.read(256 * n)
+        if len(header) < 256 * (n + 1):
+            raise InputError("the file is truncated within its header")
+        header[_HEADER_BYTES] = b"%-8d" % len(header)
+        # Some writers put their locale's decimal comma in the numbers.
+        for numbers in (_DURATION, slice(256 + 104 * n, 256 + 136 * n)):
+            header[numbers] = header[numbers].replace(b",", b".")
+        counts = header[256 + 216 * n : 256 + 224 * n]
+        sizes = [self._width * int(counts[8 * i : 8 * i + 8]) for i in range(n)]
+        if min(sizes) < 0 or not sum(sizes):
+            raise InputError("it holds no samples")
+        self._header, self._record_bytes = header, sum(sizes)
+        self._onset_at = None
+        if header[_VARIANT] in (b"EDF+D", b"BDF+D"):
+            labels = [header[256 + 16 * i : 272 + 16 * i] for i in range(n)]
+            first = [label[1:15] for label in labels].index(bytearray(b"DF Annotations"))
+            self._onset_at = sum(sizes[:first])
+        held, stated = (size - len(header)) // self._record_bytes, int(header[_RECORDS])
+        if held < stated:
+            raise InputError(
+                f"the file is truncated: it holds {held} of the {stated} data records "
+                "that its header announces"
+            )
+        # A recorder that was interrupted leaves the count at -1 or 0.
+        self._records = stated if stated > 0 else held
+        if not self._records:
+            raise InputError("it holds no samples")
+
+    def _parse(self, file: BinaryIO, first: int, count: int) -> Any:
+        """Give edfio some records as a file of their own; it would load all of a BDF file."""
+        import edfio
+
+        header = self._header.copy()
+        header[_RECORDS] = b"%-8d" % count
+        file.seek(len(header) + first * self._record_bytes)
+        data = file.read(count * self._record_bytes)
+        if len(data) < count * self._record_bytes:
+            raise InputError(f"{self._path}: the file was truncated while it was being read")
+        read = edfio.read_bdf if self._width == 3 else edfio.read_edf
+        return read(bytes(header) + data, header_encoding="latin-1")
+
+    def _find_runs(self, file: BinaryIO) -> list[tuple[int, int, int]]:
+        """Return each unbroken run of records as (first sample, first record, records)."""
+        if self._onset_at is None:
+            return [(0, 0, self._records)]
+        runs: list[tuple[int, int, int]] = []
+        origin = 0.0
+        for record in range(self._records):
+            file.seek(len(self._header) + record * self._record_bytes + self._onset_at)
+            match = _ONSET.match(file.read(32))
+            if match and not runs:
+                origin = float(match[0])
+            if not match or abs(float(match[0]) - origin) > _MAX_SPAN_S:
+                raise InputError(f"data record {record + 1} has no valid start time")
+            position = round((float(match[0]) - origin) * self._fs)
+            if runs and position <= runs[-1][0] + runs[-1][2] * self._per_record + 1:
+                runs[-1] = (*runs[-1][:2], runs[-1][2] + 1)
+            else:
+                runs.append((position, record, 1))
+        return runs
+
+    def blocks(self, start: int = 0) -> Iterator[Signal]:
+        step = max(1, _BLOCK_BYTES // self._record_bytes)
+        with blaming(f"{self._path}: cannot be read"), self._path.open("rb") as file:
+            for position, first, count in self._runs:
+                yield from lost_blocks(position - start)
+                skipped, skip = divmod(max(0, start - position), self._per_record)
+                for done in range(skipped, count, step):
+                    edf = self._parse(file, first + done, min(step, count - done))
+                    digital = edf.signals[self._channel].digital[skip:]
+                    yield digital.astype(np.float64) * self._gain + self._zero
+                    skip = 0
+                start = max(start, position + count * self._per_record)

@@ -1,0 +1,130 @@
+"""A text capture as a recording."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import IO
+
+import numpy as np
+
+from replay.errors import InputError
+from replay.readers.choices import Choices, printable
+from replay.readers.text.cells import clock_time
+from replay.readers.text.clock import Timing, settle_rate
+from replay.readers.text.columns import Selection, select
+from replay.readers.text.decoding import line_batches, peek, read_text
+from replay.readers.text.names import read_preamble
+from replay.readers.text.rows import Rows
+from replay.readers.text.shapes import HEAD, as_table
+from replay.readers.text.table import Table, find_table
+from replay.readers.text.timebase import Piece
+from replay.recording import Recording, Signal, StreamInfo, lost_blocks
+from replay.units import millivolts_per
+
+_BLOCK = 1 << 18
+
+
+@dataclass(frozen=True, slots=True)
+class _Span:
+    """Where a piece lies among the recording's samples."""
+
+    piece: Piece
+    position: int
+    count: int
+    resampled: bool
+
+
+class TextRecording(Recording):
+    """The ECG column of a text file. The text is parsed once, when it is opened."""
+
+    def __init__(self, file: IO[bytes], name: str, choices: Choices) -> None:
+        self.name = name
+        chunks, notes = as_table(read_text(file))
+        head, whole, chunks = peek(chunks, HEAD)
+        lines = head.split("\n")
+        table = find_table(lines if whole else lines[:-1] or lines)
+        preamble = read_preamble(table.preamble)
+        names = preamble.names if len(preamble.names) == len(table.names) else table.names
+        selection = select(table, names, choices.lead)
+        rows = Rows(table, selection, selection.clocks[0] if selection.clocks else None)
+        rows.read(line_batches(chunks))
+        if not rows.known:
+            raise InputError(f"{selection.signal} holds no samples")
+        self._values = rows.values
+        self._timing = settle_rate(rows, selection, choices.rate, preamble.rate or selection.rate)
+        self._spans = _lay_out(self._timing, len(rows.values))
+        self.length = self._spans[-1].position + self._spans[-1].count
+
+        unit = choices.units or selection.signal.unit or preamble.unit
+        scale = millivolts_per(unit)
+        self._scale = scale or 1.0
+        notes += [*selection.notes, self._timing.note]
+        if choices.rate is None:
+            notes += _other_rows_disagree(table, selection, self._timing.fs)
+        if unit is None:
+            notes.append("unit not stated, so the scale is unknown; --units gives it")
+        else:
+            notes.append(f"unit {unit} {'from --units' if choices.units else 'as the file states'}")
+        notes += self._repairs(rows)
+        lead = printable(preamble.lead) if len(names) == 1 and preamble.lead else selection.lead
+        self.info = StreamInfo(self._timing.fs, scale is not None, lead, notes=tuple(notes))
+
+    def _repairs(self, rows: Rows) -> list[str]:
+        gaps = [span.piece.gap for span in self._spans if span.piece.gap]
+        timebase = self._timing.timebase
+        restarts = timebase.restarts if timebase else 0
+        notes = {
+            f"gaps in the stamps: {len(gaps)}, {sum(gaps):.2f} s in all": gaps,
+            f"jumps of the clock, each taken as a gap of 1 s: {restarts}": restarts,
+            "uneven stamps: resampled to that rate": any(s.resampled for s in self._spans),
+            f"lines skipped, as they are not rows: {rows.skipped}": rows.skipped,
+            f"samples taken as lost, as they are not numbers: {rows.unreadable}": rows.unreadable,
+        }
+        return [note for note, applies in notes.items() if applies]
+
+    def blocks(self, start: int = 0) -> Iterator[Signal]:
+        for span in self._spans:
+            yield from lost_blocks(span.position - start)
+            if start < span.position + span.count:
+                yield self._samples(span)[max(0, start - span.position) :] * self._scale
+                start = span.position + span.count
+
+    def _samples(self, span: _Span) -> Signal:
+        piece, timebase = span.piece, self._timing.timebase
+        values = self._values.read(piece.first, piece.end)
+        if timebase is None or not span.resampled:
+            return values
+        grid = np.arange(span.count) * (piece.seconds / span.count)
+        return np.asarray(np.interp(grid, timebase.times(piece.first, piece.end), values))
+
+
+def _lay_out(timing: Timing, rows: int) -> list[_Span]:
+    if timing.timebase is None:
+        pieces = [Piece(first, min(rows, first + _BLOCK)) for first in range(0, rows, _BLOCK)]
+    else:
+        pieces = timing.timebase.pieces
+    spans, position = [], 0
+    for piece in pieces:
+        count, due = piece.end - piece.first, piece.seconds * timing.fs
+        off_pace = abs(due - count) > 0.02 * count + 0.02 * timing.fs
+        resampled = timing.resample and (off_pace or not piece.steady)
+        position += round(piece.gap * timing.fs)
+        spans.append(_Span(piece, position, max(1, round(due)) if resampled else count, resampled))
+        position += spans[-1].count
+    return spans
+
+
+def _other_rows_disagree(table: Table, selection: Selection, fs: float) -> list[str]:
+    """Check the samples' stamps against those of other signals' rows between them."""
+    if not selection.stream or not selection.clocks or not selection.clocks[0].is_clock_text:
+        return []
+    stream, clock = selection.stream[0], selection.clocks[0].index
+    labels, stamps = table.column(stream), table.column(clock)
+    usual = max(set(labels), key=labels.count)
+    others = [i for i, label in enumerate(labels) if label != usual]
+    if len(others) < 10 or len(others) > len(labels) / 10:
+        return []
+    seconds = clock_time(stamps[others[-1]]) - clock_time(stamps[others[0]])
+    rate = (others[-1] - others[0] + 1 - len(others)) / seconds if seconds >= 10 else fs
+    if abs(rate / fs - 1) < 0.15:
+        return []
+    return [f"that rate is in doubt: the other rows' stamps give about {rate:.0f} Hz; use --rate"]

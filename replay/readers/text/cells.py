@@ -1,0 +1,102 @@
+"""The numbers and times in the cells of a table."""
+
+import csv
+import math
+import re
+from collections.abc import Sequence
+
+WRAPPING = " \t'\"[]\xa0"
+"""What may stand around a cell's content."""
+
+_LOST = re.compile(
+    r"|!+|-+|\?|[-+]?(?:nan|inf|infinity)|n/?a|null|none|ovf|#[\w/]+[!?]?|.*leads?[ _-]?off.*", re.I
+)
+_DRESSED = re.compile(
+    r"(\()?([-+]?[\d.,]{1,40}(?:e[-+]?\d+)?)(-)?\)?(?:[mu\xb5\u03bc]?[vs])?", re.I
+)
+_SPACING = str.maketrans({"\u2212": "-", "\u2013": "-", "\xa0": "", "\u202f": "", "\u2019": ""})
+_SPACE = re.compile(r"(?<=\d) (?=\d{3}(?!\d)|[^\d\s]{1,2}$)")
+_CLOCK = re.compile(r"(?<![\d:])(\d{1,4}):(\d\d?)(?::(\d\d?))?(?:([.,:])(\d{1,9}))?(?!\d)")
+_GROUPED = {
+    mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:[{mark}]\d{{3}})+(?:[{other}]\d+)?")
+    for mark, other in (",.", ".,")
+}
+
+
+def split(line: str, separator: str | None) -> list[str]:
+    """Return a line's cells, less any empty ones at its end. None splits at white space."""
+    if '"' in line and "[" not in line:
+        try:
+            cells = next(csv.reader([line], delimiter=separator or " ", skipinitialspace=True))
+        except csv.Error:
+            cells = []
+    else:
+        cells = line.split(separator)
+    cells = [cell.strip(WRAPPING) for cell in cells]
+    while len(cells) > 1 and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+def is_lost(cell: str) -> bool:
+    """Tell whether a cell is one of the ways to write a missing sample."""
+    return len(cell) < 60 and _LOST.fullmatch(cell) is not None
+
+
+def number(cell: str, grouping: str = "") -> float:
+    """Return a cell's number, or NaN. `grouping` is the column's thousands separator, if any."""
+    if grouping:
+        cell = cell.replace(grouping, "")
+    try:
+        value = float(cell.replace(",", "."))
+    except ValueError:
+        match = _DRESSED.fullmatch(_SPACE.sub("", cell[:60]).translate(_SPACING))
+        if not match:
+            return math.nan
+        digits = match[2]
+        for mark, pattern in _GROUPED.items():
+            if digits.count(",") + digits.count(".") > 1 and pattern.fullmatch(digits):
+                digits = digits.replace(mark, "")
+        try:
+            value = float(digits.replace(",", ".")) * (-1 if match[1] or match[3] else 1)
+        except ValueError:
+            return math.nan
+    return value if abs(value) < 1e30 else math.nan
+
+
+def thousands_separator(cells: Sequence[str]) -> str:
+    """Return the mark that groups a column's digits, where ``995`` stands beside ``1,011``."""
+    if not any(len(cell) >= 3 and cell.lstrip("-+").isdigit() for cell in cells):
+        return ""
+    for mark, pattern in _GROUPED.items():
+        marked = [cell for cell in cells if mark in cell]
+        if marked and all(pattern.fullmatch(cell) for cell in marked):
+            plain = [abs(number(cell)) for cell in cells if mark not in cell]
+            if not any(value >= 1000 for value in plain) and any(value >= 500 for value in plain):
+                return mark
+    return "" if any("," in cell or "." in cell for cell in cells) else ","
+
+
+def clock_time(cell: str) -> float:
+    """Return the seconds of ``h:mm:ss.fff`` or ``m:ss.fff`` anywhere in a cell, or NaN.
+
+    Any date is ignored, so its spelling never matters: the time base allows for midnight.
+    """
+    match = _CLOCK.search(cell, 0, 60)
+    if not match:
+        return math.nan
+    first, second, third, mark, digits = match.groups()
+    seconds = int(first) * 60 + int(second)
+    if third is not None:
+        seconds = seconds * 60 + int(third)
+    elif digits is None and match.start() > 0:
+        seconds *= 60  # hours and minutes after a date
+    if digits is None:
+        return seconds
+    places = max(3, len(digits)) if mark == ":" else len(digits)
+    return seconds + int(digits) / 10.0**places
+
+
+def is_value(cell: str) -> bool:
+    """Tell whether a cell holds a number or a time."""
+    return not math.isnan(number(cell)) or not math.isnan(clock_time(cell))

@@ -1,0 +1,103 @@
+"""From the bytes of a file to its text, in pieces of bounded size."""
+
+import codecs
+import gzip
+import io
+import itertools
+import re
+import zlib
+from collections.abc import Iterable, Iterator
+from typing import IO
+
+from replay.errors import InputError
+
+_CHUNK = 1 << 18
+_MAX_LINE = 1 << 22
+_BOMS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_OTHER_FORMATS = {
+    b"PK\x03\x04": "a workbook or a zip archive",
+    b"\xd0\xcf\x11\xe0": "a workbook",
+    b"%PDF": "a PDF document",
+    b"MATLAB": "a MATLAB file with no WFDB header beside it",
+    b"\x89HDF": "an HDF5 file",
+    b"\x93NUMPY": "a NumPy file",
+    b"RIFF": "a sound file",
+    b"\x89PNG": "a picture",
+    b"\xff\xd8\xff": "a picture",
+    b"<?xml": "an XML document",
+}
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x1a\x1c-\x1f\ufffd]")
+_COLOUR = re.compile(r"\x1b\[[0-9;]*[A-Za-z]")
+ADVICE = "ecgmon reads WFDB, EDF, BDF and text, so save or export the samples as CSV"
+
+
+def _encoding(head: bytes) -> str:
+    for bom, name in _BOMS:
+        if head.startswith(bom):
+            return name
+    even, odd = head[0::2].count(0), head[1::2].count(0)
+    if max(even, odd) > 0.4 * len(head) and min(even, odd) < 0.02 * len(head):
+        return "utf-16-le" if odd > even else "utf-16-be"
+    try:
+        codecs.getincrementaldecoder("utf-8")().decode(head)
+    except UnicodeDecodeError:
+        # Numbers are the same in every code page, and this one has the micro sign.
+        return "utf-8" if head.startswith(codecs.BOM_UTF8) else "cp1252"
+    return "utf-8"
+
+
+def _peek(file: IO[bytes] | gzip.GzipFile) -> bytes:
+    head = file.read(1 << 16)
+    file.seek(0)
+    return head
+
+
+def read_text(file: IO[bytes]) -> Iterator[str]:
+    """Yield a seekable file's text, cut anywhere, with every kind of line end as LF."""
+    try:
+        source = gzip.GzipFile(fileobj=file) if _peek(file).startswith(b"\x1f\x8b") else file
+        head = _peek(source)
+        for magic, kind in _OTHER_FORMATS.items():
+            if head.startswith(magic):
+                raise InputError(f"this is {kind}; {ADVICE}")
+        encoding = _encoding(head)
+        sample = head.decode(encoding, "replace").rstrip("\0")
+        if len(_CONTROL.findall(sample)) > 0.05 * len(sample) + 4:
+            raise InputError(f"this is binary data of no known format; {ADVICE}")
+        decoder = io.IncrementalNewlineDecoder(
+            codecs.getincrementaldecoder(encoding)("replace"), translate=True
+        )
+        while data := source.read(_CHUNK):
+            text = decoder.decode(data).replace("\ufeff", "").replace("\0", "")
+            yield _COLOUR.sub("", text) if "\x1b" in text else text
+    except (EOFError, zlib.error, gzip.BadGzipFile) as error:
+        raise InputError("the compressed file is truncated or damaged") from error
+
+
+def peek(chunks: Iterator[str], size: int) -> tuple[str, bool, Iterator[str]]:
+    """Return about `size` characters, whether they are all there is, and the whole text again."""
+    taken: list[str] = []
+    for chunk in chunks:
+        taken.append(chunk)
+        size -= len(chunk)
+        if size < 0:
+            break
+    return "".join(taken), size >= 0, itertools.chain(taken, chunks)
+
+
+def line_batches(chunks: Iterable[str]) -> Iterator[list[str]]:
+    """Yield the text as lists of whole lines."""
+    rest = ""
+    for chunk in chunks:
+        *lines, rest = (rest + chunk).split("\n")
+        if len(rest) > _MAX_LINE:
+            raise InputError(f"a line of over {_MAX_LINE} characters is not a row of a table")
+        if lines:
+            yield lines
+    if rest:
+        yield [rest]

@@ -1,0 +1,154 @@
+"""What a column's name, and the lines above a table, say about the samples."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+
+from replay.readers.leads import words
+from replay.readers.text.cells import number
+from replay.units import COUNTS, parse_unit
+
+_SECONDS = {
+    1.0: "s sec secs second seconds sek sekunden seg segundos secondes",
+    1e-3: "ms msec msecs millis millisec millisecs millisecond milliseconds millisekunden",
+    1e-6: "us \u03bcs usec usecs micros microsecond microseconds",
+    1e-9: "ns nsec nanos nanosecond nanoseconds",
+    60.0: "min mins minute minutes",
+}
+_SECONDS_PER = {word: seconds for seconds, text in _SECONDS.items() for word in text.split()}
+_TIME = re.compile(
+    r"time|stamp|elapsed|epoch|clock|\b(?:t|ts|date|utc|unix|ticks?|tempo|tiempo|temps|zeit|tijd"
+    r"|czas|waktu|zaman)\b|время|时间|時間|시간"
+)
+_BRACKETED = re.compile(r"[(\[{]\s*([^(\[{)\]}]*?)\s*(?:[)\]}]|$)")
+
+_NUMBER = r"(\d{1,9}(?:[.,]\d+)?(?:e[-+]?\d+)?)"
+_RATE = re.compile(
+    r"(?:sampl\w{0,3}[ _-]?(?:rate|freq\w*)|samples per second|\b(?:fs|srate|sfreq|sps)(?![a-z])"
+    r"|abtast\w+|messrate|muestreo|amostragem|campionamento|chantillonnage|采样率"
+    rf"|^\W*(?:rate|frequency))[\W_]{{0,6}}(?:(?:in )?(k)?hz|is|of|approx)?\W{{0,8}}{_NUMBER}\s*(khz)?"
+)
+_HERTZ = re.compile(rf"(?<![\d.-]){_NUMBER}\s*(k)?(?:hz|hertz|гц|ヘルツ|赫兹|sps|samples ?/ ?s)")
+_INTERVAL = re.compile(
+    rf"(?:sampl\w*[ _-]?(?:interval|period)|^\W*interval|\bdt)\W{{1,6}}{_NUMBER}\s*(\w+)"
+    rf"|{_NUMBER}\s*(\w+) ?/ ?sample"
+)
+_NOT_THE_RATE = re.compile(
+    r"filt|notch|pass|mains|line freq|band|cut|heart|pulse|acc|resp|ppg|gyro"
+)
+_KEY_VALUE = re.compile(r"\W*([^,;:=\t]{1,40}?)[\"']?\s*[,;:=\t]+\s*[\"']?([^,;\t\"']{1,40})\W*")
+
+
+def _plain(text: str) -> str:
+    """Undo full-width letters, and a micro sign that was read in the wrong encoding."""
+    return unicodedata.normalize("NFKC", text.replace("\xc2\xb5", "u").replace("\xce\xbc", "u"))
+
+
+def seconds_per(name: str) -> float | None:
+    """Return the seconds in the unit of time that a column's name or unit mentions."""
+    found = [_SECONDS_PER[word] for word in words(_plain(name)).split() if word in _SECONDS_PER]
+    return found[-1] if found else None
+
+
+def is_time_name(name: str) -> bool:
+    """Tell whether a column is named as a time."""
+    text = words(_plain(name))
+    return bool(_TIME.search(text)) or text in _SECONDS_PER
+
+
+def is_unit(cell: str) -> bool:
+    """Tell whether a cell belongs in a row of units."""
+    text = _plain(cell).strip("()[] ").lower()
+    return bool(parse_unit(text) or text in _SECONDS_PER or re.search(r"mm:ss|units?$|mmhg", text))
+
+
+def split_unit(name: str) -> tuple[str, str | None]:
+    """Return a column's name without its unit, and the unit, as in ``ecg [uV]`` or ``ecg_mV``."""
+    name = _plain(name)
+    for match in _BRACKETED.finditer(name):
+        if unit := parse_unit(match[1]):
+            return (name[: match.start()] + name[match.end() :]).strip(), unit
+    *rest, last = re.split(r"[\s_/]+|(?<=[a-z])(?=[mu]V$|M(?:illi|icro))", name.strip())
+    # A bare V is more often a chest lead than volts.
+    if last.lower() != "v" or re.search("volt", "".join(rest), re.I):  # noqa: SIM102
+        if (unit := parse_unit(last)) and unit != COUNTS:
+            return " ".join(rest), unit
+    return name, None
+
+
+@dataclass(frozen=True, slots=True)
+class Preamble:
+    """What the lines above a table state."""
+
+    rate: float | None
+    unit: str | None
+    lead: str
+    names: list[str]
+    """The columns' names, where a device lists them in its own way."""
+
+
+def read_preamble(lines: list[str]) -> Preamble:
+    """Find the rate, unit and lead among free text, in whatever language."""
+    lines = [_plain(line[:20_000]) for line in lines[:500]]
+    pairs = [match.groups() for line in lines if (match := _KEY_VALUE.fullmatch(line[:200]))]
+    units = [parse_unit(value) for key, value in pairs if not _is_lead_key(key)]
+    for line in lines:
+        stated = re.findall(r"\b(?:units?\W{1,4}|in )(\w+)", line, re.I)
+        units += [parse_unit(word) for word in stated]
+        if line.lstrip('"').startswith("%OpenBCI"):
+            units.append("uV")
+    return Preamble(
+        _stated_rate([line.lower() for line in lines]),
+        next(filter(None, units), None),
+        next((value.strip() for key, value in pairs if _is_lead_key(key)), ""),
+        _opensignals_names(lines),
+    )
+
+
+def _is_lead_key(key: str) -> bool:
+    return words(key) in {"lead", "ableitung", "dérivation", "derivación", "derivazione"}
+
+
+def _hertz(digits: str, kilo: str | None) -> float:
+    rate = number(digits) * (1000 if kilo else 1)
+    return rate * 1000 if rate < 10 and re.fullmatch(r"\d[.,]\d{3}", digits) else rate
+
+
+def _stated_rate(lines: list[str]) -> float | None:
+    rates = []
+    for line in lines:
+        for match in _RATE.finditer(line):
+            if not _NOT_THE_RATE.search(line[max(0, match.start() - 16) : match.start()]):
+                rates.append(_hertz(match[2], match[1] or match[3]))
+    for line in lines:
+        if interval := _INTERVAL.search(line):
+            digits, unit = filter(None, interval.groups())
+            if unit in _SECONDS_PER and number(digits) > 0:
+                rates.append(1 / (number(digits) * _SECONDS_PER[unit]))
+    if not rates:
+        # Any frequency, if it is the only one and is neither a filter's nor the mains'.
+        plain = [line for line in lines if not _NOT_THE_RATE.search(line)]
+        found = {_hertz(*match.groups()) for line in plain for match in _HERTZ.finditer(line)}
+        rates = [rate for rate in found if rate > 60]
+        return rates[0] if len(rates) == 1 else None
+    return next((rate for rate in rates if rate > 0), None)
+
+
+def _opensignals_names(lines: list[str]) -> list[str]:
+    """Read the JSON header of OpenSignals, which a spreadsheet leaves with extra quotes."""
+    text = next((line for line in lines if '"column"' in line and '"sensor"' in line), "")
+
+    def lists(key: str) -> list[list[str]]:
+        found = re.findall(rf"\b{key}:\s*\[([^\]]*)\]", text.replace('"', ""))
+        return [[item.strip() for item in re.split(r"[,;\t]", items)] for items in found]
+
+    devices = list(zip(lists("column"), lists("sensor"), strict=False))
+    positions = re.findall(r'position"*:\s*(\d{1,3})', text)
+    if len(positions) == len(devices):
+        devices = [device for _, device in sorted(zip(map(int, positions), devices, strict=True))]
+    names = []
+    for columns, sensors in devices:
+        others = max(0, len(columns) - len(sensors))
+        names += columns[:others]
+        names += [f"{s} {c}" for s, c in zip(sensors, columns[others:], strict=False)]
+    return names

@@ -1,0 +1,143 @@
+"""Parsing the chosen columns of every row into a scratch file."""
+
+import math
+import re
+import tempfile
+import threading
+import weakref
+from collections.abc import Iterable
+from functools import lru_cache
+
+import numpy as np
+
+from replay.readers.leads import words
+from replay.readers.text.cells import is_lost, is_value, split
+from replay.readers.text.columns import Column, Selection
+from replay.readers.text.table import Table
+from replay.recording import Signal
+
+_IN_MEMORY = 1 << 22
+_SUMMARY = re.compile(r"\W*(?:totals?|sum|summe|mean|average|min|max|count)\b", re.I)
+_label = lru_cache(maxsize=64)(words)
+
+
+class Spool:
+    """A growing array of numbers that moves to a temporary file once it is large."""
+
+    def __init__(self) -> None:
+        self._file = tempfile.SpooledTemporaryFile(_IN_MEMORY)  # noqa: SIM115
+        self._lock = threading.Lock()
+        self._length = 0
+        weakref.finalize(self, self._file.close)
+
+    def __len__(self) -> int:
+        return self._length
+
+    def append(self, values: Signal) -> None:
+        self._file.write(values.tobytes())
+        self._length += len(values)
+
+    def read(self, first: int, end: int) -> Signal:
+        """Return a copy of the numbers from `first` up to `end`."""
+        with self._lock:
+            self._file.seek(8 * first)
+            return np.frombuffer(self._file.read(8 * (end - first))).copy()
+
+
+class Rows:
+    """The samples of a table, and the stamp of each in the clock's own unit."""
+
+    def __init__(self, table: Table, selection: Selection, clock: Column | None) -> None:
+        self._table, self._selection, self._clock = table, selection, clock
+        self.values, self.stamps = Spool(), Spool()
+        self.skipped = 0
+        """Lines that are not rows, such as banners and repeated headers."""
+        self.unreadable = 0
+        """Rows whose sample is neither a number nor a way to write a missing one."""
+        self.known = 0
+        self._last_stamp = math.nan
+        used = [selection.signal, *([clock] if clock else [])]
+        self._plain = not (
+            selection.packed
+            or selection.stream
+            or selection.lead_off
+            or any(column.is_clock_text or column.grouping == "." for column in used)
+        )
+        self._used = [column.index for column in used]
+        self._commas = table.separator != "," and not any(column.grouping for column in used)
+
+    def read(self, batches: Iterable[list[str]]) -> None:
+        """Parse all the text's lines, the preamble's included."""
+        skip = self._table.start
+        for batch in batches:
+            lines, skip = batch[skip:], max(0, skip - len(batch))
+            grid = self._parse_plain(lines) if self._plain else None
+            if grid is None:
+                grid = self._parse_any(lines)
+            values = np.where(np.abs(grid[:, 0]) < 1e30, grid[:, 0], np.nan)
+            self.values.append(values)
+            self.known += int(np.count_nonzero(~np.isnan(values)))
+            if self._clock and len(values):
+                self.stamps.append(self._filled(grid[:, 1], self._clock))
+
+    def _filled(self, stamps: Signal, clock: Column) -> Signal:
+        """Give a row with no stamp that of the row before."""
+        if math.isnan(self._last_stamp):
+            self._last_stamp = float(clock.values[~np.isnan(clock.values)][0])
+        stamps = np.concatenate([[self._last_stamp], stamps])
+        latest = np.where(np.abs(stamps) < 1e30, np.arange(len(stamps)), 0)
+        filled: Signal = stamps[np.maximum.accumulate(latest)][1:]
+        self._last_stamp = float(filled[-1])
+        return filled
+
+    def _parse_plain(self, lines: list[str]) -> Signal | None:
+        """Parse lines that hold only ordinary rows, many times faster than `_parse_any`."""
+        text = "\n".join(lines)
+        if not text.strip() or '"' in text or any(map(_SUMMARY.match, lines[-8:])):
+            return None
+        if self._commas and "," in text:
+            lines = text.replace(",", ".").split("\n")
+        try:
+            return np.loadtxt(
+                lines, delimiter=self._table.separator, usecols=self._used, comments=None, ndmin=2
+            )
+        except ValueError:
+            return None
+
+    def _parse_any(self, lines: list[str]) -> Signal:
+        selection, clock, separator = self._selection, self._clock, self._table.separator
+        signal, stream, width = selection.signal, selection.stream, len(self._table.names)
+        values: list[float] = []
+        stamps: list[float] = []
+        for line in lines:
+            row = split(line, separator)
+            if not any(row) and (width > 1 or line.strip() != '""'):
+                continue
+            cells = row + [""] * (width - len(row))
+            if stream and _label(cells[stream[0]]) != stream[1]:
+                continue
+            cell = cells[signal.index]
+            if selection.sparse and not cell:
+                continue
+            value = signal.parse(cell)
+            stamp = clock.parse(cells[clock.index]) if clock else 0.0
+            if clock and math.isnan(stamp) and (math.isnan(value) or cells[clock.index]):
+                self.skipped += not is_lost(row[0])
+                continue
+            if line[:1].isalpha() and _SUMMARY.match(line):
+                self.skipped += 1
+                continue
+            if math.isnan(value) and not (is_lost(cell) and (cell or is_lost(row[0]))):
+                if not any(map(is_value, row)):
+                    self.skipped += 1
+                    continue
+                self.unreadable += bool(cell)
+            if selection.packed:
+                run = row[signal.index : len(row) + 1 - selection.packed]
+                values += map(signal.parse, run)
+                stamps += [stamp] * len(run)
+            else:
+                off = any(cells[index] in ("1", "1.0") for index in selection.lead_off)
+                values.append(math.nan if off else value)
+                stamps.append(stamp)
+        return np.column_stack([values, stamps])

@@ -1,0 +1,150 @@
+"""Making a table, one sample a row, of text that has another shape."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Iterator
+
+from replay.errors import InputError
+from replay.readers.text.cells import is_lost, is_value, split
+from replay.readers.text.decoding import ADVICE, line_batches, peek
+
+HEAD = 1 << 20
+"""Characters from which a file's form is judged."""
+
+_LONG_ROW = 200
+"""More cells than a table has columns."""
+_MAX_SIDEWAYS = 1 << 24
+_MONITOR_STAMP = re.compile(r"^\[?(\d\d:\d\d:\d\d[.:]\d+)(?:\]| ->| >) ?")
+_BYTES_REPR = re.compile(r"b'(.*?)(?:\\r)?(?:\\n)?'")
+_PAIR = re.compile(
+    r"(?<![\w.:-])([^\W\d][\w ()\[\]+-]{0,30}?)\"? ?[:=]\s*([-+]?\d[\d.]*(?:e[-+]?\d+)?|nan|null)"
+    r"(?![\d:])(?: ?(?:[mu]?[Vs]|bpm)\b(?! ?[:=]))?"
+)
+
+
+def _sample(lines: list[str]) -> list[str]:
+    """Return some lines from past any preamble."""
+    lines = [line[:2000] for line in lines if line.strip()]
+    lines = lines[len(lines) // 2 :]
+    return lines[:: len(lines) // 200 + 1]
+
+
+def _mostly(pattern: re.Pattern[str], lines: list[str]) -> bool:
+    return sum(pattern.search(line) is not None for line in lines) > len(lines) / 2
+
+
+def _rewritten(chunks: Iterator[str], rewrite: Callable[[str], str]) -> Iterator[str]:
+    for lines in line_batches(chunks):
+        yield "\n".join(map(rewrite, lines)) + "\n"
+
+
+def as_table(chunks: Iterator[str]) -> tuple[Iterator[str], list[str]]:
+    """Return the text as a table, and notes on how it was read."""
+    head, _, chunks = peek(chunks, HEAD)
+    lines = head.split("\n")
+    sample = _sample(lines)
+    if re.match(r'\s*(?:\[\s*)?\{\s*"', head) and not _mostly(re.compile(r"^\{[^\[]*\}"), sample):
+        raise InputError(f"this is a JSON document; {ADVICE}")
+    separator = _long_row_separator(lines)
+    if separator and sum(len(x) for x in lines if _is_long(x, separator)) > 0.4 * len(head):
+        return _from_long_rows(chunks, separator)
+    if _mostly(_BYTES_REPR, sample):
+        chunks = _rewritten(chunks, lambda line: _BYTES_REPR.sub(r"\1", line[:2000]))
+    stamped = _mostly(_MONITOR_STAMP, sample)
+    if _mostly(_PAIR, sample) and not _has_bare_columns(sample):
+        return _from_labels(chunks, sample, stamped), []
+    if stamped:
+        rest = _MONITOR_STAMP.sub("", sample[len(sample) // 2])
+        joint = next((mark for mark in "\t;," if mark in rest), " ")
+        return _rewritten(chunks, lambda line: _after_stamp(line, joint)), []
+    return chunks, []
+
+
+def _after_stamp(line: str, joint: str) -> str:
+    """Make a column of the time that a serial terminal put before a line."""
+    match = _MONITOR_STAMP.match(line)
+    if not match:
+        return line
+    rest = line[match.end() :]
+    is_row = is_lost(rest.strip()) or not re.search(r"[^\W\deE]", rest)
+    return f"{match[1] if is_row else 'time'}{joint}{rest}" if rest.strip() else ""
+
+
+def _has_bare_columns(sample: list[str]) -> bool:
+    """Tell a table with a remark such as ``gain=2`` in each row from labelled values."""
+    line = _MONITOR_STAMP.sub("", sample[len(sample) // 2])
+    return sum(map(is_value, re.split(r"[,;\t]", _PAIR.sub("", line)))) > 1
+
+
+def _from_labels(chunks: Iterator[str], sample: list[str], stamped: bool) -> Iterator[str]:
+    """Make columns of lines such as ``ecg:512,hr:72``."""
+    counts = Counter(label.strip() for line in sample for label, _ in _PAIR.findall(line))
+    labels = [label for label, count in counts.items() if count >= len(sample) / 20]
+    line = sample[len(sample) // 2]
+    stamped = stamped or is_value(re.split(r"[,;\t]", _PAIR.sub("", line))[0])
+    started = False
+
+    def row(line: str) -> str:
+        nonlocal started
+        stamp = _MONITOR_STAMP.match(line)
+        rest = line[stamp.end() if stamp else 0 : 2000]
+        values = {label.strip(): value for label, value in _PAIR.findall(rest)}
+        if rest.strip() and is_lost(rest.strip()):
+            values = dict.fromkeys(labels, "nan")
+        if values.keys().isdisjoint(labels):
+            return "" if started else rest
+        first = stamp[1] if stamp else re.split(r"[,;\t]", _PAIR.sub("", rest))[0]
+        text = "\t".join([first] * stamped + [values.get(label, "") for label in labels])
+        if not started:
+            started = True
+            return "\t".join(["stamp"] * stamped + labels) + "\n" + text
+        return text
+
+    return _rewritten(chunks, row)
+
+
+def _is_long(line: str, separator: str) -> bool:
+    if len(line) < 2 * _LONG_ROW:
+        return False
+    cells = [cell for cell in split(line[:20_000].strip(), separator) if cell]
+    return len(cells) >= _LONG_ROW and sum(map(is_value, cells[:_LONG_ROW])) > _LONG_ROW / 2
+
+
+def _long_row_separator(lines: list[str]) -> str | None:
+    longest = sorted(lines, key=len)[-2:]
+    return next((mark for mark in "\t;, " for line in longest if _is_long(line, mark)), None)
+
+
+def _from_long_rows(chunks: Iterator[str], separator: str) -> tuple[Iterator[str], list[str]]:
+    """Turn rows that each hold a whole signal into columns."""
+    text, whole, chunks = peek(chunks, _MAX_SIDEWAYS)
+    lines = text.split("\n")
+    long = [i for i, line in enumerate(lines[:1000]) if _is_long(line, separator)]
+    if len(long) > 32 or not long:
+        return chunks, []
+    preamble = "".join(line + "\n" for line in lines[: long[0]] if len(line) < 2 * _LONG_ROW)
+    if len(long) == 1 and not whole:
+        skip = sum(len(line) + 1 for line in lines[: long[0]])
+        return _unrolled(preamble, chunks, skip, separator), ["one long row, read as one lead"]
+    if not whole:
+        raise InputError("its signals lie in rows that are too long to turn; save them as columns")
+    rows = [split(lines[i].strip(), separator if separator != " " else None) for i in long]
+    if len(rows) == 1 or len({len(row) for row in rows}) > 1:
+        cells = "\n".join(cell or "nan" for row in rows for cell in row)
+        return iter([preamble + cells]), ["its long rows are read as one lead, end to end"]
+    columns = "\n".join(map("\t".join, zip(*rows, strict=True)))
+    return iter([preamble + columns]), [f"each of its {len(rows)} long rows is read as a column"]
+
+
+def _unrolled(preamble: str, chunks: Iterator[str], skip: int, separator: str) -> Iterator[str]:
+    yield preamble
+    ended = False
+    for chunk in chunks:
+        chunk, skip = chunk[skip:], max(0, skip - len(chunk))
+        row, newline, after = ("", "\n", chunk) if ended else chunk.partition("\n")
+        ended = bool(newline)
+        if after.count(separator) > _LONG_ROW:
+            raise InputError(
+                "its signals lie in rows that are too long to turn; save them as columns"
+            )
+        yield row.replace(separator, "\n")

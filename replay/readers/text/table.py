@@ -1,0 +1,191 @@
+"""Finding a table's separator, first row and header, from the head of its text."""
+
+import re
+import statistics
+from dataclasses import dataclass
+
+from replay.errors import InputError
+from replay.readers.leads import Kind, kind_of
+from replay.readers.text.cells import is_lost, is_value, number, split
+from replay.readers.text.names import is_time_name, is_unit
+
+_SAMPLE_CELLS = 120_000
+_SAMPLE_ROWS = 10_000
+_ONE_COLUMN = "\x1f"
+"""A separator that no line holds."""
+_COMMENT = re.compile(r"^[\s\"]*(?:[#%]+|//)?\s*(?:(?:format|columns?|fields)\s*[:=]\s*)?", re.I)
+
+
+@dataclass(frozen=True, slots=True)
+class Table:
+    """The form of a table, and its first rows."""
+
+    separator: str | None
+    """None is white space."""
+    start: int
+    """The number of lines before the first row."""
+    preamble: list[str]
+    """Those lines, the header among them."""
+    names: list[str]
+    units: list[str]
+    """The row of units, or empty strings."""
+    rows: list[list[str]]
+
+    def column(self, index: int) -> list[str]:
+        """Return one column of the first rows."""
+        return [row[index] if index < len(row) else "" for row in self.rows]
+
+
+def find_table(lines: list[str]) -> Table:
+    """Judge a table's form from its first lines."""
+    filled = [i for i, line in enumerate(lines) if line.strip(" \t,;\"'")]
+    if not filled:
+        raise InputError("the file is empty")
+    numeric = [lines[i] for i in filled if re.search(r"\d", lines[i])]
+    body = numeric[len(numeric) // 2 :]
+    body = body[:: len(body) // 300 + 1]
+    separator = _separator(body)
+    sample = [split(line, separator) for line in body]
+    width = max(map(len, sample), default=0)
+    steady = [
+        i
+        for i in range(min(width, 64))
+        if sum(i < len(row) and is_value(row[i]) for row in sample) > 0.6 * len(sample)
+    ]
+    found = _first_row([lines[i] for i in filled], separator, steady)
+    if found is None:
+        raise InputError("found no rows of numbers in it, so it is not an ECG capture")
+    start = filled[found]
+    count = min(_SAMPLE_ROWS, _SAMPLE_CELLS // max(1, width) + 2)
+    rows = [split(lines[i], separator) for i in filled[found : found + count]]
+    rows = [row for row in rows if any(map(is_value, row))]
+    if len(rows) < 2:
+        raise InputError("found no rows of numbers in it, so it is not an ECG capture")
+    width = sorted(map(len, rows))[-1 - len(rows) // 500]
+    if _is_numbering(rows[0], width):
+        start, rows = start + 1, rows[1:]
+    usual = statistics.median_low(map(len, rows))
+    above = [lines[i] for i in filled[:found]]
+    names, units = _header(above, separator, usual)
+    if separator == "," and len(names) > 1 and usual == 2 * len(names):  # noqa: SIM102
+        if all(cell.isdigit() for row in rows for cell in row[1::2]):
+            raise InputError(
+                f"the header names {len(names)} columns and the rows have {usual}, as if commas "
+                "were both decimal mark and separator; save it with semicolons between columns"
+            )
+    names, units = ((row + [""] * width)[:width] for row in (names, units))
+    return Table(separator, start, above, names, units, rows)
+
+
+def _separator(lines: list[str]) -> str | None:
+    """Return the separator under which the most cells are values."""
+    best: str | None = _ONE_COLUMN
+    best_share = 0.0
+    for separator in ("\t", ";", "|", ",", None):
+        if sum((separator or " ") in line.strip(" ") for line in lines) <= 0.6 * len(lines):
+            continue
+        rows = [split(line, separator)[:64] for line in lines]
+        cells = [cell for row in rows for cell in row if cell]
+        share = sum(map(is_value, cells)) / max(1, len(cells))
+        has_number = sum(number(cell) == number(cell) for cell in cells) > 0.5 * len(lines)
+        # White space also splits dates and remarks, so it has to do clearly better.
+        if has_number and share > best_share + (0.0 if separator or not best_share else 0.3):
+            best, best_share = separator, share
+    if best == "," and _is_decimal_comma(lines):
+        return _ONE_COLUMN
+    if best is None and all(number(x.strip()) == number(x.strip()) for x in lines):  # noqa: SIM102
+        if all(re.search(r"[a-z]\s*$", x, re.I) for x in lines):
+            return _ONE_COLUMN
+    return best
+
+
+def _is_decimal_comma(lines: list[str]) -> bool:
+    """Tell one column of ``-180,596`` from two columns of whole numbers."""
+    matches = [
+        re.fullmatch(r"\s*(-?(?:0|[1-9]\d*))(?:,(\d+)(?:[eE][-+]?\d+)?)?\s*", x) for x in lines
+    ]
+    parts = [(match[1], match[2] or "") for match in matches if match]
+    if len(parts) < 0.9 * len(lines):
+        return False
+    wholes = [int(whole[:30]) for whole, _ in parts]
+    if wholes == sorted(wholes) and len(set(wholes)) > len(wholes) / 2:
+        return False
+    fractions = {fraction for _, fraction in parts}
+    return (
+        any(whole == "-0" for whole, _ in parts)
+        or any(len(fraction) > 1 and fraction[0] == "0" for fraction in fractions)
+        or (len(set(map(len, fractions))) > 1 and len(set(wholes)) <= 3 and "" in fractions)
+        or (len(fractions) > 60 and not any(fraction.endswith("0") for fraction in fractions))
+        and len(set(map(len, fractions))) > 1
+    )
+
+
+def _first_row(lines: list[str], separator: str | None, steady: list[int]) -> int | None:
+    """Return the index of the first line of data: a preamble may hold numbers too."""
+
+    def cells(index: int) -> list[str]:
+        row = split(lines[index], separator)
+        return [row[i] if i < len(row) else "" for i in steady] if steady else row
+
+    def fits(index: int) -> bool:
+        row = cells(index)
+        if lines[index].lstrip(' "').startswith(("# ", "%", "//")):
+            return False
+        if not steady:
+            return any(map(is_value, row)) and all(is_value(c) or is_lost(c) for c in row)
+        clocks = (c for c in row if ":" in c and re.match(r"[^\W\d]{4,}.*[:=,] ", c))
+        return any(row) and all(is_value(c) or is_lost(c) for c in row) and not any(clocks)
+
+    run = 0
+    for index in range(len(lines)):
+        run = run + 1 if fits(index) else 0
+        if run == 5 or (run and index == len(lines) - 1):
+            first = index - run + 1
+            # One damaged cell among the first rows does not make them a preamble.
+            while first and len(steady) > 1 and any(map(is_value, cells(first - 1))):
+                first -= 1
+            return next(i for i in range(first, index + 1) if fits(i))
+    return None
+
+
+def _is_numbering(row: list[str], width: int) -> bool:
+    """Tell whether a row is the header that pandas writes for unnamed columns."""
+    numbers = [str(i) for i in range(width)]
+    return width > 1 and row in (numbers, ["", *numbers[:-1]])
+
+
+def _header(above: list[str], separator: str | None, width: int) -> tuple[list[str], list[str]]:
+    """Return the names and the units of the columns, as far as the lines above give them."""
+    names: list[str] = []
+    units: list[str] = []
+    best = -1
+    for distance, line in enumerate(reversed(above[-8:])):
+        row = _header_cells(line, separator, width)
+        if not row:
+            continue
+        if not units and not names and sum(map(is_unit, row)) >= max(1, sum(map(bool, row)) / 2):
+            units = row
+            continue
+        score = sum(is_time_name(cell) or kind_of(cell) is not Kind.UNKNOWN for cell in row)
+        adjacent = distance == bool(units)
+        if score > best and (adjacent or (score and width > 1 and len(row) >= width)):
+            names, best = row, score
+    return (names, units) if names else (units, [])
+
+
+def _header_cells(line: str, separator: str | None, width: int) -> list[str]:
+    if not re.match(r"\s*#\s*[,;\t]", line) and re.match(r"\s*[#%/]", line):
+        line = _COMMENT.sub("", line)
+    if separator is None:
+        line = re.sub(r" (?=[(\[])", "", line) if len(line.split()) > width else line
+        options = [split(line, mark) for mark in "\t,"] + [re.split(r"\s{2,}", line.strip())]
+        row = next((row for row in [*options, split(line, None)] if len(row) == width), [])
+    elif separator == _ONE_COLUMN:
+        row = [line.strip(" \t\"'")] if len(line) < 40 and not re.search(r"[,;:=\t]", line) else []
+    else:
+        row = split(line, separator)
+        if '"' not in line:  # `split` drops the bracket that closes a unit
+            row = [cell.strip(" \t'") for cell in line.split(separator)][: len(row)]
+        if len(row) == 1 and width > 1:
+            return []
+    return [] if sum(map(is_value, row)) >= len(row) / 2 else row
