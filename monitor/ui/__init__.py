@@ -1,0 +1,5 @@
+"""The dashboard."""
+
+from monitor.ui.session import run_dashboard
+
+__all__ = ["run_dashboard"]

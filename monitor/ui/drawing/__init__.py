@@ -1,0 +1,1 @@
+"""Pictures made of characters. Nothing here imports Textual."""

@@ -1,0 +1,107 @@
+"""A stretch of ECG with its labels, its time marks and its calibration mark."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from monitor.analysis.findings import FS
+from monitor.events import Label
+from monitor.ui.drawing import braille
+from monitor.ui.drawing.canvas import Canvas
+from monitor.ui.drawing.ink import BEAT_INKS, Ink
+from monitor.ui.state.gain import Window
+from monitor.ui.state.history import History
+
+GUTTER = 5
+"""Columns on the left of a trace, for the calibration mark and the names of the label rows."""
+
+_ECTOPIC = (Label.S, Label.V, Label.F)
+_COLOURED_S = (0.08, 0.12)
+
+
+@dataclass(frozen=True, slots=True)
+class Axis:
+    """Which time each column shows.
+
+    Dots are counted from the bed's first sample, so a beat keeps its shape as it moves.
+    """
+
+    stop_dot: int
+    per_dot: int
+    """Samples at 360 Hz in one column of dots."""
+    width: int
+
+    @classmethod
+    def ending(cls, t: float, per_dot: int, width: int) -> "Axis":
+        """Return the axis whose last complete dot is at or before `t`."""
+        return cls(round(t * FS) // per_dot, per_dot, max(0, width))
+
+    @property
+    def start(self) -> float:
+        """The time at the left edge."""
+        return (self.stop_dot - 2 * self.width) * self.per_dot / FS
+
+    @property
+    def stop(self) -> float:
+        """The time at the right edge."""
+        return self.stop_dot * self.per_dot / FS
+
+    def column(self, t: float) -> int:
+        """Return the cell that shows time `t`, which may be outside the axis."""
+        return (round(t * FS) // self.per_dot - self.stop_dot + 2 * self.width) // 2
+
+
+def draw_trace(canvas: Canvas, history: History, axis: Axis, window: Window, ink: Ink) -> None:
+    """Draw the signal, with each ectopic QRS complex in the colour of its label."""
+    if not (canvas.width and canvas.height):
+        return
+    stop = axis.stop_dot * axis.per_dot
+    samples = history.samples(stop - 2 * axis.width * axis.per_dot - 1, stop)
+    low, high = braille.envelope(samples, axis.per_dot)
+    canvas.picture(braille.line(low, high, window, canvas.height), ink)
+    if ink is Ink.TRACE:
+        before, after = _COLOURED_S
+        for t, label in history.beats(axis.start - after, axis.stop):
+            if label in _ECTOPIC:
+                columns = slice(max(0, axis.column(t - before)), max(0, axis.column(t + after) + 1))
+                canvas.inks[:, columns] = BEAT_INKS[label]
+
+
+def draw_labels(canvas: Canvas, y: int, beats: Iterable[tuple[float, Label]], axis: Axis) -> None:
+    """Put each label in the column of its R peak. Where two share one, the ectopic beat shows."""
+    for t, label in sorted(beats, key=lambda beat: beat[1] in _ECTOPIC):
+        if 0 <= (x := axis.column(t)) < axis.width:
+            canvas.text(x, y, label, BEAT_INKS[label])
+
+
+def draw_time_marks(
+    canvas: Canvas, y: int, axis: Axis, stamp: Callable[[float], str] | None = None
+) -> None:
+    """Mark each second, and with `stamp` name as many of them as there is room for."""
+    cells_a_second = FS / axis.per_dot / 2
+    named = next((every for every in (1, 2, 5) if every * cells_a_second >= 12), 10)
+    for second in range(max(0, int(axis.start)), int(axis.stop) + 1):
+        if 0 <= (x := axis.column(second)) < axis.width:
+            canvas.text(x, y, "╵", Ink.DIM)
+    for second in range(max(0, int(axis.start)), int(axis.stop) + 1):
+        if stamp and second % named == 0:
+            x, text = axis.column(second), stamp(second)
+            if 0 <= x < axis.width - len(text):
+                canvas.text(x + 1, y, text, Ink.DIM)
+
+
+def draw_calibration(canvas: Canvas, window: Window) -> str:
+    """Draw a square pulse in the gutter, 1 mV high where that fits, and return its height."""
+    if not canvas.height or canvas.width < GUTTER:
+        return ""
+    dot = window.span / (4 * canvas.height)
+    sizes = (1, 0.5, 0.2, 0.1, 0.05, 2, 5, 10, 20, 50, 100, 1000)
+    size = next((size for size in sizes if 2 * dot <= size <= 1.001 * window.span), None)
+    if size is None:
+        return ""
+    foot = max(window.low, min(0.0, window.high - size))
+    low = foot + size * np.array([np.nan, 0, 0, 1, 1, 1, 0, 0])
+    high = foot + size * np.array([np.nan, 0, 1, 1, 1, 1, 1, 0])
+    canvas.picture(braille.line(low, high, window, canvas.height), Ink.DIM)
+    return f"{size:g} mV"

@@ -1,0 +1,53 @@
+"""A full ECG strip: heading, label rows, calibration mark, trace and time marks."""
+
+import numpy as np
+
+from monitor.ui.drawing import ecg
+from monitor.ui.drawing.canvas import Canvas
+from monitor.ui.drawing.ecg import GUTTER, Axis
+from monitor.ui.drawing.ink import Ink
+from monitor.ui.state.bed import BedState
+from monitor.ui.state.gain import Window
+from monitor.ui.state.history import History
+
+_ERASE_BAR = 2
+
+
+def draw_strip(
+    canvas: Canvas,
+    bed: BedState,
+    history: History,
+    axis: Axis,
+    window: Window,
+    *,
+    ink: Ink = Ink.TRACE,
+    stamps: bool = False,
+) -> str:
+    """Draw everything below the heading row, and return the scales in words."""
+    body = canvas.part(GUTTER, 0, axis.width, canvas.height)
+    ecg.draw_labels(body, 1, history.beats(axis.start - 1, axis.stop + 1), axis)
+    top = 2
+    if bed.view.reference is not None:
+        canvas.text(0, 1, "ours", Ink.DIM)
+        canvas.text(0, 2, "ref", Ink.DIM)
+        ecg.draw_labels(body, 2, bed.view.reference.beats(axis.start, min(axis.stop, bed.t)), axis)
+        top = 3
+    height = canvas.height - top
+    if height > 4:
+        height -= 1
+        ecg.draw_time_marks(body, top + height, axis, bed.stamp if stamps else None)
+    ecg.draw_trace(body.part(0, top, axis.width, height), history, axis, window, ink)
+    size = "uncalibrated"
+    if bed.calibrated:
+        size = ecg.draw_calibration(canvas.part(0, top, GUTTER, height), window)
+    gain = f"gain {2 ** (bed.view.zoom / 2):.2g}x" if bed.view.zoom else "auto gain"
+    return " · ".join(filter(None, (size, gain, f"{axis.stop - axis.start:.1f} s")))
+
+
+def sweep(canvas: Canvas, axis: Axis) -> None:
+    """Rearrange a strip so that it stands still, and a blank bar writes the new over the old."""
+    body = canvas.part(GUTTER, 1, axis.width, canvas.height)
+    if axis.width:
+        body.part(0, 0, _ERASE_BAR, body.height).fill(Ink.TRACE)
+        for plane in body.glyphs, body.inks:
+            plane[:] = np.roll(plane, axis.stop_dot // 2 % axis.width, axis=1)

@@ -1,0 +1,1 @@
+"""What the dashboard knows. Nothing here imports Textual."""

@@ -1,0 +1,146 @@
+"""One bed's alarms, as a list to read and as a worst one to show."""
+
+from collections import deque
+from dataclasses import dataclass, field
+
+from monitor.alarms.catalog import severity, visible
+from monitor.events import Alarm, AlarmState, Priority
+from monitor.ui.state.history import History
+
+GROUP_S = 30
+"""An alert that comes again within this time joins its earlier row, unless it is a high one."""
+
+MOMENT_S = 4
+"""How long a momentary alert stands in the banner."""
+
+CLIP_AFTER_S = 600
+CLIP_S = (10, 8)
+"""What is kept before and after an alert that is about to outlive the history."""
+
+MOST_CLIPS = 24
+MOST_ROWS = 200
+
+_RANK = {Priority.HIGH: 3, Priority.MEDIUM: 2, Priority.TECHNICAL: 1, Priority.LOW: 0}
+
+
+@dataclass(eq=False, slots=True)
+class Alert:
+    """A row of the list: one alarm, or several of one name in close succession."""
+
+    name: str
+    priority: Priority
+    momentary: bool
+    id: str = ""
+    text: str = ""
+    times: deque[float] = field(default_factory=lambda: deque(maxlen=1000))
+    """When each began, as far as its ECG is still held."""
+    count: int = 0
+    until: float = 0.0
+    """When the latest stopped standing by itself."""
+    active: bool = False
+    acknowledged: bool = False
+    clip: History | None = None
+
+    @property
+    def t(self) -> float:
+        """When the latest began."""
+        return self.times[-1]
+
+    @property
+    def latched(self) -> bool:
+        """The condition is over, but nobody has acknowledged it."""
+        return self.priority is Priority.HIGH and not self.active and not self.acknowledged
+
+    @property
+    def urgency(self) -> tuple[int, bool, bool, int, float]:
+        """Sorts the alert that most needs to be seen last."""
+        waiting = not self.acknowledged and not self.momentary
+        return _RANK[self.priority], self.active, waiting, severity(self.name), self.t
+
+
+class Alerts:
+    """Every alert in the list has its ECG, in the history or in a clip of its own."""
+
+    def __init__(self) -> None:
+        self._rows: list[Alert] = []
+        self._standing: list[Alert] = []
+        self.version = 0
+        """Changes whenever anything here does."""
+
+    def rows(self) -> list[Alert]:
+        """Return the alarms that still stand, worst first, then the others, newest first."""
+
+        def order(alert: Alert) -> tuple[float, ...]:
+            return (1, *alert.urgency) if alert.active or alert.latched else (0, alert.t)
+
+        return sorted(self._rows, key=order, reverse=True)
+
+    def standing(self) -> list[Alert]:
+        """Return one alert of each name that calls for attention now, worst first."""
+        return self._standing
+
+    def add(self, alarm: Alarm) -> None:
+        """Take in an event. Call `advance` afterwards."""
+        if alarm.state in (AlarmState.START, AlarmState.ONCE):
+            self._begin(alarm)
+        elif alert := next((row for row in reversed(self._rows) if row.id == alarm.id), None):
+            if alarm.state is AlarmState.ACK:
+                alert.acknowledged = True
+            else:
+                alert.active, alert.until, alert.text = False, alarm.t, alarm.text
+        self.version += 1
+
+    def acknowledge(self) -> None:
+        """Acknowledge everything that stands. Call `advance` afterwards."""
+        for alert in self._rows:
+            if alert.active or alert.latched or alert in self._standing:
+                alert.acknowledged = True
+        self.version += 1
+
+    def advance(self, now: float) -> None:
+        """Work out what stands at the bed's time `now`."""
+        current = [
+            row
+            for row in self._rows
+            if row.active or (row.momentary and now < row.until and not row.acknowledged)
+        ]
+        names = visible(row.name for row in current)
+        shown = [row for row in current if row.name in names]
+        shown += [row for row in self._rows if row.latched]
+        shown.sort(key=lambda row: row.urgency)
+        standing = sorted({row.name: row for row in shown}.values(), key=shown.index, reverse=True)
+        if standing != self._standing:
+            self._standing = standing
+            self.version += 1
+
+    def preserve(self, history: History, now: float) -> None:
+        """Clip the ECG of old alerts. Call this before `history` moves on to `now`."""
+        old = [row for row in self._rows if row.clip is None and row.times[0] < now - CLIP_AFTER_S]
+        for row in old:
+            while len(row.times) > 1 and row.times[0] < now - CLIP_AFTER_S:
+                row.times.popleft()
+            if row.t < now - CLIP_AFTER_S:
+                row.clip = history.clip(max(0.0, row.t - CLIP_S[0]), row.t + CLIP_S[1])
+        if old:
+            self._drop([row for row in self._rows if row.clip], MOST_CLIPS)
+            self.version += 1
+
+    def _begin(self, alarm: Alarm) -> None:
+        momentary = alarm.state is AlarmState.ONCE
+        alert = next((row for row in reversed(self._rows) if row.name == alarm.name), None)
+        if alert is None or alarm.priority is Priority.HIGH or alarm.t - alert.until > GROUP_S:
+            self._drop(self._rows, MOST_ROWS - 1)
+            alert = Alert(alarm.name, alarm.priority, momentary)
+            self._rows.append(alert)
+        alert.id, alert.text, alert.momentary = alarm.id, alarm.text, momentary
+        alert.active, alert.acknowledged, alert.clip = not momentary, False, None
+        alert.until = alarm.t + MOMENT_S
+        alert.times.append(alarm.t)
+        alert.count += 1
+
+    def _drop(self, rows: list[Alert], keep: int) -> None:
+        """Forget the least important of `rows`, oldest first, until `keep` are left."""
+        if len(rows) > keep:
+            ranked = sorted(rows, key=lambda r: (r.active, r.latched, _RANK[r.priority], r.t))
+            for row in ranked[: len(rows) - keep]:
+                self._rows.remove(row)

@@ -1,0 +1,216 @@
+"""Everything that the screen can show of one bed."""
+
+import time
+from collections import Counter
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from monitor.analysis.findings import FS
+from monitor.events import Alarm, Beat, Event, Label, Quality, Vitals
+from monitor.sources.base import Samples, Source
+from monitor.ui.state.alerts import Alerts
+from monitor.ui.state.display_filter import DisplayFilter
+from monitor.ui.state.gain import AutoGain
+from monitor.ui.state.history import History
+from monitor.ui.state.playhead import Playhead
+from monitor.ui.state.ring import Values
+from monitor.ui.state.trend import Trend
+from monitor.ui.state.view import View
+from replay.recording import Signal, StreamInfo
+
+STALE_S = 3.0
+"""Numbers go when no sample has come for this long, or no vitals for this much signal."""
+
+SHAPE_S = (0.3, 0.4)
+"""What a picture of one beat shows before and after the R peak."""
+
+_BATCH_S = 1.0
+
+
+class Shape(NamedTuple):
+    """One beat, cut out of the trace."""
+
+    t: float
+    label: Label
+    samples: Values
+
+
+class BedState:
+    """Samples wait, for at most a second of signal, until `settle` makes them part of the trace."""
+
+    def __init__(self, name: str, source: Source) -> None:
+        self.name = name
+        self.transport = source.transport
+        self.info: StreamInfo | None = None
+        self.status = "starting"
+        self.ended = False
+        self.t = 0.0
+        self.history = History()
+        self.gain = AutoGain()
+        self.trend = Trend()
+        self.alerts = Alerts()
+        self.view = View()
+        self.counts: Counter[Label] = Counter()
+        self.abnormal: Shape | None = None
+        """The latest S, V or F beat."""
+        self.last_beat: Beat | None = None
+        self._block_s = 0.0
+        self._playhead = Playhead()
+        self._vitals: Vitals | None = None
+        self._uncut: Beat | None = None
+        self._filter: DisplayFilter | None = None
+        self._waiting: list[Signal] = []
+        self._heard: float | None = None
+        self._epoch = time.time()
+        self._second = 0
+
+    @property
+    def calibrated(self) -> bool:
+        """The trace is in millivolts."""
+        return self.info is not None and self.info.calibrated
+
+    @property
+    def simulated(self) -> bool:
+        """There is no real patient behind the signal."""
+        return self.info is not None and self.info.simulated
+
+    @property
+    def paused(self) -> bool:
+        """This is a replay that has been paused."""
+        return self.transport is not None and self.transport.paused and not self.ended
+
+    def blindness(self, now: float) -> str | None:
+        """Say why nothing is known of the patient at the monotonic time `now`, if that is so."""
+        if self.ended:
+            return "Ended"
+        if self.paused:
+            return "Paused"
+        quality = self._vitals.quality if self._vitals else Quality.GOOD
+        alarms = {alert.name for alert in self.alerts.standing()}
+        silent = self._heard is None or now - self._heard > STALE_S
+        if silent or "no_data" in alarms or quality is Quality.NO_DATA:
+            return "No signal"
+        return "Lead off" if "lead_off" in alarms or quality is Quality.LEAD_OFF else None
+
+    def vitals(self, now: float) -> Vitals | None:
+        """Return the latest vitals, unless they are stale."""
+        fresh = self._vitals is not None and self.t - self._vitals.t <= STALE_S
+        return self._vitals if fresh and not self.blindness(now) else None
+
+    def edge(self, now: float) -> float:
+        """Bring the trace up to date, and return the time at which a moving one ends."""
+        self.settle()
+        speed = self.transport.speed if self.transport is not None else 1.0
+        return self._playhead.move(now, self.history.newest, self._block_s, speed or 1.0)
+
+    def pvcs_a_minute(self) -> int:
+        """Count the V beats of the last minute."""
+        return sum(label is Label.V for _, label in self.history.beats(self.t - 60, self.t + 1))
+
+    def stamp(self, t: float) -> str:
+        """Name a moment: by its place in the recording for a replay, else by the time of day."""
+        if self.transport is not None:
+            return duration(self.transport.recording_time(t))
+        return time.strftime("%H:%M:%S", time.localtime(self._epoch + t))
+
+    def set_info(self, info: StreamInfo) -> None:
+        """Take the format of the samples that follow."""
+        if self.info is not None and info.fs != self.info.fs:
+            self.break_off()
+        self.info = info
+
+    def add_samples(self, t: float, samples: Samples, now: float) -> None:
+        """Take samples, the first of them at the bed's time `t`."""
+        if self.info is None or not len(samples.values):
+            return
+        fs = self.info.fs
+        if self._filter is None or abs(t - self.t) > 2 / fs:
+            self.break_off()
+            self._filter = DisplayFilter(fs, t, self.history.write)
+        lost = samples.lead_off
+        self._waiting.append(np.full(len(samples.values), np.nan) if lost else samples.values)
+        self._block_s = len(samples.values) / fs
+        self.t = t + self._block_s
+        self._heard = now
+        # Kept steady, or every time on the screen would flicker between two seconds.
+        if abs((epoch := time.time() - self.t) - self._epoch) > 2:
+            self._epoch = epoch
+        if self.t - self._filter.t >= _BATCH_S:
+            self.settle()
+
+    def add_gap(self, t: float, seconds: float) -> None:
+        """Let time pass without samples."""
+        self.break_off()
+        self.t = t + seconds
+        self.alerts.preserve(self.history, self.t)
+        self.history.skip_to(self.t)
+        self.alerts.advance(self.t)
+
+    def add_events(self, events: Sequence[Event]) -> None:
+        """Take what the analysis found."""
+        for event in events:
+            if isinstance(event, Alarm):
+                self.alerts.add(event)
+            elif isinstance(event, Vitals):
+                self._vitals = event
+                self.trend.add_rate(event.t, event.hr)
+            else:
+                self._add_beat(event)
+        self.alerts.advance(self.t)
+
+    def break_off(self) -> None:
+        """Finish the trace, because the signal does not go on from here."""
+        self.settle()
+        if self._filter is not None:
+            self._filter.flush()
+            self._filter = None
+        self._cut_abnormal(finished=True)
+
+    def settle(self) -> None:
+        """Bring the trace and its gain up to date."""
+        if self._filter is None or not self._waiting:
+            return
+        if int(self.t) != self._second:
+            self.alerts.preserve(self.history, self.t)
+        self._filter.feed(np.concatenate(self._waiting))
+        self._waiting.clear()
+        if not self._filter.flowing:
+            self.history.skip_to(self.t)
+        self._cut_abnormal(finished=False)
+        self._follow_gain()
+
+    def _add_beat(self, beat: Beat) -> None:
+        self.history.add_beat(beat.t, beat.label)
+        self.trend.add_beat(beat.t, beat.label)
+        self.counts[beat.label] += 1
+        self.last_beat = beat
+        if beat.label in (Label.S, Label.V, Label.F):
+            self._cut_abnormal(finished=False)
+            self._uncut = beat
+
+    def _cut_abnormal(self, finished: bool) -> None:
+        beat = self._uncut
+        if beat is not None and (finished or beat.t + SHAPE_S[1] <= self.history.newest):
+            first, stop = round((beat.t - SHAPE_S[0]) * FS), round((beat.t + SHAPE_S[1]) * FS)
+            self.abnormal = Shape(beat.t, beat.label, self.history.samples(first, stop))
+            self._uncut = None
+
+    def _follow_gain(self) -> None:
+        newest = int(self.history.newest)
+        if not newest:
+            self.gain.preview(self.history.samples(0, FS), self.calibrated)
+        for second in range(max(self._second, newest - 60), newest):
+            # Labels come late, so a second counts as beating if those just before it were.
+            beats = self.history.beats(second - 3, second + 1)
+            samples = self.history.samples(second * FS, (second + 1) * FS)
+            self.gain.add_second(second + 1, samples, bool(beats), self.calibrated)
+        self._second = newest
+
+
+def duration(seconds: float) -> str:
+    """Return ``m:ss``, or ``h:mm:ss`` from an hour on."""
+    minutes, second = divmod(max(0, int(seconds)), 60)
+    hours, minute = divmod(minutes, 60)
+    return f"{hours}:{minute:02}:{second:02}" if hours else f"{minute}:{second:02}"

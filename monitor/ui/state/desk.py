@@ -1,0 +1,215 @@
+"""What the user is looking at, and what each key does about it."""
+
+import time
+from collections.abc import Callable
+from enum import Enum, auto
+
+from monitor.events import Priority
+from monitor.runtime.ward import Ward
+from monitor.ui.state.alerts import Alert
+from monitor.ui.state.bed import BedState
+from monitor.ui.state.beds import Beds
+from monitor.ui.state.history import History
+from monitor.ui.state.reference import Reference
+from monitor.ui.state.sound import Sound
+from monitor.ui.state.view import Review
+
+SPEEDS = (0.25, 0.5, 1.0, 2.0, 4.0, 8.0, 16.0, 32.0)
+
+_NOTICE_S = 4.0
+_EPISODE_PLACE = 0.7
+"""An episode is declared some seconds after it began, so its strip shows more of the past."""
+
+
+class Page(Enum):
+    """What fills the screen between the banner and the keys."""
+
+    BED = auto()
+    WARD = auto()
+    HELP = auto()
+
+
+class Desk:
+    """The state of the dashboard. Making one adds its observer to the ward."""
+
+    def __init__(self, ward: Ward, clock: Callable[[], float] = time.monotonic) -> None:
+        self.ward = ward
+        self.beds = Beds(clock)
+        self.sound = Sound()
+        self.now = clock()
+        """The time of the frame that is being drawn."""
+        self.selected = 0
+        self.columns = 1
+        """Tiles in a row of the ward, as it was last drawn."""
+        self.tiles = 1
+        """Tiles on a page of the ward, as it was last drawn."""
+        self.help_scroll = 0
+        self._opened = False
+        self._helping = False
+        self._notice = ("", 0.0)
+        ward.add_observer(self.beds)
+
+    @property
+    def bed(self) -> BedState | None:
+        """The bed that is open, or selected in the ward."""
+        return self.beds.all[self.selected] if self.beds.all else None
+
+    @property
+    def page(self) -> Page:
+        """The ward is shown whenever there is not exactly one bed, until one is opened."""
+        if self._helping:
+            return Page.HELP
+        return Page.BED if len(self.beds.all) == 1 or self._opened else Page.WARD
+
+    @property
+    def notice(self) -> str:
+        """The answer to the last key, for a few seconds."""
+        text, until = self._notice
+        return text if self.now < until else ""
+
+    def advance(self) -> None:
+        """Begin a frame."""
+        self.now = self.beds.clock()
+
+    def on_screen(self) -> list[BedState]:
+        """Return the beds that the page shows."""
+        if self.page is Page.WARD:
+            first = self.selected - self.selected % self.tiles
+            return self.beds.all[first : first + self.tiles]
+        return [self.beds.all[self.selected]] if self.page is Page.BED else []
+
+    def rings(self) -> bool:
+        """Say whether the bell is due. Single beats and couplets are seen but not heard."""
+        waiting = (
+            alert.priority
+            for _, alert in self.beds.standing()
+            if not alert.acknowledged and not (alert.momentary and alert.priority is Priority.LOW)
+        )
+        return self.sound.rings(self.now, next(waiting, None))
+
+    def tell(self, text: str) -> None:
+        """Show a notice."""
+        self._notice = (text, self.now + _NOTICE_S)
+
+    def toggle_help(self) -> None:
+        self._helping, self.help_scroll = not self._helping, 0
+
+    def scroll_help(self, lines: int) -> None:
+        self.help_scroll = max(0, self.help_scroll + lines)
+
+    def select(self, steps: int) -> None:
+        """Move the selection in the ward."""
+        self.selected = max(0, min(self.selected + steps, len(self.beds.all) - 1))
+
+    def cycle(self, steps: int) -> None:
+        """Go to the next or the previous bed."""
+        self.selected = (self.selected + steps) % len(self.beds.all)
+
+    def open_bed(self) -> None:
+        self._opened = True
+
+    def close_bed(self, bed: BedState) -> None:
+        self._opened, bed.view.review = False, None
+
+    def open_alarming(self) -> None:
+        """Open the bed with the worst alarm, or from there the one with the next worst."""
+        beds = list(dict.fromkeys(bed for bed, _ in self.beds.standing()))
+        if not beds:
+            self.tell("No bed is alarming")
+            return
+        here = beds.index(self.bed) if self.page is Page.BED and self.bed in beds else -1
+        self.selected = self.beds.all.index(beds[(here + 1) % len(beds)])
+        self._opened, self._helping = True, False
+
+    def acknowledge(self, bed: BedState) -> None:
+        """Acknowledge every alarm of one bed."""
+        if all(alert.acknowledged for alert in bed.alerts.standing()):
+            self.tell(f"Nothing to acknowledge at {bed.name}")
+            return
+        self.ward.acknowledge(bed.name)
+        bed.alerts.acknowledge()
+        bed.alerts.advance(bed.t)
+
+    def relearn(self, bed: BedState) -> None:
+        self.ward.relearn(bed.name)
+        self.tell("Learning the dominant beat again")
+
+    def review(self, bed: BedState, alert: Alert, t: float | None = None) -> None:
+        """Show the strip of an alert, at its latest occurrence unless `t` names another."""
+        t = alert.t if t is None else t
+        bed.view.review = Review(t, 0.5 if alert.momentary else _EPISODE_PLACE, alert, t)
+        self._opened = True
+
+    def review_row(self, bed: BedState, row: int) -> None:
+        """Show the strip of the alert in one row of the list."""
+        rows = bed.alerts.rows()
+        if row < len(rows):
+            self.review(bed, rows[row])
+        else:
+            self.tell(f"There is no alert {row + 1}" if rows else "There are no alerts")
+
+    def step_row(self, bed: BedState, steps: int) -> None:
+        """Move through the list, starting from its top."""
+        rows, current = bed.alerts.rows(), bed.view.review and bed.view.review.alert
+        row = rows.index(current) + steps if current in rows else 0
+        self.review_row(bed, max(0, min(row, len(rows) - 1)))
+
+    def step_occurrence(self, bed: BedState, steps: int) -> None:
+        """Move through the alerts that one row groups."""
+        review = bed.view.review
+        if review is not None and review.alert is not None:
+            times = list(review.alert.times)
+            place = times.index(review.mark) + steps if review.mark in times else 0
+            self.review(bed, review.alert, times[max(0, min(place, len(times) - 1))])
+
+    def toggle_freeze(self, bed: BedState) -> None:
+        bed.view.review = None if bed.view.review else Review(bed.history.newest, 1.0)
+        self._opened = True
+
+    def scroll(self, bed: BedState, seconds: float) -> None:
+        """Move the held strip, freezing first if need be."""
+        if bed.view.review is None:
+            self.toggle_freeze(bed)
+        assert bed.view.review is not None
+        review, history = bed.view.review, reviewed_history(bed)
+        earliest = min(history.oldest + review.place * review.span, review.t)
+        latest = max(history.newest - (1 - review.place) * review.span, review.t)
+        review.t = max(earliest, min(review.t + seconds, latest))
+
+    def toggle_reference(self, bed: BedState) -> None:
+        """Show or hide the labels that came with the record."""
+        if bed.view.reference is not None or bed.transport is None:
+            bed.view.reference = None
+        elif reference := Reference(bed.transport):
+            bed.view.reference = reference
+        else:
+            self.tell("This recording has no reference labels")
+
+    def toggle_pause(self, bed: BedState) -> None:
+        assert bed.transport is not None
+        bed.transport.paused = not bed.transport.paused
+
+    def change_speed(self, bed: BedState, steps: int) -> None:
+        assert bed.transport is not None
+        speed = bed.transport.speed or float("inf")
+        if steps > 0:
+            speed = next((s for s in SPEEDS if s > speed), bed.transport.speed)
+        else:
+            speed = next((s for s in reversed(SPEEDS) if s < speed), speed)
+        bed.transport.speed = speed
+
+    def seek(self, bed: BedState, seconds: float) -> None:
+        """Jump in a replay, stopping short of its end, after which it could not go back."""
+        assert bed.transport is not None
+        recording, position = bed.transport.recording, bed.transport.position
+        target = max(0.0, position + seconds)
+        if recording.length is not None and seconds > 0:
+            target = max(position, min(target, recording.length / recording.info.fs - 10))
+        bed.transport.seek(target)
+        bed.view.review = None
+
+
+def reviewed_history(bed: BedState) -> History:
+    """Return the signal that the held strip shows: an old alert has a clip of its own."""
+    alert = bed.view.review and bed.view.review.alert
+    return (alert and alert.clip) or bed.history

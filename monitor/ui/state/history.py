@@ -1,0 +1,67 @@
+"""The trace and the beat labels of the last minutes."""
+
+from array import array
+from bisect import bisect_left
+
+from monitor.analysis.findings import FS
+from monitor.events import Label
+from monitor.ui.state.ring import Ring, Values
+from replay.recording import Signal
+
+HISTORY_S = 660
+
+
+class History:
+    """Filtered signal at 360 Hz and its beats, for the last `seconds`."""
+
+    def __init__(self, seconds: float = HISTORY_S) -> None:
+        self._ring = Ring(round(seconds * FS))
+        self._times = array("d")
+        self._labels: list[Label] = []
+        self.version = 0
+        """Changes whenever a beat is added."""
+
+    @property
+    def oldest(self) -> float:
+        """The earliest time that is still held."""
+        return self._ring.start / FS
+
+    @property
+    def newest(self) -> float:
+        """The time up to which the trace, or its absence, is known."""
+        return self._ring.stop / FS
+
+    def write(self, index: int, samples: Signal) -> None:
+        """Store samples from an index of the 360 Hz axis on."""
+        self._ring.write(index, samples)
+
+    def skip_to(self, t: float) -> None:
+        """Let time pass without signal."""
+        self._ring.skip_to(round(t * FS))
+
+    def add_beat(self, t: float, label: Label) -> None:
+        """Store a beat, and forget those whose signal has gone."""
+        place = bisect_left(self._times, t)
+        self._times.insert(place, t)
+        self._labels.insert(place, label)
+        gone = bisect_left(self._times, self.oldest)
+        del self._times[:gone], self._labels[:gone]
+        self.version += 1
+
+    def samples(self, start: int, stop: int) -> Values:
+        """Return a range of the 360 Hz axis, with NaN where there is no signal."""
+        return self._ring.read(start, stop)
+
+    def beats(self, start: float, stop: float) -> list[tuple[float, Label]]:
+        """Return the beats between two times."""
+        found = slice(bisect_left(self._times, start), bisect_left(self._times, stop))
+        return list(zip(self._times[found], self._labels[found], strict=True))
+
+    def clip(self, start: float, stop: float) -> "History":
+        """Return a copy of one stretch, which outlives its place here."""
+        clip = History(stop - start)
+        first = round(start * FS)
+        clip._ring.write(first, self.samples(first, round(stop * FS)))
+        for beat in self.beats(start, stop):
+            clip.add_beat(*beat)
+        return clip

@@ -1,0 +1,20 @@
+"""Even movement from uneven deliveries."""
+
+_CATCH_UP = 1.02
+_SLACK_S = 0.06
+_MOST_BEHIND_S = 1.5
+
+
+class Playhead:
+    """The right edge of a moving trace. It follows the clock, at most one delivery behind."""
+
+    def __init__(self) -> None:
+        self.t = 0.0
+        self._moved = 0.0
+
+    def move(self, now: float, newest: float, block_s: float, speed: float) -> float:
+        """Return the bed's time to show at the monotonic time `now`."""
+        wanted = self.t + (now - self._moved) * speed * _CATCH_UP
+        self._moved = now
+        self.t = min(newest, max(wanted, newest - min(block_s + _SLACK_S, _MOST_BEHIND_S)))
+        return self.t

@@ -1,0 +1,48 @@
+"""A fixed amount of the recent past."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Values = NDArray[np.float32]
+
+
+class Ring:
+    """The last `size` values of an endless series. Whatever was never written reads as NaN."""
+
+    def __init__(self, size: int) -> None:
+        self._values = np.full(size, np.nan, np.float32)
+        self.stop = 0
+        """One past the highest index that was written or skipped."""
+
+    @property
+    def start(self) -> int:
+        """The oldest index that is still held."""
+        return max(0, self.stop - len(self._values))
+
+    def skip_to(self, stop: int) -> None:
+        """Move on without values."""
+        if stop > self.stop:
+            first = max(self.stop, stop - len(self._values))
+            self._values[np.arange(first, stop) % len(self._values)] = np.nan
+            self.stop = stop
+
+    def write(self, start: int, values: NDArray[np.floating]) -> None:
+        """Store `values` from index `start` on, ignoring any that are too old to be held."""
+        self.skip_to(start)
+        stop = start + len(values)
+        self.stop = max(self.stop, stop)
+        first = max(start, self.start)
+        self._values[np.arange(first, stop) % len(self._values)] = values[first - start :]
+
+    def read(self, start: int, stop: int) -> Values:
+        """Return a copy of a range, which may reach past either end."""
+        result = np.full(stop - start, np.nan, np.float32)
+        first, last = max(start, self.start), min(stop, self.stop)
+        if first < last:
+            offset = first % len(self._values)
+            head = self._values[offset : offset + last - first]
+            result[first - start : first - start + len(head)] = head
+            result[first - start + len(head) : last - start] = self._values[
+                : last - first - len(head)
+            ]
+        return result

@@ -1,0 +1,54 @@
+"""The dominant beat beside the latest abnormal one."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from monitor.ui.drawing import braille
+from monitor.ui.drawing.canvas import Canvas
+from monitor.ui.drawing.ink import BEAT_INKS, Ink
+from monitor.ui.state.bed import BedState
+from monitor.ui.state.gain import Window
+from monitor.ui.widgets.panel import BedPanel
+
+
+class BeatShapes(BedPanel):
+    """Both beats have one scale, and their R peaks are at the same place in their halves."""
+
+    def bed_state(self, bed: BedState) -> object:
+        return int(bed.t), bed.abnormal and bed.abnormal.t
+
+    def paint_bed(self, canvas: Canvas, bed: BedState) -> None:
+        half = canvas.width // 2
+        left = canvas.part(0, 0, half, canvas.height)
+        right = canvas.part(half, 0, canvas.width, canvas.height)
+        dominant, abnormal = self.desk.ward.dominant_beat(bed.name), bed.abnormal
+        left.heading("Dominant" if half >= 12 else "Usual")
+        shapes: list[tuple[Canvas, NDArray[np.floating], Ink]] = []
+        if dominant is None:
+            left.centre(left.height // 2, "learning", Ink.DIM)
+        else:
+            shapes.append((left, dominant, Ink.TRACE))
+        if abnormal is None:
+            right.heading("Abnormal" if half >= 12 else "Last")
+            right.centre(right.height // 2, "none", Ink.DIM)
+        else:
+            ink = BEAT_INKS[abnormal.label]
+            right.heading(f"Last {abnormal.label}", bed.stamp(abnormal.t), ink)
+            shapes.append((right, abnormal.samples, ink))
+        shapes = [
+            (part, _levelled(wave), ink) for part, wave, ink in shapes if np.isfinite(wave).any()
+        ]
+        if not shapes:
+            return
+        everything = np.concatenate([wave for _, wave, _ in shapes])
+        window = Window(float(np.nanmin(everything)), float(np.nanmax(everything)) + 1e-12)
+        for part, wave, ink in shapes:
+            width, height = half - 2, part.height - 1
+            if width > 0 and height > 0:
+                part.picture(
+                    braille.line(*braille.squeeze(wave, 2 * width), window, height), ink, 1, 1
+                )
+
+
+def _levelled(wave: NDArray[np.floating]) -> NDArray[np.floating]:
+    return np.asarray(wave - np.median(wave[np.isfinite(wave)]))

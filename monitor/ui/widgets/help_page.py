@@ -1,0 +1,64 @@
+"""The keys, and what the marks on the screen mean."""
+
+from monitor.events import Label, Priority
+from monitor.ui.drawing.canvas import Canvas
+from monitor.ui.drawing.ink import BEAT_INKS, Ink, alarm_ink
+from monitor.ui.drawing.words import MARKS
+from monitor.ui.keys import KEYS
+from monitor.ui.widgets.panel import Panel
+
+_COLUMN = 40
+_LABEL = 10
+_Line = tuple[str, Ink, str]
+
+_BEATS = {
+    Label.N: "Normal",
+    Label.S: "Supraventricular ectopic",
+    Label.V: "Ventricular ectopic (PVC)",
+    Label.F: "Fusion",
+    Label.Q: "Paced or unclassifiable",
+}
+_PRIORITIES = {
+    Priority.HIGH: "High: latches until acked",
+    Priority.MEDIUM: "Medium",
+    Priority.LOW: "Low",
+    Priority.TECHNICAL: "Technical",
+}
+
+
+def _sections() -> dict[str, list[_Line]]:
+    sections = {
+        title: [(key.label, Ink.STRONG, key.help) for key in keys if key.help]
+        for title, keys in KEYS.items()
+    }
+    sections["Beat labels"] = [(label, BEAT_INKS[label], text) for label, text in _BEATS.items()]
+    sections["Alarm marks"] = [(MARKS[p], alarm_ink(p), text) for p, text in _PRIORITIES.items()]
+    return sections
+
+
+class HelpPage(Panel):
+    """Takes the place of the traces only: the banner stays in view."""
+
+    def state(self) -> object:
+        return self.desk.help_scroll
+
+    def paint(self, canvas: Canvas) -> None:
+        count = max(1, min(3, canvas.width // _COLUMN))
+        width = min(canvas.width // count, _COLUMN + 8)
+        heights = [0] * count
+        sheet = Canvas(canvas.width, sum(len(lines) + 2 for lines in _sections().values()))
+        for title, lines in _sections().items():
+            column = heights.index(min(heights))
+            x = (canvas.width - count * width) // 2 + column * width
+            part = sheet.part(x, heights[column], width, len(lines) + 1)
+            part.heading(title)
+            for y, (label, ink, text) in enumerate(lines, 1):
+                part.text(1, y, label, ink)
+                part.text(1 + _LABEL, y, text, Ink.TEXT)
+            heights[column] += len(lines) + 2
+        hidden = max(0, max(heights) - 1 - canvas.height)
+        top = self.desk.help_scroll = min(self.desk.help_scroll, hidden)
+        shown = sheet.part(0, top, canvas.width, canvas.height)
+        canvas.glyphs[: shown.height], canvas.inks[: shown.height] = shown.glyphs, shown.inks
+        if top < hidden:
+            canvas.right(canvas.width, canvas.height - 1, " ↓ more ", Ink.TAG)

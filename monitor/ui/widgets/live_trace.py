@@ -1,0 +1,40 @@
+"""The moving trace."""
+
+from monitor.ui.drawing.canvas import Canvas
+from monitor.ui.drawing.ecg import GUTTER, Axis
+from monitor.ui.drawing.ink import Ink
+from monitor.ui.drawing.strip import draw_strip, sweep
+from monitor.ui.state.bed import BedState
+from monitor.ui.widgets.panel import BedPanel
+
+_SECONDS = 3.5
+
+
+class LiveTrace(BedPanel):
+    """The latest seconds, with a label above each R peak."""
+
+    _end = 0.0
+
+    def bed_state(self, bed: BedState) -> object:
+        self._end = bed.edge(self.desk.now)
+        view = bed.view
+        settings = view.zoom, view.scale, view.sweep, view.reference, bed.info
+        blind = bed.blindness(self.desk.now)
+        return self._end, bed.history.version, bed.gain.window, blind, settings
+
+    def paint_bed(self, canvas: Canvas, bed: BedState) -> None:
+        width = canvas.width - GUTTER - 1
+        axis = Axis.ending(self._end, bed.view.per_dot(width, _SECONDS), width)
+        if bed.view.sweep:
+            axis = Axis(axis.stop_dot // 2 * 2, axis.per_dot, axis.width)
+        blind = bed.blindness(self.desk.now)
+        window = bed.gain.window.zoomed(bed.view.zoom)
+        ink = Ink.DIM if blind and not bed.paused else Ink.TRACE
+        scales = draw_strip(canvas, bed, bed.history, axis, window, ink=ink)
+        if bed.view.sweep:
+            sweep(canvas, axis)
+        lead = bed.info.lead if bed.info else ""
+        canvas.heading(lead[:16] if lead.upper().startswith("ECG") else f"ECG {lead[:12]}", scales)
+        if blind:
+            row = canvas.height - 1 if bed.paused else canvas.height // 2
+            canvas.centre(row, f"  {blind.upper()}  ", Ink.TECHNICAL_LIT)

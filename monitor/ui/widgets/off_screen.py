@@ -1,0 +1,41 @@
+"""The alarms of beds that the page does not show."""
+
+from monitor.alarms.catalog import CATALOG
+from monitor.ui.drawing.canvas import Canvas, width_of
+from monitor.ui.drawing.ink import Ink
+from monitor.ui.drawing.words import MARKS, flashing_ink
+from monitor.ui.widgets.panel import Panel
+
+_COUNT = len(" +999 more")
+_NAME = 16
+
+
+class OffScreen(Panel):
+    """Names as many alarming beds as fit, worst first, and counts the rest."""
+
+    def state(self) -> tuple[int, list[tuple[str, Ink]]]:
+        seen = set(self.desk.on_screen())
+        hidden = len(self.desk.beds.all) - len(seen)
+        signs = []
+        for bed, alert in self.desk.beds.standing():
+            if bed not in seen:
+                seen.add(bed)
+                title = CATALOG[alert.name].title if alert.name in CATALOG else alert.name
+                name = bed.name if len(bed.name) <= _NAME else "…" + bed.name[1 - _NAME :]
+                sign = f" {MARKS[alert.priority]} {name}: {title} "
+                signs.append((sign, flashing_ink(alert, self.desk.now)))
+        return hidden, signs
+
+    def paint(self, canvas: Canvas) -> None:
+        hidden, signs = self.state()
+        if not hidden:
+            return
+        x = canvas.text(1, 0, f"{hidden} off screen:", Ink.DIM) + 1
+        if not signs:
+            canvas.text(x, 0, "no alarms", Ink.DIM)
+        for shown, (sign, ink) in enumerate(signs):
+            room = canvas.width - x - _COUNT * (shown < len(signs) - 1)
+            if shown and width_of(sign) > room:
+                canvas.text(x, 0, f"+{len(signs) - shown} more", ink)
+                break
+            x = canvas.text(x, 0, sign, ink, room) + 1

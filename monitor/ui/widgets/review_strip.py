@@ -1,0 +1,51 @@
+"""A stretch of the past, held still while monitoring goes on."""
+
+from monitor.analysis.findings import FS
+from monitor.ui.drawing.canvas import Canvas
+from monitor.ui.drawing.ecg import GUTTER, Axis
+from monitor.ui.drawing.ink import Ink, alarm_ink
+from monitor.ui.drawing.strip import draw_strip
+from monitor.ui.drawing.words import alarm_text
+from monitor.ui.state.bed import BedState, duration
+from monitor.ui.state.desk import reviewed_history
+from monitor.ui.widgets.panel import BedPanel
+
+_BEAT_S = 4.5
+_EPISODE_S = 7.0
+
+
+class ReviewStrip(BedPanel):
+    """The strip of an alert, or the frozen trace. Seconds that are yet to come fill in."""
+
+    def bed_state(self, bed: BedState) -> object:
+        review, view = bed.view.review, bed.view
+        if review is None:
+            return None
+        filled = min(bed.history.newest, review.t + review.span)
+        where = review.t, review.mark, review.alert, filled, int(bed.t)
+        return where, bed.history.version, view.zoom, view.scale, view.reference
+
+    def paint_bed(self, canvas: Canvas, bed: BedState) -> None:
+        review = bed.view.review
+        if review is None:
+            return
+        alert, width = review.alert, canvas.width - GUTTER - 1
+        per_dot = bed.view.per_dot(width, _EPISODE_S if alert and not alert.momentary else _BEAT_S)
+        review.span = 2 * width * per_dot / FS
+        history = reviewed_history(bed)
+        # A strip that is held for long is overtaken by the end of the history.
+        review.t = max(review.t, history.oldest)
+        axis = Axis.ending(review.t + (1 - review.place) * review.span, per_dot, width)
+        window = bed.gain.at(min(axis.stop, review.t + 1)).zoomed(bed.view.zoom)
+        scales = draw_strip(canvas, bed, history, axis, window, stamps=True)
+        if alert is None or review.mark is None:
+            title = f"FROZEN at {bed.stamp(review.t)}, {duration(bed.t - review.t)} ago"
+            canvas.heading(title, scales, Ink.TAG)
+            return
+        title = f"REVIEW {alarm_text(alert)} at {bed.stamp(review.mark)}"
+        if alert.count > 1 and review.mark in alert.times:
+            number = alert.count - len(alert.times) + alert.times.index(review.mark) + 1
+            title += f", {number} of {alert.count}"
+        canvas.heading(title, scales, Ink.TAG)
+        if 0 <= (x := axis.column(review.mark)) < width:
+            canvas.text(GUTTER + x, canvas.height - 1, "▲", alarm_ink(alert.priority))

@@ -1,0 +1,52 @@
+"""The top line: which bed, which source, the sound and the time."""
+
+import time
+
+from monitor.ui.drawing.canvas import Canvas, width_of
+from monitor.ui.drawing.ink import Ink
+from monitor.ui.state.bed import BedState, duration
+from monitor.ui.state.desk import Page
+from monitor.ui.widgets.panel import Panel
+
+
+class TitleBar(Panel):
+    """A simulated patient and a paused sound are marked here, whatever else has to give way."""
+
+    def state(self) -> tuple[str, bool, str, int, str]:
+        desk = self.desk
+        rest = desk.sound.paused_for(desk.now), time.strftime("%H:%M:%S")
+        if desk.page is Page.BED and desk.bed is not None:
+            return desk.bed.name, desk.bed.simulated, _source(desk.bed), *rest
+        beds = desk.beds.all
+        about = f"{len(beds)} bed{'s' * (len(beds) != 1)}"
+        if desk.page is Page.WARD and len(beds) > desk.tiles:
+            pages = -(-len(beds) // desk.tiles)
+            about += f" · page {desk.selected // desk.tiles + 1} of {pages}"
+        simulated = bool(beds) and all(bed.simulated for bed in beds)
+        return "Ward" if desk.page is Page.WARD else "ecgmon", simulated, about, *rest
+
+    def paint(self, canvas: Canvas) -> None:
+        name, simulated, about, paused, clock = self.state()
+        canvas.fill(Ink.BAR)
+        stop = canvas.right(canvas.width - 1, 0, clock, Ink.BAR) - 1
+        if paused:
+            stop = canvas.right(stop, 0, f" SOUND OFF {duration(paused)} ", Ink.MEDIUM_LIT) - 1
+        tag = " SIMULATED " if simulated else ""
+        room = min(max(24, canvas.width // 3), stop - width_of(tag) - 2)
+        x = canvas.text(1, 0, name, Ink.BAR_STRONG, room) + 1
+        x = canvas.text(x, 0, tag, Ink.TAG) + 1
+        canvas.text(x, 0, about, Ink.BAR, stop - x)
+
+
+def _source(bed: BedState) -> str:
+    transport = bed.transport
+    if transport is None or bed.status.startswith("failed"):
+        return f"ended · {bed.status}" if bed.ended else bed.status
+    recording = transport.recording
+    place = duration(transport.position)
+    if recording.length is not None:
+        place += f" / {duration(recording.length / recording.info.fs)}"
+    if bed.ended or bed.paused:
+        return f"{'ended' if bed.ended else 'paused'} {place}"
+    speed = f" · {transport.speed:g}x" if transport.speed else " · unpaced"
+    return f"{'playing' if bed.simulated else 'replay'} {place}{speed * (transport.speed != 1)}"
