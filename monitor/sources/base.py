@@ -100,6 +100,11 @@ class Listener(ABC):
 
     name: str
 
+    @property
+    def subscribed(self) -> bool:
+        """Whether anyone would get what is passed to `publish`."""
+        return True
+
     @abstractmethod
     async def serve(self, admit: Callable[[Source], None]) -> None:
         """Call `admit` once for each new bed, until cancelled."""

@@ -1,0 +1,147 @@
+"""Working out from the first rows of a text stream which number is the ECG."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import Enum, auto
+
+import numpy as np
+
+from monitor.sources.decoders.base import Format
+from monitor.sources.decoders.lines import Row
+from monitor.sources.pace import in_range, round_rate
+from replay.readers.choices import printable
+from replay.readers.leads import Kind, find_lead, kind_of, listing, words
+from replay.recording import Signal
+from replay.units import millivolts_per
+
+FEWEST_ROWS = 24
+_FLAT_ROWS = 240
+_COUNTER_ROWS = 96
+_TIME = re.compile(r"\b(?:t|ts|time\w*|millis\w*|micros|ms|us|sec\w*)\b")
+_FLAG = re.compile(r"lo(?: (?:p|m|n|plus|minus|pos|neg|\d))?|leads? ?off(?: \w+)?")
+
+Key = str | int
+
+
+@dataclass(frozen=True, slots=True)
+class Layout:
+    """Where things are in each row."""
+
+    ecg: Key
+    width: int
+    """How many numbers without a label a whole row has."""
+    flags: tuple[Key, ...]
+    """Columns that are not 0 while a lead is off."""
+    clock: Key | None
+    """A time or count that is steady enough to show lost rows."""
+    step: float
+    format: Format
+
+
+class Undecided(Enum):
+    """Why rows give no layout."""
+
+    TOO_FEW = auto()
+    FLAT = auto()
+    NOT_ECG = auto()
+
+
+def find_layout(
+    rows: Sequence[Row], prose: Sequence[str], lead: str | None, *, final: bool = False
+) -> Layout | Undecided:
+    """Return the layout of `rows`, which the lines of `prose` came before.
+
+    With `final`, no more rows will come. Raises `InputError` if there is no column `lead`.
+    """
+    counts = Counter(key for row in rows for key in row.values)
+    most = max(counts.values(), default=0)
+    if most < (1 if final else FEWEST_ROWS):
+        return Undecided.TOO_FEW
+    usual = max(reversed(rows), key=lambda row: sum(counts[key] - most / 2 for key in row.values))
+    keys = [key for key in dict.fromkeys([*usual.values, *counts]) if counts[key] > most / 2]
+    names = dict(zip(keys, _names(keys, prose), strict=True))
+    columns = {key: np.array([r.values[key] for r in rows if key in r.values]) for key in keys}
+    flags = tuple(key for key in keys if _FLAG.fullmatch(words(names[key])))
+    steps = {key: step for key in keys if len(keys) > 1 and (step := _step(columns[key]))}
+    rates = {key: _rate(step, names[key]) for key, step in steps.items()}
+    if not final and any(most < (rate or _COUNTER_ROWS) for rate in rates.values()):
+        return Undecided.TOO_FEW
+
+    if lead is not None and list(names.values()) != [""]:
+        ecg = keys[find_lead(list(names.values()), lead)]
+    else:
+        kinds = {key: kind_of(names[key]) for key in keys if key not in (*steps, *flags)}
+        candidates = [key for key in kinds if kinds[key] is not Kind.OTHER]
+        if not candidates:
+            return Undecided.NOT_ECG
+        # Constants that pin a plotter's scale, and flags, take no more than two values.
+        flat = {key: len(np.unique(columns[key][1:])) <= 2 for key in candidates}
+        ecg = min(candidates, key=lambda key: (kinds[key], flat[key]))
+        if flat[ecg] and kinds[ecg] is Kind.UNKNOWN and len(candidates) > 1 and not final:
+            return Undecided.FLAT if most >= _FLAT_ROWS else Undecided.TOO_FEW
+
+    name = printable(names[ecg], 30)
+    units = [row.units[ecg] for row in rows if ecg in row.units] or words(name).split()[1:][-1:]
+    chosen = f"column {name or keys.index(ecg) + 1} of {listing(list(names.values()))}"
+    clock = next((key for key in steps if _steady(columns[key], steps[key])), None)
+    return Layout(
+        ecg,
+        sum(isinstance(key, int) for key in keys),
+        flags,
+        clock,
+        0.0 if clock is None else steps[clock],
+        Format(
+            "text",
+            tuple(round_rate(rate) for rate in rates.values() if rate)[:1],
+            "by the device's time column",
+            millivolts=millivolts_per(units[-1]) if units else None,
+            lead=name,
+            notes=(f"{chosen}; --lead chooses another",) if len(keys) > 1 else (),
+        ),
+    )
+
+
+def _names(keys: Sequence[Key], prose: Sequence[str]) -> list[str]:
+    """Return each column's label, or its name in a line of headings."""
+    if all(isinstance(key, int) for key in keys):
+        for line in reversed(prose):
+            parted = re.split(r"[,;\t]", line.strip("#,; "))
+            for names in (parted, line.strip("# ").split()):
+                # Unless it names an ECG or a time, a line of as many words is just a banner.
+                if len(names) == len(keys) and any(
+                    kind_of(name) < Kind.UNKNOWN or _TIME.search(words(name)) for name in names
+                ):
+                    banner = len(keys) == 1 and kind_of(names[0]) is Kind.OTHER
+                    return [""] if banner else [name.strip("\"': ") for name in names]
+    return [key if isinstance(key, str) else "" for key in keys]
+
+
+def _step(column: Signal) -> float | None:
+    """Return by how much a column rises in each row, if it does so evenly."""
+    column = column[1:][np.abs(column[1:]) < 1e20]  # the first row may be a fragment
+    if len(column) < 4:
+        return None
+    if np.mean(np.diff(column) == 1) > 0.8:  # also a counter that wraps
+        return 1.0
+    lag = len(column) // 2
+    slopes = (column[lag:] - column[:-lag]) / lag
+    middle = float(np.median(slopes))
+    close = np.abs(slopes - middle) < 0.2 * middle
+    if close.mean() < 0.8 or np.mean(np.diff(column) >= 0) < 0.9:
+        return None
+    return float(slopes[close].mean())
+
+
+def _rate(step: float, name: str) -> float | None:
+    """Return the rate that a time column gives. Only one unit can give a possible rate."""
+    if step == 1 and not _TIME.search(words(name)):
+        return None
+    return next((rate for unit in (1, 1e3, 1e6, 1e9) if in_range(rate := unit / step)), None)
+
+
+def _steady(column: Signal, step: float) -> bool:
+    with np.errstate(all="ignore"):
+        rises = np.diff(column[1:])
+        return bool(np.all((rises > 0) & (rises < 2 * step)))

@@ -1,0 +1,88 @@
+"""What one line printed by a sketch says."""
+
+import re
+from enum import Enum, auto
+from typing import NamedTuple
+
+LONGEST_LINE = 512
+
+_NUMBER = r"[-+]?(?:(?:\d++\.?\d*+|\.\d++)(?:e[-+]?\d++)?|nan|inf|ovf|null)"
+_WORD = r"[^\W\d][\w+\-/%.]*+"
+_BETWEEN = r"""[\s,;|(){}\[\]<>"'*$]*+"""
+_FIELD = re.compile(
+    rf"""{_BETWEEN}
+    (?: (?P<label> {_WORD} (?:\ {_WORD}){{0,3}}+ (?:\ \d\d?)? (?:\ ?[(\[][^\W\d]++[)\]])? )
+        ["']?\ *+[:=]\s*+"?
+      | (?P<word> [^\W\d_]++ (?:\ [^\W\d_]++)? )\ *+ )??
+    (?P<value>{_NUMBER})
+    (?: \ ?(?P<unit>[mu\u00b5\u03bc]?v|[mu]?s|bpm|hz|%)(?!\ *+[:=]) )?
+    (?![\w.+\-:=]){_BETWEEN}""",
+    re.VERBOSE | re.IGNORECASE,
+)
+_MONITOR_STAMP = re.compile(r"^\d\d:\d\d:\d\d\.\d{3} -> ")
+_LEAD_OFF = re.compile(
+    r"!+$|\W*(?:\w+\W+){0,2}(?:leads?|electrodes?)[ _-]?(?:are |is )?(?:off|(?:not |dis)connected)",
+    re.IGNORECASE,
+)
+_PROSE = re.compile(r"[^\W\d_]{3}|^[-=*#_ .]{3,}$")
+_RATE = re.compile(
+    r"\b(?:fs|sps|sampl(?:e|ing)[ _]?(?:rate|freq(?:uency)?)(?:[ _]?\(?hz\)?)?)\W{1,4}"
+    r"(\d{2,4}(?:\.\d+)?)\b"
+    r"|\bsampling at (\d{2,4}(?:\.\d+)?) ?hz|\b(\d{2,4}) ?(?:sps|samples(?:/| per | a )s)",
+    re.IGNORECASE,
+)
+
+
+class Row(NamedTuple):
+    """A line of numbers. One without a label is keyed by its place among those, from 0."""
+
+    values: dict[str | int, float]
+    units: dict[str | int, str]
+
+
+class Mark(Enum):
+    """A line that stands for a sample but has no value."""
+
+    LEAD_OFF = auto()
+    DAMAGED = auto()
+
+
+def parse_line(line: bytes) -> Row | Mark | str:
+    """Return a line's numbers, its meaning, or its words."""
+    if len(line) > LONGEST_LINE:
+        return Mark.DAMAGED
+    if line.isdigit():
+        return Row({0: float(line)}, {})
+    text = line.decode(errors="replace").strip("\ufeff \t")
+    if "\ufffd" in text or not text.replace("\t", " ").isprintable():
+        return Mark.DAMAGED
+    text = _MONITOR_STAMP.sub("", text)
+    if row := _parse_row(text.replace(",", ".") if ";" in text.rstrip(";") else text):
+        return row
+    if _LEAD_OFF.match(text):
+        return Mark.LEAD_OFF
+    return text if not text or _PROSE.search(text) or text[0].isalpha() else Mark.DAMAGED
+
+
+def stated_rate(line: bytes) -> float | None:
+    """Return the sample rate that a banner gives."""
+    match = _RATE.search(line[:LONGEST_LINE].decode(errors="replace"))
+    return float(match[1] or match[2] or match[3]) if match else None
+
+
+def _parse_row(text: str) -> Row | None:
+    row, at, place = Row({}, {}), 0, 0
+    while at < len(text):
+        field = _FIELD.match(text, at)
+        if field is None:
+            return None
+        key: str | int = field["label"] or field["word"] or place
+        place += isinstance(key, int)
+        try:
+            row.values[key] = float(field["value"])
+        except ValueError:  # Arduino's "ovf", JSON's "null"
+            row.values[key] = float("nan")
+        if field["unit"]:
+            row.units[key] = field["unit"]
+        at = field.end()
+    return row if at else None

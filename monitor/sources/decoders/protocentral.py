@@ -1,0 +1,91 @@
+"""The OpenView packets of ProtoCentral's boards."""
+
+import struct
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from monitor.sources.decoders.base import Format
+from monitor.sources.decoders.frames import INCOMPLETE, FrameDecoder
+
+_HEADER = b"\x0a\xfa"
+_LONGEST_PAYLOAD = 255
+"""Above any board's, and low enough that a damaged length does not hold up the stream."""
+
+_ADS1292R_MV = 2420 / 12 / 32768
+_MAX30003_MV = 1000 / 131072 / 20
+_ASSUMED = ("the scale assumes the stock gain; scale= sets another",)
+
+
+class _Board(NamedTuple):
+    format: Format
+    ecg: Callable[[bytes], Sequence[int]]
+    status_at: int | None = None
+
+
+def _max30003(payload: bytes) -> Sequence[int]:
+    """Join the 18-bit count, whose last two bits are sent apart from the other 16."""
+    (value,) = struct.unpack_from("<i", payload)
+    return [(value >> 16) * 4 + value % 4]
+
+
+_INT16 = struct.Struct("<h").unpack_from
+_ADS1292R = _Board(
+    Format("ProtoCentral ADS1292R", (125,), millivolts=_ADS1292R_MV, notes=_ASSUMED), _INT16
+)
+_BOARDS = {
+    (2, 8): _ADS1292R,
+    (2, 9): _ADS1292R,
+    (2, 12): _Board(
+        Format("ProtoCentral MAX30003", (125, 128), millivolts=_MAX30003_MV, notes=_ASSUMED),
+        _max30003,
+    ),
+    (2, 20): _Board(
+        Format("HealthyPi 4", (125,), millivolts=_ADS1292R_MV, notes=_ASSUMED), _INT16, 19
+    ),
+    (2, 22): _Board(Format("HealthyPi 5", (128, 125)), struct.Struct("<i").unpack_from),
+    (3, 50): _Board(Format("HealthyPi 5", (125, 128)), struct.Struct("<8i").unpack_from),
+}
+"""By packet type and payload length, since nearly every board uses the same type."""
+
+
+class ProtoCentralDecoder(FrameDecoder):
+    """Header, length, type, payload and trailer. Without a counter, only damage shows a loss."""
+
+    bauds = (57600, 115200)
+    _sync = _HEADER[:1]
+    _samples_a_frame = 0
+
+    def _measure(self, buffer: bytes, at: int) -> int:
+        head = buffer[at : at + 5]
+        if not _HEADER.startswith(head[:2]):
+            return 0
+        if len(head) < 5:
+            return INCOMPLETE
+        length = int.from_bytes(head[2:4], "little")
+        if length > _LONGEST_PAYLOAD:
+            return 0
+        trailer = buffer[at + 5 + length : at + 7 + length]
+        if len(trailer) < 2:
+            return INCOMPLETE
+        if trailer == b"\x0b\x0a":  # the vendor's format note has a trailer of one byte
+            return length + 6
+        return length + 7 if trailer == b"\x00\x0b" else 0
+
+    def _lose(self, frames: int, counter: int) -> None:
+        self._out.lose(frames * self._samples_a_frame)
+
+    def _read(self, frame: bytes) -> None:
+        kind, length = frame[4], frame[2]
+        board = _BOARDS.get((kind, length))
+        if board is None:
+            self.problem = (
+                f"ProtoCentral packets of type {kind} with {length} bytes "
+                "are not those of a board that ecgmon knows"
+            )
+            return
+        payload = frame[5:]
+        values = board.ecg(payload)
+        lead_off = board.status_at is not None and bool(payload[board.status_at] & 0x1F)
+        self.format, self._samples_a_frame = board.format, len(values)
+        for value in values:
+            self._out.add(value, lead_off)

@@ -1,0 +1,188 @@
+"""Everything between a serial device's bytes and a source's items, without the I/O."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+from monitor.sources.base import Item, Samples, Status
+from monitor.sources.decoders import PROTOCOLS, DeviceOptions, recognise
+from monitor.sources.decoders.base import Command
+from monitor.sources.timebase import TimeBase
+from replay.errors import InputError
+from replay.readers.choices import printable
+
+_GARBLED_S = 1.0
+"""Unreadable bytes for this long are more than a reset's noise."""
+_TROUBLE_S = 2.0
+_START_OVER_S = 5.0
+_KEPT_BYTES = 4096
+_TEXT = bytes(range(32, 127)) + b"\t\r\n"
+
+
+class _Script:
+    """Walks through the commands that start a device."""
+
+    def __init__(self, commands: Sequence[Command]) -> None:
+        self._waiting = list(commands)
+        self._current: Command | None = None
+        self._deadline = 0.0
+        self._heard = b""
+
+    @property
+    def done(self) -> bool:
+        return not self._waiting and self._current is None
+
+    def advance(self, now: float, data: bytes) -> bytes:
+        """Take what the device sent, and return what to send to it."""
+        if command := self._current:
+            self._heard = self._heard[-256:] + data
+            if not (command.reply and re.search(command.reply, self._heard)):
+                if now < self._deadline:
+                    return b""
+                if command.tries > 1:
+                    self._waiting.insert(0, command._replace(tries=command.tries - 1))
+        self._current = self._waiting.pop(0) if self._waiting else None
+        if self._current is None:
+            return b""
+        self._deadline, self._heard = now + self._current.wait_s, b""
+        return self._current.send
+
+
+class Dialogue:
+    """Starts a device, decodes it, finds its baud rate, and says what is wrong if nothing comes.
+
+    After each `receive`, the caller sets the port to `baud` and sends `outgoing`.
+
+    Parameters
+    ----------
+    bauds
+        The rates to try, in order. Empty for a pipe.
+    millivolts
+        What a value of 1 stands for, if the user said; 0 for uncalibrated.
+    """
+
+    def __init__(
+        self, protocol: str, options: DeviceOptions, bauds: Sequence[int], millivolts: float | None
+    ) -> None:
+        self._protocol = protocol
+        self._options = options
+        self._bauds = list(bauds)
+        self._millivolts = millivolts
+        self._timebase = TimeBase(options.rate, serial=bool(bauds))
+        self._worked = False
+        self._complaint = self._example = ""
+        self.outgoing = b""
+        self.begin(0.0)
+
+    @property
+    def baud(self) -> int:
+        """The baud rate to use now."""
+        return self._bauds[0]
+
+    @property
+    def _searching(self) -> bool:
+        return len(self._bauds) > 1 and not self._worked
+
+    @property
+    def stop(self) -> bytes:
+        """What to send before closing the port."""
+        return self._decoder.stop
+
+    @property
+    def rate_problem(self) -> str:
+        """Why the samples that came could not be given a rate."""
+        return self._timebase.problem
+
+    def begin(self, now: float) -> None:
+        """Start a new connection."""
+        self._decoder = PROTOCOLS[self._protocol](self._options)
+        self._script = _Script(self._decoder.start)
+        self._since = self._unread_since = self._looked = now
+        self._unread = b""
+        self._flowed = False
+
+    def receive(self, now: float, data: bytes) -> list[Item]:
+        """Take the bytes that arrived at `now`, or none after a short wait."""
+        self.outgoing = self._script.advance(now, data)
+        try:
+            runs = self._decoder.feed(data)
+        except InputError as error:
+            # A lead that does not exist is the user's slip at first, and the device's later on.
+            if not self._worked:
+                raise
+            self.begin(now)
+            return [Status(str(error))]
+        items = self._push(now, runs)
+        if runs:
+            if self._complaint:
+                items.insert(0, Status("receiving"))
+            self._since, self._unread = now, b""
+            self._complaint = self._example = ""
+            self._worked = self._flowed = True
+            return items
+        if not self._unread:
+            self._unread_since = now
+        self._unread = (self._unread + data)[-_KEPT_BYTES:]
+        return items + self._look_into_silence(now)
+
+    def end(self, now: float) -> list[Item]:
+        """Return the last items of a connection."""
+        self._complaint = ""
+        return self._push(now, self._decoder.flush()) + self._timebase.flush()
+
+    def _push(self, now: float, runs: list[Samples]) -> list[Item]:
+        form = self._decoder.format
+        if self._millivolts is not None:
+            form = replace(form, millivolts=self._millivolts or None)
+        return self._timebase.push(now, runs, form)
+
+    def _look_into_silence(self, now: float) -> list[Item]:
+        unread, quiet = self._unread, now - self._since
+        odd = len(unread.translate(None, _TEXT))
+        garbled = len(unread) >= 32 and (odd > len(unread) / 10 or not re.search(b"[\r\n]", unread))
+        waited = now - self._unread_since >= _GARBLED_S if garbled else quiet >= _TROUBLE_S
+        if not waited or now - self._looked < _GARBLED_S:
+            return []
+        self._looked, other = now, recognise(unread)
+        complaint = self._diagnose(garbled, other)
+        items: list[Item] = [] if complaint == self._complaint else [Status(complaint)]
+        self._complaint = complaint
+        if not self._script.done:
+            return items
+        asked = bool(self._decoder.start)
+        if self._searching and (asked or garbled) and not (other or self._decoder.problem):
+            self._bauds.append(self._bauds.pop(0))
+        elif not (asked or (other and self._flowed and quiet >= _START_OVER_S)):
+            return items
+        # The device is at another baud rate, has restarted, or now sends something else.
+        self.begin(now)
+        return items + self._timebase.flush()
+
+    def _diagnose(self, garbled: bool, other: str | None) -> str:
+        if self._decoder.problem:
+            return self._decoder.problem
+        if other and self._bauds and self._protocol not in (other, "auto"):
+            return f"the device sends {other}, not {self._protocol}: give protocol={other}"
+        if garbled and not self._bauds:
+            return "unreadable bytes: this is not text with a number on each line"
+        if garbled and self._searching:
+            return (
+                "unreadable bytes: the baud rate is probably wrong; trying the usual ones, "
+                "or set ?baud= to the sketch's Serial.begin()"
+            )
+        if garbled:
+            return (
+                f"unreadable bytes at {self.baud} baud: the baud rate is probably wrong; "
+                "set ?baud= to the sketch's Serial.begin(), or leave it out to have it found"
+            )
+        if lines := self._unread.decode(errors="replace").strip().splitlines():
+            self._example = self._example or printable(lines[len(lines) // 2], 40)
+            return f'text arrives, but no stream of ECG samples: "{self._example}"'
+        if self._decoder.start:
+            return f"no answer to the {self._protocol} start command; is the device switched on?"
+        if self._bauds and not self._worked:
+            return (
+                "the port is open but silent; a device that must be started needs "
+                "?protocol=cyton, chords or bitalino"
+            )
+        return "nothing arrives"

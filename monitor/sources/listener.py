@@ -1,0 +1,248 @@
+"""``listen://``: a websocket server whose senders each become a bed."""
+
+import asyncio
+import errno
+import logging
+import socket
+from collections.abc import AsyncGenerator, Callable
+from http import HTTPStatus
+from time import monotonic
+from weakref import WeakKeyDictionary
+
+from websockets.asyncio.server import ServerConnection, serve
+from websockets.exceptions import ConnectionClosed
+from websockets.frames import CloseCode
+from websockets.http11 import Request, Response
+
+from monitor.sources.base import Item, Listener, Source, SourceOptions, Status
+from monitor.sources.decoders.messages import LimitError
+from monitor.sources.listen_rules import ListenRules, RefusalError, Visitor
+from monitor.sources.sender import Sender
+from monitor.sources.sockets import SETTINGS, answers, limit_reads, turn_away, why_closed
+from monitor.sources.subscribers import MOST_SUBSCRIBERS, Subscriber
+from replay.errors import InputError
+
+FIRST_SAMPLES_S = 60.0
+"""How long a new sender may hold a bed's name without sending samples."""
+
+SILENT_S = 3.0
+"""A sender that is silent for this long, and then ignores a ping, yields its bed to another."""
+
+_PING_S = 1.0
+_WARN_EVERY_S = 10.0
+
+_log = logging.getLogger(__name__)
+
+
+class _Bed(Source):
+    """The senders that use one path, one after the other.
+
+    The bed's own task reads the connection, so a message crosses no queue, and a sender that runs
+    ahead of the analysis is slowed by TCP.
+    """
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+        self.sender = Sender()
+        self.holder: ServerConnection | None = None
+        self.arrived = 0.0
+        self.admitted = self.ended = False
+        self.free = asyncio.Event()
+        self._handed: asyncio.Queue[tuple[ServerConnection, list[Item]]] = asyncio.Queue(1)
+
+    def hold(self, connection: ServerConnection) -> None:
+        self.holder, self.arrived = connection, monotonic()
+        self.free.clear()
+
+    def hand_over(self, connection: ServerConnection, first: list[Item]) -> None:
+        self._handed.put_nowait((connection, first))
+
+    def release(self, *, for_good: bool = False) -> None:
+        self.holder = None
+        self.ended |= for_good
+        self.free.set()
+
+    async def stream(self) -> AsyncGenerator[Item, None]:
+        feed = self.sender.feed
+        try:
+            while True:
+                connection, items = await self._handed.get()
+                try:
+                    while True:
+                        for item in items:
+                            yield item
+                        message = await connection.recv()
+                        self.arrived = now = monotonic()
+                        items = feed(message, now)
+                except ConnectionClosed as closed:
+                    reason = why_closed(closed)
+                except LimitError as error:
+                    await turn_away(connection, reason := str(error))
+                self.release()
+                yield Status(f"waiting for a sender: {reason}")
+        finally:
+            self.release(for_good=True)
+
+
+class WebsocketListener(Listener):
+    """Binds at once, so that a port in use is reported before anything else starts."""
+
+    def __init__(self, spec: str, options: SourceOptions) -> None:
+        self._rules = rules = ListenRules.parse(spec, options)
+        self._socket = _bind(rules.host, rules.port)
+        host = f"[{rules.host}]" if ":" in rules.host else rules.host
+        self.name = f"{'wss' if rules.tls else 'ws'}://{host}:{self._socket.getsockname()[1]}"
+        self._beds: dict[str, _Bed] = {}
+        self._subscribers: set[Subscriber] = set()
+        self._visitors: WeakKeyDictionary[ServerConnection, Visitor] = WeakKeyDictionary()
+        self._warned: dict[object, float] = {}
+
+    @property
+    def subscribed(self) -> bool:
+        return bool(self._subscribers)
+
+    def publish(self, bed: str, line: str) -> None:
+        for subscriber in self._subscribers:
+            subscriber.offer(bed, line)
+
+    async def serve(self, admit: Callable[[Source], None]) -> None:
+        async def handle(connection: ServerConnection) -> None:
+            limit_reads(connection)
+            visitor = self._visitors.pop(connection)
+            try:
+                # Another handshake may have finished since this one was checked.
+                self._check_room(visitor)
+            except RefusalError as refusal:
+                await turn_away(connection, str(refusal))
+                return
+            if visitor.subscriber:
+                await self._subscribe(connection, visitor)
+            else:
+                await self._receive(connection, visitor, admit)
+
+        server = await serve(
+            handle,
+            sock=self._socket,
+            ssl=self._rules.tls,
+            backlog=1024,
+            process_request=self._check,
+            server_header=None,
+            **SETTINGS,
+        )
+        try:
+            await asyncio.Future()
+        finally:
+            server.close(close_connections=False)
+            for subscriber in self._subscribers:
+                subscriber.finish()
+            for bed in self._beds.values():
+                if bed.holder and not bed.admitted:
+                    bed.holder.transport.abort()
+                bed.release(for_good=True)
+            await asyncio.wait([asyncio.ensure_future(server.wait_closed())], timeout=2)
+
+    async def _check(self, connection: ServerConnection, request: Request) -> Response | None:
+        try:
+            visitor = self._rules.admit(request.path, request.headers)
+            if not visitor.subscriber and (bed := self._beds.get(visitor.bed)):
+                await _evict_if_gone(bed)
+            self._check_room(visitor)
+        except RefusalError as refusal:
+            self._warn(refusal.status, f"refused a connection: {refusal}")
+            return connection.respond(refusal.status, f"{refusal}\n")
+        self._visitors[connection] = visitor
+        return None
+
+    def _check_room(self, visitor: Visitor) -> None:
+        bed, full = self._beds.get(visitor.bed), HTTPStatus.SERVICE_UNAVAILABLE
+        if visitor.subscriber:
+            if len(self._subscribers) >= MOST_SUBSCRIBERS:
+                raise RefusalError(full, f"there are {MOST_SUBSCRIBERS} subscribers already")
+        elif bed is None:
+            if len(self._beds) >= self._rules.most_beds:
+                raise RefusalError(full, f"all {len(self._beds)} beds are in use; see ?beds=")
+        elif bed.ended:
+            raise RefusalError(HTTPStatus.GONE, f"monitoring has ended at bed {bed.name}")
+        elif bed.holder is not None:
+            raise RefusalError(HTTPStatus.CONFLICT, f"another sender has bed {bed.name}")
+
+    async def _subscribe(self, connection: ServerConnection, visitor: Visitor) -> None:
+        subscriber = Subscriber(connection, visitor.bed)
+        self._subscribers.add(subscriber)
+        try:
+            await subscriber.run()
+        finally:
+            self._subscribers.remove(subscriber)
+
+    async def _receive(
+        self, connection: ServerConnection, visitor: Visitor, admit: Callable[[Source], None]
+    ) -> None:
+        bed = self._beds.setdefault(visitor.bed, _Bed(visitor.bed))
+        bed.hold(connection)
+        bed.sender.connect(visitor.options, visitor.binary)
+        first = await self._first_items(connection, bed)
+        if first is None:
+            bed.release()
+            if not bed.admitted:
+                del self._beds[bed.name]
+            return
+        bed.hand_over(connection, first)
+        if not bed.admitted:
+            bed.admitted = True
+            admit(bed)
+        if not bed.ended:
+            await bed.free.wait()
+        await connection.close(CloseCode.GOING_AWAY, "monitoring has ended")
+
+    async def _first_items(self, connection: ServerConnection, bed: _Bed) -> list[Item] | None:
+        """Wait for samples. A connection that never sends any does not become a bed."""
+        items: list[Item] = []
+        try:
+            async with asyncio.timeout(FIRST_SAMPLES_S):
+                while not bed.sender.heard:
+                    message = await connection.recv()
+                    bed.arrived = monotonic()
+                    items = bed.sender.feed(message, bed.arrived)
+                    if items and isinstance(items[0], Status) and not bed.sender.heard:
+                        self._warn(Status, f"{bed.name}: {items[0].text}")
+            return items
+        except ConnectionClosed as closed:
+            reason = why_closed(closed)
+        except (LimitError, TimeoutError) as error:
+            reason = str(error) or f"no samples came in {FIRST_SAMPLES_S:g} s"
+            await turn_away(connection, reason)
+        self._warn(LimitError, f"{bed.name}: no samples from a sender: {reason}")
+        return None
+
+    def _warn(self, kind: object, text: str) -> None:
+        """Tell the user, but not so often that a sender could flood the terminal."""
+        now = monotonic()
+        if now >= self._warned.get(kind, now):
+            self._warned[kind] = now + _WARN_EVERY_S
+            _log.warning("%s", text)
+
+
+async def _evict_if_gone(bed: _Bed) -> None:
+    """Free a bed whose sender lost power or its network, and so never closed its connection."""
+    holder, arrived = bed.holder, bed.arrived
+    if holder is None:
+        return
+    mute = monotonic() - arrived > SILENT_S and not await answers(holder, _PING_S)
+    if mute and bed.arrived == arrived:
+        holder.transport.abort()
+    if holder.transport.is_closing() and bed.holder is holder:
+        await asyncio.wait([freed := asyncio.ensure_future(bed.free.wait())], timeout=5)
+        freed.cancel()
+
+
+def _bind(host: str, port: int) -> socket.socket:
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    try:
+        return socket.create_server((host, port), family=family, backlog=1024)
+    except OSError as error:
+        reason = {
+            errno.EADDRINUSE: "another program uses that port; stop it or choose another port",
+            errno.EACCES: "ports below 1024 need privileges; choose a higher one",
+            errno.EADDRNOTAVAIL: "that is not an address of this machine",
+        }.get(error.errno or 0, error.strerror)
+        raise InputError(f"cannot listen on {host}:{port}: {reason}") from error

@@ -1,0 +1,134 @@
+"""A device on a serial port."""
+
+import errno
+import os
+import re
+import sys
+import threading
+import time
+from contextlib import suppress
+from pathlib import Path, PurePosixPath
+
+import serial
+
+from monitor.sources.address import Query
+from monitor.sources.backoff import Backoff
+from monitor.sources.base import SourceOptions, Status
+from monitor.sources.decoders import PROTOCOLS, DeviceOptions
+from monitor.sources.dialogue import Dialogue
+from monitor.sources.threaded import Batches, ThreadedSource
+from replay.errors import InputError
+from replay.units import millivolts_per
+
+if sys.platform == "win32":
+    _PORT_ERRORS: tuple[type[Exception], ...] = (OSError, ValueError)
+else:
+    import termios
+
+    _PORT_ERRORS = (OSError, ValueError, termios.error)
+
+_OPTIONS = ("baud", "protocol", "rate", "lead", "units", "scale", "daisy", "differential")
+_IDLE_S = 0.05
+_GATHER_S = 0.01
+"""Bytes are left to gather for this long, so that the thread does not wake for each sample."""
+
+
+class SerialSource(ThreadedSource):
+    """``serial:PORT?options``. Once the port has opened, it is reopened whenever it is lost."""
+
+    def __init__(self, address: str, options: SourceOptions) -> None:
+        port, _, text = address.partition("?")
+        self._port = re.sub(r"^//(?=/|COM)", "", port, flags=re.IGNORECASE)
+        if not self._port:
+            raise InputError("name a port, as in serial:/dev/ttyUSB0; 'ecgmon ports' lists them")
+        query = Query(text, _OPTIONS)
+        options = query.over(options)
+        protocol = query.choice("protocol", PROTOCOLS) or "auto"
+        baud = query.number("baud", 50, 12_000_000)
+        device = DeviceOptions(
+            options.lead, options.rate, query.switch("daisy"), query.switch("differential")
+        )
+        scale = query.number("scale")
+        if scale is None and options.units and protocol in ("auto", "text"):
+            scale = millivolts_per(options.units) or 0.0
+        bauds = PROTOCOLS[protocol].bauds if baud is None else [round(baud)]
+        self._dialogue = Dialogue(protocol, device, bauds, scale)
+        path = PurePosixPath(self._port)
+        self.name = f"pts{path.name}" if path.parent.name == "pts" else path.name
+        if os.name == "posix" and not os.path.exists(self._port):  # noqa: PTH110 (never raises)
+            raise InputError(explain(self._port, FileNotFoundError(errno.ENOENT, "")))
+
+    def _batches(self, stop: threading.Event) -> Batches:
+        backoff, opened, said = Backoff(), False, ""
+        while not stop.is_set():
+            try:
+                with serial.Serial(
+                    self._port,
+                    self._dialogue.baud,
+                    timeout=_IDLE_S,
+                    write_timeout=1,
+                    exclusive=True,
+                ) as port:
+                    opened, said = True, ""
+                    yield [Status("port open")]
+                    yield from self._converse(port, backoff)
+            except InputError:
+                raise
+            except _PORT_ERRORS as error:
+                if not opened:
+                    raise InputError(explain(self._port, error)) from error
+                reason = explain(self._port, error, lost=True)
+            yield self._dialogue.end(time.monotonic())
+            yield [] if reason == said else [Status(f"reconnecting: {reason}")]
+            said = reason
+            stop.wait(backoff.next())
+
+    def _converse(self, port: serial.Serial, backoff: Backoff) -> Batches:
+        dialogue = self._dialogue
+        dialogue.begin(time.monotonic())
+        try:
+            while True:
+                data = port.read(port.in_waiting or 1)
+                if len(data) == 1:
+                    data += port.read(port.in_waiting)
+                yield dialogue.receive(time.monotonic(), data)
+                if port.baudrate != dialogue.baud:
+                    with suppress(ValueError):  # the adapter cannot do this rate
+                        port.baudrate = dialogue.baud
+                if dialogue.outgoing:
+                    port.write(dialogue.outgoing)
+                if data:
+                    backoff.reset()
+                if 0 < len(data) < 1024:
+                    time.sleep(_GATHER_S)
+        finally:
+            if dialogue.stop:
+                with suppress(*_PORT_ERRORS):
+                    port.write(dialogue.stop)
+
+
+def explain(port: str, error: Exception, *, lost: bool = False) -> str:
+    """Return why a port cannot be used, and how to mend that."""
+    number = getattr(error, "errno", None)
+    # On Windows pyserial keeps only the text of the error, and a port in use is "denied".
+    if number in (errno.EBUSY, errno.EAGAIN) or "PermissionError(13" in str(error):
+        hint = f"; 'fuser {port}' names it" if os.name == "posix" else ""
+        return (
+            f"{port} is busy: close the program that has it open, "
+            f"such as the Arduino serial monitor or another ecgmon{hint}"
+        )
+    if number in (errno.EACCES, errno.EPERM):
+        group = "dialout"
+        with suppress(OSError, KeyError, NotImplementedError):
+            group = Path(port).group().replace("root", group)
+        return (
+            f"no permission to open {port}: run 'sudo usermod -aG {group} $USER', "
+            "then log out and in again"
+        )
+    if lost:
+        return f"{port} is gone; is the device unplugged?"
+    if number == errno.ENOENT or "FileNotFoundError(2" in str(error):
+        return f"there is no port {port}: is the device plugged in? 'ecgmon ports' lists the ports"
+    if number == errno.EISDIR or "Inappropriate ioctl" in str(error):
+        return f"{port} is not a serial port; 'ecgmon ports' lists them"
+    return f"cannot open {port}: {error}"

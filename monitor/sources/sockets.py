@@ -1,0 +1,61 @@
+"""What dialling out and listening share."""
+
+import asyncio
+import logging
+from typing import Any
+
+from websockets.asyncio.connection import Connection
+from websockets.exceptions import ConnectionClosed
+from websockets.frames import CloseCode
+
+from monitor.sources.decoders.messages import MOST_BYTES
+from replay.readers.choices import printable
+
+_quiet = logging.Logger("websockets", logging.CRITICAL)
+"""A peer's mistakes reach the user as a bed's state, not as the library's tracebacks."""
+
+SETTINGS: dict[str, Any] = {
+    "compression": None,
+    "max_size": MOST_BYTES,
+    "max_queue": 4,
+    "open_timeout": 10,
+    "close_timeout": 1,
+    # Small devices often never read, so they miss pings. Only a silent peer is pinged.
+    "ping_interval": None,
+    "logger": _quiet,
+}
+
+_READ_BYTES = 8192
+
+
+def limit_reads(connection: Connection) -> None:
+    """Keep a flood of tiny frames from holding the loop: asyncio reads 256 kB at a time."""
+    if hasattr(connection.transport, "max_size"):
+        connection.transport.max_size = _READ_BYTES
+
+
+async def answers(connection: Connection, within_s: float) -> bool:
+    """Return whether the peer is still there."""
+    try:
+        async with asyncio.timeout(within_s):
+            await (await connection.ping())
+    except (TimeoutError, ConnectionClosed):
+        return False
+    return True
+
+
+async def turn_away(connection: Connection, reason: str) -> None:
+    """Close a connection, telling the peer which rule it broke."""
+    await connection.close(
+        CloseCode.POLICY_VIOLATION, reason.encode("ascii", "replace")[:123].decode()
+    )
+
+
+def why_closed(closed: ConnectionClosed) -> str:
+    """Return in a few words why a connection ended."""
+    if closed.sent and closed.sent.code == CloseCode.MESSAGE_TOO_BIG and not closed.rcvd_then_sent:
+        return f"a message may have at most {MOST_BYTES} bytes"
+    if closed.rcvd is None:
+        return "the connection was lost"
+    reason = printable(closed.rcvd.reason)
+    return f"the sender closed the connection{f' ({reason})' if reason else ''}"

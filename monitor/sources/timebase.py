@@ -1,0 +1,229 @@
+"""Giving a device's samples their rate, and accounting for the time that it loses.
+
+Nothing here reads a clock: every call is told when its samples arrived.
+"""
+
+import numpy as np
+
+from monitor.sources.base import Fault, Gap, Item, Samples, Status
+from monitor.sources.decoders.base import Format
+from monitor.sources.pace import HIGHEST_RATE, LOWEST_RATE, PaceMeter, in_range, round_rate
+from replay.recording import StreamInfo
+
+MEASURE_S = 1.5
+"""How long the first samples wait while an unknown rate is measured."""
+
+WRONG_RATE = 0.05
+_RIGHT_AGAIN = 0.04
+_RESTATE = 0.015
+"""A measured rate is replaced when the pace has moved this far from it."""
+_REVIEW_AFTER_S = 5.0
+_LASTING = 4
+"""Reviews in a row, a second apart, that must agree before anything changes."""
+
+_SILENCE_S = 0.25
+_CATCH_UP_S = 0.25
+"""After a silence, how long samples wait to show whether the missing ones were only late."""
+_SHORTEST_LOSS_S = 0.75
+"""Without a counter, a shorter loss cannot be told from a busy host."""
+_GIVE_UP_S = 3.0
+_PROVISIONAL_RATE = 250.0
+
+
+class TimeBase:
+    """Turns decoded samples into a source's items.
+
+    Parameters
+    ----------
+    rate
+        The rate that the user stated, if any.
+    serial
+        The link keeps the device's pace and can lose samples unnoticed, unlike a pipe or socket.
+    """
+
+    def __init__(self, rate: float | None, *, serial: bool) -> None:
+        self._stated = rate
+        self._serial = serial
+        self._format = Format()
+        self._fs: float | None = None
+        self._origin = ""
+        self._info: StreamInfo | None = None
+        self._meter = PaceMeter()
+        self._held: list[Samples] = []
+        self._held_since = 0.0
+        self._arrived: float | None = None
+        self._covered: float | None = None
+        """The moment up to which time has been passed on, as samples or as a gap."""
+        self._resuming = self._reconnected = self._wrong = False
+        self._reviewed = 0.0
+        self._doubts = 0
+        self.problem = ""
+        """Why the rate cannot be measured."""
+
+    @property
+    def fs(self) -> float | None:
+        """The rate in use, once it is known."""
+        return self._fs
+
+    def push(self, now: float, runs: list[Samples], form: Format) -> list[Item]:
+        """Take the samples that arrived at `now`. Call it with none, too, while all is quiet."""
+        if runs:
+            if form != self._format:
+                self._describe(form)
+            self._note_arrival(now, runs)
+            if not self._held:
+                self._held_since = now
+            self._held += runs
+        if not self._held or (self._resuming and now - self._held_since < _CATCH_UP_S):
+            return []
+        if self._fs is None and not self._measure(now):
+            return self._while_unknown(now)
+        return self._release() + self._review(now)
+
+    def flush(self) -> list[Item]:
+        """Return what is held, because the connection has ended. More may follow a gap."""
+        if self._held and self._fs is None:
+            self._measure(self._held_since + 2 * _GIVE_UP_S, ended=True)
+        items = self._release() if self._held and self._fs else []
+        self._held, self._reconnected = [], True
+        return items
+
+    def _describe(self, form: Format) -> None:
+        changed, self._format = form.rates != self._format.rates, form
+        if self._stated:
+            self._fs, self._origin = self._stated, "as stated"
+        elif len(form.rates) == 1:
+            self._fs, self._origin = form.rates[0], form.rate_origin
+        elif changed:
+            self._fs = None
+
+    def _note_arrival(self, now: float, runs: list[Samples]) -> None:
+        count = sum(len(run.values) for run in runs)
+        fs = self._fs or _PROVISIONAL_RATE
+        silence = 0.0 if self._arrived is None else now - self._arrived
+        broken = self._serial and silence - np.isfinite(runs[0].values).sum() / fs > _SILENCE_S
+        if self._covered is not None and (self._reconnected or broken):
+            self._resuming = True
+        if self._reconnected or silence > _GIVE_UP_S or (broken and silence > _SHORTEST_LOSS_S):
+            self._meter.reset()
+        if self._covered is None:
+            self._reconnected = False
+        self._arrived = now
+        if any(run.lead_off for run in runs) and not self._format.rates:
+            self._meter.reset()  # a sketch prints "!" faster than it prints numbers
+        else:
+            self._meter.add(now, count)
+
+    def _measure(self, now: float, *, ended: bool = False) -> bool:
+        """Settle the rate, if enough has arrived."""
+        rates = self._format.rates
+        pace = self._meter.rate() if self._meter.span >= MEASURE_S else None
+        if pace is None and now - self._held_since < (MEASURE_S if rates else 2 * _GIVE_UP_S):
+            return False
+        if rates:
+            self._fs = self._nearest(pace or self._meter.rate() or rates[0])
+        elif pace is not None and in_range(pace):
+            self._fs = round_rate(pace)
+        else:
+            how = "in bursts" if pace is None or ended else f"at {pace:.0f} a second"
+            self.problem = (
+                f"samples arrive {how}, which does not tell their rate (an ECG has "
+                f"{LOWEST_RATE:g} to {HIGHEST_RATE:g} a second); give it with --rate"
+            )
+            self._held = []
+            self._meter.reset()
+            return False
+        self._origin, self.problem = "measured", ""
+        if pace is not None and abs(pace / self._fs - 1) > 2 * WRONG_RATE:
+            self._origin = self._format.rate_origin
+        return True
+
+    def _nearest(self, pace: float) -> float:
+        """Return the one of the format's rates that `pace` points to."""
+        rate = min(self._format.rates, key=lambda rate: abs(pace / rate - 1))
+        return rate if abs(pace / rate - 1) <= 2 * WRONG_RATE else self._format.rates[0]
+
+    def _while_unknown(self, now: float) -> list[Item]:
+        """Pass on a lead that is off at once, though no rate can be measured from it."""
+        if self._format.rates or not any(run.lead_off for run in self._held):
+            return [Status(self.problem)] if self.problem and not self._held else []
+        self._origin = "assumed until it can be measured"
+        self._held = [Samples(np.empty(0), lead_off=True)]
+        if self._covered is None:
+            self._covered = self._held_since - 1 / _PROVISIONAL_RATE
+        return self._release()
+
+    def _release(self) -> list[Item]:
+        fs, form, runs, self._held = self._fs or _PROVISIONAL_RATE, self._format, self._held, []
+        assert self._arrived is not None
+        items: list[Item] = []
+        elapsed = 0.0 if self._covered is None else self._arrived - self._covered
+        if self._resuming:
+            items += self._account(runs, elapsed, fs)
+            elapsed = self._arrived - self._held_since
+        notes = (f"rate {self._origin}", *form.notes)
+        info = StreamInfo(fs, form.millivolts is not None, form.lead, notes=notes)
+        if info != self._info:
+            self._info = info
+            items += [info, Status(f"{form.device} at {fs:g} Hz, {self._origin}")]
+        self._covered = self._arrived
+        if not self._stated and not form.rates and any(run.lead_off for run in runs):
+            self._covered -= _time_lead_off(runs, elapsed * fs) / fs
+        scale = form.millivolts or 1.0
+        with np.errstate(over="ignore"):
+            return items + [Samples(r.values * scale, r.lead_off) for r in runs if len(r.values)]
+
+    def _account(self, runs: list[Samples], elapsed: float, fs: float) -> list[Item]:
+        """Return the gap, if any, before `runs`, which end `elapsed` after the last samples."""
+        reconnected, self._resuming, self._reconnected = self._reconnected, False, False
+        first, period = runs[0], self._format.period
+        known = np.flatnonzero(np.isfinite(first.values) | first.lead_off)
+        counted = int(known[0]) if len(known) else len(first.values)
+        missing = elapsed * fs - sum(len(run.values) for run in runs)
+        if period and not reconnected:
+            # The counter is exact but for whole turns. If it did not jump, all were only late.
+            turns = round(missing / period) if counted else 0
+            if turns <= 0:
+                return []
+            missing = turns * period
+        elif missing < _SHORTEST_LOSS_S * fs and not reconnected:
+            return []
+        runs[0] = Samples(first.values[counted:], first.lead_off)
+        return [Gap(max(0.0, counted + missing) / fs)]
+
+    def _review(self, now: float) -> list[Item]:
+        """Once a second, compare the rate in use with the lasting pace."""
+        if now - self._reviewed < 1 or self._meter.span < _REVIEW_AFTER_S or self._fs is None:
+            return []
+        self._reviewed, pace = now, self._meter.rate()
+        if pace is None:
+            return []
+        error, better = abs(pace / self._fs - 1), self._fs
+        if not self._stated and self._format.rates:
+            better = self._nearest(pace)
+        elif not self._stated and error > _RESTATE and in_range(pace):
+            better = round_rate(pace)
+        wrong = self._serial and abs(pace / better - 1) > (
+            _RIGHT_AGAIN if self._wrong else WRONG_RATE
+        )
+        self._doubts = self._doubts + 1 if (better, wrong) != (self._fs, self._wrong) else 0
+        if self._doubts < _LASTING:
+            return []
+        if better != self._fs:
+            self._fs, self._origin = better, "measured"
+        changed, self._wrong, self._doubts = wrong != self._wrong, wrong, 0
+        text = (
+            f"the device sends {pace:.0f} samples a second, not {better:g}, so heart rates are "
+            f"wrong; {'leave the rate out, or ' if self._stated else ''}give --rate {pace:.0f}"
+        )
+        return [Fault("wrong_rate", wrong, text if wrong else "")] if changed else []
+
+
+def _time_lead_off(runs: list[Samples], due: float) -> float:
+    """Size the runs with a lead off so that `runs` hold `due` samples; return what is left over."""
+    due -= sum(len(run.values) for run in runs if not run.lead_off)
+    places = [place for place, run in enumerate(runs) if run.lead_off]
+    each = max(0, round(due / len(places)))
+    for place in places:
+        runs[place] = Samples(np.full(each, np.nan), lead_off=True)
+    return due - each * len(places)
