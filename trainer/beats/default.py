@@ -17,13 +17,14 @@ from trainer.beats.options import add_training_options, training_records, work_f
 from trainer.export import export_keras
 
 STRIPS = 40
+BALANCING = "none"
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     """Add this recipe's options."""
     add_training_options(parser, STRIPS, steps=8000)
     parser.add_argument("--members", type=int, default=3, help="networks to average")
-    parser.add_argument("--balancing", choices=BALANCINGS, default="none")
+    parser.add_argument("--balancing", choices=BALANCINGS, default=BALANCING)
     parser.add_argument("--out", type=Path, default=Path("models/default.onnx"))
 
 
@@ -31,12 +32,13 @@ def examples(args: argparse.Namespace) -> Table:
     """Return the examples that the options describe, from the cache if they are there."""
     records, gate = training_records(args), shipped_model("gate")
     return cached(
-        work_file(args, "beats", _gate_digest()),
+        work_file(args, "beats", gate_digest()),
         lambda: beat_examples(records, args.strips, args.seed, gate),
     )
 
 
-def _gate_digest() -> str:
+def gate_digest() -> str:
+    """Return what tells one gate from another: the examples depend on it."""
     return hashlib.sha256(shipped_model("gate").path.read_bytes()).hexdigest()
 
 
@@ -45,7 +47,7 @@ def main(args: argparse.Namespace) -> int:
     table = examples(args)
     members = []
     for seed in range(args.seed, args.seed + max(1, args.members)):
-        checkpoint = work_file(args, "weights", _gate_digest(), args.balancing, args.steps, seed)
+        checkpoint = work_file(args, "weights", gate_digest(), args.balancing, args.steps, seed)
         members.append(train_classifier(table, args.balancing, args.steps, seed, checkpoint))
     window = -int(WINDOW[0]), int(WINDOW[-1]) + 1
     info = ModelInfo(CONTEXT_KIND, window, CONTEXT_CLASSES, (*args.records, *NOISE_RECORDS))

@@ -11,7 +11,7 @@ from trainer.beats.library import TRAINING_RECORDS
 def add_training_options(parser: argparse.ArgumentParser, strips: int, steps: int) -> None:
     """Add the options, with a recipe's own defaults."""
     parser.add_argument("--strips", type=int, default=strips, help="varied strips for each record")
-    parser.add_argument("--steps", type=_positive, default=steps, help="batches for each network")
+    parser.add_argument("--steps", type=_step_count, default=steps, help="batches for each network")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument(
         "--records",
@@ -41,7 +41,7 @@ def work_file(args: argparse.Namespace, name: str, *settings: object) -> Path:
     return Path(args.work, f"{name}-{hashlib.sha256(key.encode()).hexdigest()[:10]}.npz")
 
 
-def _positive(text: str) -> int:
+def _step_count(text: str) -> int:
     if int(text) < 20:
         raise argparse.ArgumentTypeError("must be 20 or more")
     return int(text)

@@ -18,7 +18,7 @@ _BANK = 24
 
 
 def can_splice(patient: Patient, label: int) -> bool:
-    """Say whether the patient has enough beats of this class that stand clear of their neighbours."""
+    """Say whether the patient has enough beats of this class that stand clear of others."""
     return len(_clear_beats(patient, label)) >= 8
 
 

@@ -1,0 +1,112 @@
+"""Patient-wise cross-validation of the classifier, by which its design is chosen."""
+
+import argparse
+import json
+from collections.abc import Iterator
+from itertools import product
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from monitor.analysis.beats.context import AHEAD
+from monitor.analysis.beats.finder import UNREADABLE
+from monitor.analysis.findings import FS
+from monitor.scoring import Comparison, Detection, compare, read_reference
+from replay.readers import locate_record
+from replay.splits import PACED_TRAIN
+from trainer.beats.classifier import BALANCINGS, train_classifier
+from trainer.beats.default import BALANCING, STRIPS, examples, gate_digest
+from trainer.beats.examples import Table, select
+from trainer.beats.fitting import predict
+from trainer.beats.library import FOLDS, NOT_A_BEAT, TRAINING_RECORDS, N, Q, fold_of
+from trainer.beats.mistakes import plot_mistakes
+from trainer.beats.options import add_training_options, work_file
+from trainer.beats.strips import Origin
+
+RESULT_FORMAT = 1
+NO_WAIT = "no-wait"
+"""The usual balancing, without the features that come from waiting for the next beat."""
+
+_MEASURES = (("mitdb", "V"), ("mitdb", "S"), ("mitdb", "F"), ("svdb", "V"), ("svdb", "S"))
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    """Add this recipe's options."""
+    add_training_options(parser, STRIPS, steps=2000)
+    variants = (*BALANCINGS, NO_WAIT)
+    parser.add_argument("--variants", nargs="+", choices=variants, default=variants)
+    parser.add_argument("--seeds", type=int, default=3, help="runs of each variant")
+    parser.add_argument("--plot", type=Path, metavar="DIR", help="draw the last run's mistakes")
+    parser.add_argument("--out", type=Path, metavar="FILE.json", help="store the F1 scores")
+
+
+def main(args: argparse.Namespace) -> int:
+    """Print Se / +P of each run, on records that its networks did not train on."""
+    table = examples(args)
+    whole = select(table, table["origin"] == Origin.WHOLE)
+    results: dict[str, list[dict[str, float]]] = {variant: [] for variant in args.variants}
+    for seed, variant in product(range(args.seed, args.seed + max(1, args.seeds)), args.variants):
+        labels = _decide(_held_out(table, whole, variant, seed, args), whole["gate_noise"])
+        scores = dict(_score(whole, labels))
+        found = {f"{base} {name}": _gross(scores, base).beats(name) for base, name in _MEASURES}
+        found["mitdb QRS"] = _gross(scores, "mitdb").qrs
+        results[variant].append({name: _f1(each) for name, each in found.items()})
+        cells = (f"{name} {each.se or 0:.2f}/{each.ppv or 0:.2f}" for name, each in found.items())
+        print(f"{variant}, seed {seed}:", "  ".join(cells), flush=True)
+    if args.plot:
+        plot_mistakes(whole, labels, args.plot)
+    if args.out:
+        stored = {"format_version": RESULT_FORMAT, "steps": args.steps, "f1": results}
+        args.out.write_text(json.dumps(stored, indent=1) + "\n")
+    return 0
+
+
+def _held_out(
+    table: Table, whole: Table, variant: str, seed: int, args: argparse.Namespace
+) -> NDArray[np.float32]:
+    """Return the logits of each row of `whole`, from the network that never saw its patient."""
+    folds = np.array([fold_of(name) for name in TRAINING_RECORDS])
+    if variant == NO_WAIT:
+        table, whole = (
+            each | {"features": each["features"][:, :-AHEAD]} for each in (table, whole)
+        )
+    logits = np.zeros((len(whole["label"]), NOT_A_BEAT + 1), np.float32)
+    for fold in range(FOLDS):
+        held = folds[whole["record"]] == fold
+        if held.any():
+            network = train_classifier(
+                select(table, folds[table["record"]] != fold),
+                BALANCING if variant == NO_WAIT else variant,
+                args.steps,
+                seed,
+                work_file(args, "fold", gate_digest(), variant, args.steps, seed, fold),
+            )
+            logits[held] = predict(network, whole["wave"][held], whole["features"][held])
+    return logits
+
+
+def _decide(logits: NDArray[np.float32], noise: NDArray[np.floating]) -> NDArray[np.intp]:
+    labels = logits[:, :NOT_A_BEAT].argmax(axis=1)
+    labels[(noise > UNREADABLE) & (labels != N)] = Q
+    labels[logits[:, NOT_A_BEAT] > np.logaddexp.reduce(logits[:, :NOT_A_BEAT], axis=1)] = NOT_A_BEAT
+    return np.asarray(labels)
+
+
+def _score(whole: Table, labels: NDArray[np.intp]) -> Iterator[tuple[str, Comparison]]:
+    for number in np.unique(whole["record"]):
+        name = TRAINING_RECORDS[number]
+        if name not in PACED_TRAIN:
+            rows = (whole["record"] == number) & (labels != NOT_A_BEAT)
+            given = ("NSVFQ"[label] for label in labels[rows])
+            reference = read_reference(locate_record(name))
+            yield name, compare(reference, whole["index"][rows] / FS, given)
+
+
+def _gross(scores: dict[str, Comparison], database: str) -> Comparison:
+    return sum((each for name, each in scores.items() if name.startswith(database)), Comparison())
+
+
+def _f1(found: Detection) -> float:
+    se, ppv = found.se or 0, found.ppv or 0
+    return round(2 * se * ppv / (se + ppv), 2) if se else 0.0
