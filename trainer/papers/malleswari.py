@@ -1,0 +1,28 @@
+"""Malleswari et al.: EMD and a wavelet transform, classified by a BiLSTM."""
+
+from functools import partial
+from typing import Any
+
+from trainer.papers.layers import frames, lstm
+from trainer.papers.learner import Network
+from trainer.papers.recipe import Architecture, Recipe
+from trainer.papers.settings import Settings
+
+
+def _network(x: Any, settings: Settings) -> Any:
+    return lstm(frames(x, settings.frame), 100, both_ways=True)
+
+
+RECIPE = Recipe(
+    "malleswari",
+    {
+        name: Architecture(
+            partial(Network, _network, f"kachuee-{name}"),
+            {"steps": 5000, "batch": 32, "learning_rate": 1e-2},
+            framed=True,
+        )
+        for name in ("emd-dwt", "emd", "dwt")
+    },
+    balance="none",
+)
+configure, main = RECIPE.configure, RECIPE.main

@@ -1,0 +1,73 @@
+"""Rajagopal and Kumar (2025): a convolutional autoencoder's code, classified by an LSTM."""
+
+import math
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from monitor.analysis.paper_inputs.beat import LENGTH
+from trainer.papers import fitting
+from trainer.papers.layers import dense, frames, lstm
+from trainer.papers.learner import Network
+from trainer.papers.protocol import Beats
+from trainer.papers.recipe import Architecture, Recipe
+from trainer.papers.settings import Settings
+
+_AUTOENCODER_SHARE = 0.05
+"""Steps of the autoencoder for each step of the classifier."""
+
+
+def _encoder() -> Any:
+    """Return an encoder with the paper's 186 inputs, 41 outputs and 11,809 weights."""
+    import keras
+    from keras import layers
+
+    inputs = keras.Input((LENGTH,))
+    x = layers.Cropping1D((0, 1))(frames(inputs))
+    for filters, kernel in ((64, 2), (16, 11)):
+        x = layers.Conv1D(filters, kernel, activation="relu")(x)
+        x = layers.BatchNormalization(momentum=0.9)(layers.MaxPooling1D(2)(x))
+    return keras.Model(inputs, layers.Conv1D(1, 1)(x), name="encoder")
+
+
+def _decode(x: Any) -> Any:
+    from keras import layers
+
+    for filters, kernel in ((16, 1), (64, 11)):
+        x = layers.UpSampling1D(2)(layers.Conv1DTranspose(filters, kernel, activation="relu")(x))
+    # 184 steps become the 187 of the table, whose last value the encoder does not see.
+    return layers.Flatten()(layers.Conv1DTranspose(1, 4)(x))
+
+
+def _network(x: Any, settings: Settings) -> Any:
+    from keras import layers
+
+    x = layers.Dropout(0.1)(lstm(_encoder()(x), 32, sequences=True))
+    return dense(lstm(x, 32), 32, 16)
+
+
+class _Pretrained(Network):
+    """The encoder first learns to reconstruct beats, and then goes on learning with the LSTM."""
+
+    def __init__(self) -> None:
+        super().__init__(_network, compiled=True)
+
+    def pretrain(self, train: Beats, validation: Beats, settings: Settings, folder: Path) -> float:
+        import keras
+
+        inputs = keras.Input((LENGTH,))
+        autoencoder = keras.Model(inputs, _decode(self.network.get_layer("encoder")(inputs)))
+        shorter = replace(settings, steps=math.ceil(_AUTOENCODER_SHARE * settings.steps))
+        checkpoint = folder / "autoencoder.npz"
+        history = fitting.fit(
+            autoencoder, Beats(train.x, train.y), validation, shorter, checkpoint, autoencoder=True
+        )
+        return history[-1]["cpu_seconds"]
+
+
+RECIPE = Recipe(
+    "rajagopal",
+    {"cae-lstm": Architecture(_Pretrained, {"steps": 12000, "learning_rate": 8e-3})},
+    balance="adasyn",
+)
+configure, main = RECIPE.configure, RECIPE.main

@@ -1,0 +1,86 @@
+"""One run: split, train, test and export, all kept in one folder."""
+
+import shutil
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from monitor.analysis.model import ModelInfo
+from monitor.analysis.paper_inputs.beat import AFTER, BEFORE
+from replay.errors import InputError
+from trainer.papers.learner import Learner
+from trainer.papers.metrics import confusion, summarize
+from trainer.papers.protocol import make_split
+from trainer.papers.settings import Settings
+from trainer.papers.storage import load_json, save_arrays, save_json, say
+
+MODEL = "model.onnx"
+RESULT = "result.json"
+PREDICTIONS = "predictions.npz"
+
+_SETTINGS = "settings.json"
+_EXPORT_CHECK_BEATS = 16
+
+
+def run(
+    learner: Learner, settings: Settings, runs: Path, *, even_test: bool, restart: bool
+) -> Path:
+    """Train or resume the run that `settings` describe, and return its folder under `runs`."""
+    folder, cache = runs / settings.name, runs / "cache"
+    _claim(folder, settings, restart)
+    split = make_split(settings, cache, even_test=even_test)
+    counts = dict(zip(split.classes, np.bincount(split.train.y).tolist(), strict=False))
+    say(f"{settings.name}: training on {counts}")
+    train, validation, test = (
+        replace(beats, x=learner.features(beats.x, cache))
+        for beats in (split.train, split.validation, split.test)
+    )
+    history = learner.fit(train, validation, len(split.classes), settings, folder)
+    probabilities = learner.predict(test.x)
+    matrix = confusion(test.y, probabilities.argmax(axis=1), len(split.classes))
+    figures = summarize(matrix, split.classes)
+    result: dict[str, Any] = {
+        "settings": asdict(settings),
+        "parameters": learner.parameters(),
+        "training_beats": counts,
+        "cpu_seconds": history[-1]["cpu_seconds"],
+        "test": figures,
+        "history": history,
+    }
+    save_arrays(folder / PREDICTIONS, {"truth": test.y, "probabilities": probabilities})
+    save_json(folder / RESULT, result)
+    info = ModelInfo(
+        input_kind=learner.kind,
+        window=(BEFORE, AFTER),
+        classes=tuple(split.classes),
+        training_records=split.training_records,
+        scores={
+            "run": settings.name,
+            "at_reference_beats": {key: figures[key] for key in ("accuracy", "macro_f1")},
+        },
+    )
+    learner.export(folder / MODEL, info, split.validation.x[:_EXPORT_CHECK_BEATS])
+    return folder
+
+
+def _claim(folder: Path, settings: Settings, restart: bool) -> None:
+    """Make sure that whatever `folder` holds was made with the same settings."""
+    path, wanted = folder / _SETTINGS, asdict(settings)
+    if restart and path.exists():
+        shutil.rmtree(folder)
+    if path.exists() and any(folder.glob("*.npz")) and (held := load_json(path)) != wanted:
+        changed = ", ".join(
+            f"--{key.replace('_', '-')} {held.get(key)}"
+            for key, value in wanted.items()
+            if held.get(key) != value
+        )
+        raise InputError(
+            f"{folder} holds a run with {changed}; "
+            "give --restart to replace it, or --runs to use another folder"
+        )
+    try:
+        save_json(path, wanted)
+    except OSError as error:
+        raise InputError(f"cannot write to {folder}: {error.strerror}") from error

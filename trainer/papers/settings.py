@@ -1,0 +1,32 @@
+"""What a run is asked to do."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True, slots=True)
+class Settings:
+    """Everything that decides a run's model. Each field is the command-line option of its name."""
+
+    recipe: str
+    architecture: str
+    balance: str
+    split: str
+    """``random`` is the papers' 80/20 split of beats; ``patients`` is DS1 against DS2."""
+    steps: int
+    """Batches for a network, trees for a forest or for boosting. An SVM has none."""
+    batch: int = 64
+    learning_rate: float = 3e-3
+    frame: int = 1
+    """Values that a recurrent network reads at each time step."""
+    max_per_class: int | None = None
+    """Real training beats kept of each class, before balancing."""
+    max_test: int | None = None
+    balance_before_split: bool = False
+    seed: int = 0
+
+    @property
+    def name(self) -> str:
+        """The name of the run's folder and result file."""
+        parts = [self.recipe, self.architecture, self.balance, self.split]
+        parts += [f"frame{self.frame}"] * (self.frame != 1)
+        return "-".join(parts + ["leaky"] * self.balance_before_split)
