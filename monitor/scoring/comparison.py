@@ -38,6 +38,11 @@ class Detection:
         """Positive predictivity (+P) in percent; None if nothing was reported."""
         return 100 * self.right / self.claimed if self.claimed else None
 
+    @property
+    def f1(self) -> float:
+        """The harmonic mean of `se` and `ppv`; 0 if nothing was found."""
+        return 2 * self.se * self.ppv / (self.se + self.ppv) if self.se and self.ppv else 0.0
+
 
 def _zeros(size: int) -> Counts:
     return np.zeros((size, size), np.int64)
