@@ -6,6 +6,7 @@ from pathlib import Path
 from replay import splits
 from replay.errors import InputError
 from replay.readers import locate_record
+from replay.readers.locate import search_paths
 
 SPLITS: dict[str, tuple[str, ...]] = {
     name: records
@@ -32,11 +33,13 @@ def select_records(names: Iterable[str], exclude: Iterable[str] = ()) -> list[Pa
 
 
 def _expand(name: str) -> list[Path]:
-    folder = Path(name)
-    if folder.is_dir():
+    split = SPLITS.get(name.upper().replace("-", "_"))
+    if split and not Path(name).exists():
+        return [locate_record(record) for record in split]
+    for folder in filter(Path.is_dir, search_paths(name)):
         headers = sorted(folder.glob("*.hea"))
         records = [file.with_suffix("") for file in headers if file.with_suffix(".atr").is_file()]
         if not records:
             raise InputError(f"{name} holds no WFDB record with annotations (.hea and .atr)")
         return records
-    return [locate_record(record) for record in SPLITS.get(name.upper().replace("-", "_"), (name,))]
+    return [locate_record(name)]

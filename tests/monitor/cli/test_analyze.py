@@ -1,0 +1,110 @@
+import json
+import shutil
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+import wfdb
+
+from monitor import Analyzer
+from monitor.cli import main, progress
+from replay.readers import open_recording
+
+SHORT = ["sim:demo", "--duration", "20"]
+
+
+def analyze(*arguments):
+    return main(["analyze", *map(str, arguments)])
+
+
+def beats_in(lines):
+    events = [json.loads(line) for line in lines.splitlines()]
+    return [(event["t"], event["label"]) for event in events if event["type"] == "beat"]
+
+
+def test_every_output_holds_the_beats_of_the_core(data, tmp_path, capsys):
+    for file in (data / "svdb").glob("800.*"):
+        shutil.copy(file, tmp_path)
+    before = {file: file.read_bytes() for file in tmp_path.iterdir()}
+    record, log, page = tmp_path / "800", tmp_path / "events.jsonl", tmp_path / "new" / "r.html"
+
+    options = ["--events", log, "--report", page, "--annotations", tmp_path, "--duration", 300]
+    assert analyze(record, *options) == 0
+
+    core = Analyzer(128)
+    events = core.feed(open_recording(str(record)).read()[: 300 * 128]) + core.flush()
+    beats = [(event.t, event.label) for event in events if event.type == "beat"]
+    assert len(beats) > 250
+    assert beats_in(log.read_text()) == beats
+    written = wfdb.rdann(str(record), "ecgmon")
+    assert written.fs == 128
+    assert list(zip(written.sample, written.symbol, strict=True)) == [
+        (round(t * 128), label) for t, label in beats
+    ]
+    assert f"of {len(beats)} beats" in page.read_text("utf-8")
+    out = capsys.readouterr().out
+    assert f"Beats       {len(beats)}\n" in out and "lead ECG1, 128 Hz" in out
+    assert all(file.read_bytes() == content for file, content in before.items())
+
+
+def test_text_on_standard_input_and_only_events_on_standard_output():
+    samples = next(open_recording("sim:demo").blocks())[: 360 * 10]
+    text = "\n".join(f"{value:.3f}" for value in samples)
+    code = "import sys; from monitor.cli import main; sys.exit(main())"
+    command = [sys.executable, "-c", code, "analyze", "-", "--rate", "360", "--events", "-"]
+    done = subprocess.run(command, input=text, capture_output=True, text=True, check=True)
+    core = Analyzer(360)
+    events = core.feed(np.round(samples, 3)) + core.flush()
+    expected = [event.t for event in events if event.type == "beat"]
+    assert expected and [t for t, _ in beats_in(done.stdout)] == expected
+    assert "Heart rate" in done.stderr
+
+
+def test_limits_come_from_the_config(tmp_path, capsys):
+    config = tmp_path / "limits.toml"
+    config.write_text("[limits]\nbrady_bpm = 100\n")
+    assert analyze(*SHORT, "--config", config) == 0
+    assert "**  Bradycardia" in capsys.readouterr().out
+
+
+def test_progress_goes_to_standard_error(monkeypatch, capsys):
+    monkeypatch.setattr(progress, "LOG_SECONDS", 0)
+    assert analyze(*SHORT) == 0
+    out, err = capsys.readouterr()
+    assert "Analysing: 20 s (100%)" in err and "Analysing" not in out
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (["nothing.csv"], "nothing.csv"),
+        (["sim:demo"], "--duration"),
+        (["serial:/dev/ttyUSB0"], "not a live source"),
+        ([*SHORT, "--model", "kept.atr"], "kept.atr"),
+        ([*SHORT, "--report", "kept.atr"], "not an HTML page"),
+        ([*SHORT, "--report", "."], "folder"),
+        ([*SHORT, "--report", "both", "--events", "both"], "already in use"),
+        ([*SHORT, "--report", "new.html", "--annotations", "kept.atr"], "is a file"),
+        ([*SHORT, "--report", "new.html", "--events", "kept.atr"], "not an event log"),
+    ],
+)
+def test_bad_input_is_named_and_changes_no_file(arguments, cause, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    kept = tmp_path / "kept.atr"
+    kept.write_text("reference")
+    assert analyze(*arguments) == 2
+    out, err = capsys.readouterr()
+    assert not out and cause in err and err.count("\n") == 1
+    assert list(tmp_path.iterdir()) == [kept] and kept.read_text() == "reference"
+
+
+def test_an_interrupted_analysis_keeps_the_earlier_report(tmp_path, monkeypatch):
+    def interrupt(self):
+        raise KeyboardInterrupt
+
+    page = tmp_path / "r.html"
+    page.write_text("earlier")
+    monkeypatch.setattr(Analyzer, "flush", interrupt)
+    assert analyze(*SHORT, "--report", page, "--annotations", tmp_path) == 130
+    assert list(tmp_path.iterdir()) == [page] and page.read_text() == "earlier"
