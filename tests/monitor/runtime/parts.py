@@ -22,11 +22,10 @@ FOREVER = object()
 def _demo():
     scenario = open_scenario("demo")
     assert scenario.info.fs == FS
-    signal = np.empty(0)
-    for block in scenario.blocks():
-        signal = np.concatenate((signal, block))
-        if len(signal) >= 90 * FS:
-            return signal
+    signal, blocks = np.empty(0), scenario.blocks()
+    while len(signal) < 90 * FS:
+        signal = np.concatenate((signal, next(blocks)))
+    return signal
 
 
 def ecg(start, stop):
