@@ -12,6 +12,9 @@ RECIPES = {
     "default": ("beats.default", "the shipped beat classifier, which knows the patient"),
     "gate": ("beats.gate", "the network that sorts QRS candidates and rates noise"),
     "validate": ("beats.validate", "cross-validate the shipped classifier by patient"),
+    "same-patients": ("beats.same_patients", "the shipped architecture on the papers' split"),
+    "waveform": ("rhythm.waveform", "the network that tells VF, VT, no QRS and noise apart"),
+    "af": ("rhythm.af", "the network that finds atrial fibrillation in RR intervals"),
     "rajagopal": ("papers.rajagopal", "convolutional autoencoder, then LSTM"),
     "poudel": ("papers.poudel", "GASF, GADF and MTF images, an ImageNet network, then LSTM"),
     "hasan": ("papers.hasan", "CNN, transformer encoder and LSTM"),
@@ -39,7 +42,7 @@ def main(argv: Sequence[str] | None = None) -> int:
                 recipe.configure(command)
         args = parser.parse_args(arguments)
         if args.recipe == "list":
-            print("\n".join(f"{name:12}{summary}" for name, (_, summary) in RECIPES.items()))
+            print("\n".join(f"{name:15}{summary}" for name, (_, summary) in RECIPES.items()))
             return 0
         return int(recipe.main(args))
     except ModuleNotFoundError as error:
