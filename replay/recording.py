@@ -1,8 +1,10 @@
 """One lead of finite ECG, whatever it is stored in."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from bisect import bisect_left
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from enum import StrEnum
 
 import numpy as np
 from numpy.typing import NDArray
@@ -30,6 +32,16 @@ class StreamInfo:
     """Choices made for the user, such as the column, rate and unit of a capture."""
 
 
+class Mark(StrEnum):
+    """What the samples are, from some index on."""
+
+    SIGNAL = "signal"
+    LEAD_OFF = "lead_off"
+    """Lost, since the device flagged an electrode as off."""
+    GAP = "gap"
+    """Lost, since the stream broke off. A gap may hold no samples at all."""
+
+
 class Recording(ABC):
     """A lead that can be read in blocks. A lost sample is NaN."""
 
@@ -37,10 +49,27 @@ class Recording(ABC):
     info: StreamInfo
     length: int | None
     """Number of samples, or None where there is no known end."""
+    marks: Sequence[tuple[int, Mark]] = ()
+    """Why samples are lost, where the file says: each change, by rising index."""
 
     @abstractmethod
     def blocks(self, start: int = 0) -> Iterator[Signal]:
         """Yield the samples from index `start` on, in blocks of bounded size."""
+
+    def runs(self, start: int, block: Signal) -> Iterator[tuple[Signal, bool] | None]:
+        """Cut the samples from index `start` at the marks.
+
+        Yields each run with whether its lead was off, and None where the stream broke.
+        """
+        i = bisect_left(self.marks, start, key=lambda mark: mark[0])
+        state, done = self.marks[i - 1][1] if i else Mark.SIGNAL, 0
+        while i < len(self.marks) and (cut := self.marks[i][0] - start) < len(block):
+            if cut > done:
+                yield block[done:cut], state is Mark.LEAD_OFF
+            if Mark.GAP in (state, self.marks[i][1]):
+                yield None
+            state, done, i = self.marks[i][1], cut, i + 1
+        yield block[done:], state is Mark.LEAD_OFF
 
     def read(self) -> Signal:
         """Return every sample of a recording that has an end."""
