@@ -89,7 +89,7 @@ class ListenRules:
         path, _, text = target.partition("?")
         query = Query(text)
         for origin in headers.get_all("Origin"):
-            if origin.lower() not in self.origins and not _is_own(origin, headers):
+            if origin.lower().rstrip("/") not in self.origins and not _is_own(origin, headers):
                 raise RefusalError(
                     HTTPStatus.FORBIDDEN,
                     f"a page from {printable(origin[:60])} may not connect; ?origin= allows one",

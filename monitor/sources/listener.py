@@ -5,6 +5,7 @@ import errno
 import logging
 import socket
 from collections.abc import AsyncGenerator, Callable
+from contextlib import suppress
 from http import HTTPStatus
 from time import monotonic
 from weakref import WeakKeyDictionary
@@ -13,6 +14,7 @@ from websockets.asyncio.server import ServerConnection, serve
 from websockets.exceptions import ConnectionClosed
 from websockets.frames import CloseCode
 from websockets.http11 import Request, Response
+from websockets.protocol import State
 
 from monitor.sources.base import Item, Listener, Source, SourceOptions, Status
 from monitor.sources.decoders.messages import LimitError
@@ -29,6 +31,8 @@ SILENT_S = 3.0
 """A sender that is silent for this long, and then ignores a ping, yields its bed to another."""
 
 _PING_S = 1.0
+_OVERTAKE_S = 0.25
+_DRAIN_S = 5.0
 _WARN_EVERY_S = 10.0
 
 _log = logging.getLogger(__name__)
@@ -230,9 +234,11 @@ async def _evict_if_gone(bed: _Bed) -> None:
     mute = monotonic() - arrived > SILENT_S and not await answers(holder, _PING_S)
     if mute and bed.arrived == arrived:
         holder.transport.abort()
-    if holder.transport.is_closing() and bed.holder is holder:
-        await asyncio.wait([freed := asyncio.ensure_future(bed.free.wait())], timeout=5)
-        freed.cancel()
+    if bed.holder is holder:
+        # A sender that reconnects at once can overtake the last messages of its old connection.
+        leaving = holder.state is not State.OPEN or holder.transport.is_closing()
+        with suppress(TimeoutError):
+            await asyncio.wait_for(bed.free.wait(), _DRAIN_S if leaving else _OVERTAKE_S)
 
 
 def _bind(host: str, port: int) -> socket.socket:

@@ -11,7 +11,7 @@ from monitor.sources.address import Query
 from monitor.sources.backoff import Backoff
 from monitor.sources.base import Gap, Item, Samples, SourceOptions, Status
 from monitor.sources.decoders.base import Format
-from monitor.sources.pace import HIGHEST_RATE, LOWEST_RATE, in_range
+from monitor.sources.pace import HIGHEST_RATE, LOWEST_RATE
 from monitor.sources.threaded import Batches, ThreadedSource
 from monitor.sources.timebase import TimeBase
 from replay.errors import InputError
@@ -98,7 +98,7 @@ class LslSource(ThreadedSource):
         if stream.channel_format() == self._lsl.cf_string:
             raise InputError("the stream holds markers, not samples")
         rate = self._options.rate or stream.nominal_srate()
-        if rate and not in_range(rate):
+        if rate and not LOWEST_RATE <= rate <= HIGHEST_RATE:
             raise InputError(
                 f"its rate of {rate:g} Hz is outside {LOWEST_RATE:g} to {HIGHEST_RATE:g} Hz"
             )

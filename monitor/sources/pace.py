@@ -5,7 +5,9 @@ from collections import deque
 import numpy as np
 
 LOWEST_RATE = 50.0
-HIGHEST_RATE = 2000.0
+HIGHEST_RATE = 8000.0
+HIGHEST_MEASURED = 2000.0
+"""Samples that come faster than this are taken for a recording, whose pace says nothing."""
 
 _WINDOW_S = 12.0
 _SPACING_S = 0.04
@@ -13,8 +15,8 @@ _USUAL_RATES = (50, 100, 125, 128, 130, 192, 200, 250, 256, 300, 360, 400, 500, 
 
 
 def in_range(rate: float) -> bool:
-    """Return whether the analysis can take this many samples a second."""
-    return LOWEST_RATE <= round_rate(rate) <= HIGHEST_RATE
+    """Return whether a rate that was measured or guessed is believable."""
+    return LOWEST_RATE <= round_rate(rate) <= HIGHEST_MEASURED
 
 
 def round_rate(rate: float) -> float:

@@ -3,9 +3,13 @@
 import os
 import select
 import stat
+import tempfile
 import threading
 import time
+from collections.abc import Iterator
 from contextlib import suppress
+from itertools import chain
+from pathlib import Path
 
 from monitor.sources.address import Query
 from monitor.sources.base import Samples, Source, SourceOptions, Status
@@ -18,6 +22,11 @@ from replay.readers import open_recording
 from replay.units import millivolts_per
 
 _IDLE_S = 0.1
+_POURED_S = 0.5
+"""A pipe that ends without a pause after this long holds a file, and is read as files are."""
+_MOST_POURED = 64 << 20
+_READ_BYTES = 4096
+_PIECE = 2048
 
 
 def open_stdin(options: SourceOptions) -> Source:
@@ -42,7 +51,7 @@ def open_stdin(options: SourceOptions) -> Source:
 
 
 class PipeSource(ThreadedSource):
-    """Lines from a pipe, in the dialects of a serial device. It ends when the pipe does."""
+    """A whole capture, or live lines in the dialects of a serial device, until the pipe ends."""
 
     name = "stdin"
     _closing_s = 2 * _IDLE_S
@@ -51,29 +60,62 @@ class PipeSource(ThreadedSource):
         options = Query("").over(options)
         scale = (millivolts_per(options.units) or 0.0) if options.units else None
         self._descriptor = descriptor
+        self._options = options
         self._dialogue = Dialogue("text", DeviceOptions(options.lead, options.rate), [], scale)
 
-    @property
-    def behind(self) -> float:
-        return 0.0  # a pipe may hold a whole recording, which is no overload
-
     def _batches(self, stop: threading.Event) -> Batches:
-        dialogue, heard, ended = self._dialogue, False, False
-        dialogue.begin(time.monotonic())
         yield [Status("reading")]
         try:
-            while not ended:
-                # Windows cannot wait on a pipe with a time-out.
-                ready = os.name == "nt" or select.select([self._descriptor], [], [], _IDLE_S)[0]
-                data = os.read(self._descriptor, 4096) if ready else b""
-                ended = bool(ready) and not data
-                now = time.monotonic()
-                items = dialogue.end(now) if ended else dialogue.receive(now, data)
-                if dialogue.rate_problem:
-                    raise InputError(f"standard input: {dialogue.rate_problem}")
-                heard = heard or any(isinstance(item, Samples) for item in items)
-                yield items
+            reads = self._reads()
+            early: list[tuple[float, bytes]] = []
+            size = 0
+            for now, data in reads:
+                if data:
+                    early.append((now, data))
+                    size += len(data)
+                yield []
+                late = early and now - early[0][0] > _POURED_S
+                if size > _MOST_POURED or (late and len(data) < _READ_BYTES):
+                    yield from self._live(chain(early, reads), early[0][0])
+                    return
+            yield from self._poured(b"".join(data for _, data in early))
         finally:
             os.close(self._descriptor)
+
+    def _reads(self) -> Iterator[tuple[float, bytes]]:
+        """Yield what arrives and when, and no bytes after each short wait."""
+        while True:
+            # Windows cannot wait on a pipe with a time-out.
+            ready = os.name == "nt" or select.select([self._descriptor], [], [], _IDLE_S)[0]
+            data = os.read(self._descriptor, _READ_BYTES) if ready else b""
+            if ready and not data:
+                return
+            yield time.monotonic(), data
+
+    def _live(self, reads: Iterator[tuple[float, bytes]], now: float) -> Batches:
+        dialogue, heard = self._dialogue, False
+        dialogue.begin(now)
+        for read in chain(reads, [None]):
+            items = dialogue.receive(*read) if read else dialogue.end(time.monotonic())
+            if dialogue.rate_problem:
+                raise InputError(f"standard input: {dialogue.rate_problem}")
+            heard = heard or any(isinstance(item, Samples) for item in items)
+            yield items
         if not heard:
             raise InputError("standard input held no ECG samples: expected a number on each line")
+
+    def _poured(self, content: bytes) -> Batches:
+        options = self._options
+        with tempfile.TemporaryDirectory() as folder:
+            copy = Path(folder, self.name)
+            copy.write_bytes(content)
+            try:
+                recording = open_recording(
+                    str(copy), lead=options.lead, rate=options.rate, units=options.units
+                )
+            except InputError as error:
+                raise InputError(str(error).replace(str(copy), "standard input")) from error
+            yield [recording.info]
+            for block in recording.blocks():
+                for at in range(0, len(block), _PIECE):
+                    yield [Samples(block[at : at + _PIECE])]

@@ -62,6 +62,8 @@ class SerialSource(ThreadedSource):
         backoff, opened, said = Backoff(), False, ""
         while not stop.is_set():
             try:
+                if opened and _is_a_terminal(self._port):
+                    raise FileNotFoundError
                 with serial.Serial(
                     self._port,
                     self._dialogue.baud,
@@ -105,6 +107,22 @@ class SerialSource(ThreadedSource):
             if dialogue.stop:
                 with suppress(*_PORT_ERRORS):
                     port.write(dialogue.stop)
+
+
+def _is_a_terminal(port: str) -> bool:
+    """Return whether a shell runs on `port`, so far as Linux tells.
+
+    The name of an emulator's pseudo-terminal passes to the next window that is opened, and
+    reconnecting to that would take the user's keys.
+    """
+    if not os.path.realpath(port).startswith("/dev/pts/"):
+        return False
+    device = b"%d" % Path(port).stat().st_rdev
+    for status in Path("/proc").glob("[0-9]*/stat"):
+        with suppress(OSError, IndexError):
+            if status.read_bytes().rpartition(b")")[2].split()[4] == device:
+                return True
+    return False
 
 
 def explain(port: str, error: Exception, *, lost: bool = False) -> str:

@@ -2,7 +2,6 @@
 
 import asyncio
 import threading
-import time
 from abc import abstractmethod
 from collections.abc import AsyncGenerator, Generator
 from contextlib import closing, suppress
@@ -20,11 +19,6 @@ class ThreadedSource(Source):
 
     _closing_s = 2.0
     """How long the thread gets to stop the device and let go of it."""
-    _behind = 0.0
-
-    @property
-    def behind(self) -> float:
-        return self._behind
 
     @abstractmethod
     def _batches(self, stop: threading.Event) -> Batches:
@@ -32,7 +26,7 @@ class ThreadedSource(Source):
 
     async def stream(self) -> AsyncGenerator[Item, None]:
         loop = asyncio.get_running_loop()
-        queue: asyncio.Queue[tuple[float, list[Item]] | Exception] = asyncio.Queue()
+        queue: asyncio.Queue[list[Item] | Exception] = asyncio.Queue()
         room, stop, done = threading.Semaphore(_QUEUED_BATCHES), threading.Event(), asyncio.Event()
 
         def work() -> None:
@@ -41,7 +35,7 @@ class ThreadedSource(Source):
                 with closing(self._batches(stop)) as batches:
                     for batch in batches:
                         if batch and room.acquire() and not stop.is_set():
-                            loop.call_soon_threadsafe(queue.put_nowait, (time.monotonic(), batch))
+                            loop.call_soon_threadsafe(queue.put_nowait, batch)
                         if stop.is_set():
                             break
             except Exception as error:
@@ -54,10 +48,8 @@ class ThreadedSource(Source):
         try:
             while not isinstance(entry := await queue.get(), Exception):
                 room.release()
-                self._behind = time.monotonic() - entry[0]
-                for item in entry[1]:
+                for item in entry:
                     yield item
-                self._behind *= not queue.empty()
             if not isinstance(entry, StopAsyncIteration):
                 raise entry
         finally:

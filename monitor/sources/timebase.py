@@ -7,7 +7,7 @@ import numpy as np
 
 from monitor.sources.base import Fault, Gap, Item, Samples, Status
 from monitor.sources.decoders.base import Format
-from monitor.sources.pace import HIGHEST_RATE, LOWEST_RATE, PaceMeter, in_range, round_rate
+from monitor.sources.pace import HIGHEST_MEASURED, LOWEST_RATE, PaceMeter, in_range, round_rate
 from replay.recording import StreamInfo
 
 MEASURE_S = 1.5
@@ -16,7 +16,9 @@ MEASURE_S = 1.5
 WRONG_RATE = 0.05
 _RIGHT_AGAIN = 0.04
 _RESTATE = 0.015
-"""A measured rate is replaced when the pace has moved this far from it."""
+"""The first, short measurement is replaced if the pace proves to be this far from it."""
+_RESTATE_AGAIN = 0.03
+"""Each change of rate breaks the signal, so a pace that only wavers must not cause one."""
 _REVIEW_AFTER_S = 5.0
 _LASTING = 4
 """Reviews in a row, a second apart, that must agree before anything changes."""
@@ -57,6 +59,8 @@ class TimeBase:
         self._resuming = self._reconnected = self._wrong = False
         self._reviewed = 0.0
         self._doubts = 0
+        self._tolerance = _RESTATE
+        self._last_silence = self._silent_at = 0.0
         self.problem = ""
         """Why the rate cannot be measured."""
 
@@ -104,8 +108,12 @@ class TimeBase:
         broken = self._serial and silence - np.isfinite(runs[0].values).sum() / fs > _SILENCE_S
         if self._covered is not None and (self._reconnected or broken):
             self._resuming = True
-        if self._reconnected or silence > _GIVE_UP_S or (broken and silence > _SHORTEST_LOSS_S):
+        # Silences of one length that keep coming are those of a device that sends in batches.
+        stalled = broken and silence > max(_SHORTEST_LOSS_S, 1.25 * self._last_silence)
+        if self._reconnected or silence > _GIVE_UP_S or stalled:
             self._meter.reset()
+        if silence > _SILENCE_S or now - self._silent_at > _SILENCE_S:
+            self._last_silence, self._silent_at = silence, now
         if self._covered is None:
             self._reconnected = False
         self._arrived = now
@@ -128,7 +136,7 @@ class TimeBase:
             how = "in bursts" if pace is None or ended else f"at {pace:.0f} a second"
             self.problem = (
                 f"samples arrive {how}, which does not tell their rate (an ECG has "
-                f"{LOWEST_RATE:g} to {HIGHEST_RATE:g} a second); give it with --rate"
+                f"{LOWEST_RATE:g} to {HIGHEST_MEASURED:g} a second); give it with --rate"
             )
             self._held = []
             self._meter.reset()
@@ -181,8 +189,8 @@ class TimeBase:
         counted = int(known[0]) if len(known) else len(first.values)
         missing = elapsed * fs - sum(len(run.values) for run in runs)
         if period and not reconnected:
-            # The counter is exact but for whole turns. If it did not jump, all were only late.
-            turns = round(missing / period) if counted else 0
+            # The counter is exact but for whole turns, which only the clock can tell.
+            turns = round(missing / period) if counted or missing >= _SHORTEST_LOSS_S * fs else 0
             if turns <= 0:
                 return []
             missing = turns * period
@@ -201,7 +209,7 @@ class TimeBase:
         error, better = abs(pace / self._fs - 1), self._fs
         if not self._stated and self._format.rates:
             better = self._nearest(pace)
-        elif not self._stated and error > _RESTATE and in_range(pace):
+        elif not self._stated and error > self._tolerance and in_range(pace):
             better = round_rate(pace)
         wrong = self._serial and abs(pace / better - 1) > (
             _RIGHT_AGAIN if self._wrong else WRONG_RATE
@@ -210,7 +218,7 @@ class TimeBase:
         if self._doubts < _LASTING:
             return []
         if better != self._fs:
-            self._fs, self._origin = better, "measured"
+            self._fs, self._origin, self._tolerance = better, "measured", _RESTATE_AGAIN
         changed, self._wrong, self._doubts = wrong != self._wrong, wrong, 0
         text = (
             f"the device sends {pace:.0f} samples a second, not {better:g}, so heart rates are "

@@ -21,6 +21,7 @@ _FLAT_ROWS = 240
 _COUNTER_ROWS = 96
 _TIME = re.compile(r"\b(?:t|ts|time\w*|millis\w*|micros|ms|us|sec\w*)\b")
 _FLAG = re.compile(r"lo(?: (?:p|m|n|plus|minus|pos|neg|\d))?|leads? ?off(?: \w+)?")
+_HEADING = re.compile(r"\S+(?: (?:[(\[]\S+|[IV\d]+|[mu]V))?")
 
 Key = str | int
 
@@ -113,7 +114,9 @@ def _names(keys: Sequence[Key], prose: Sequence[str]) -> list[str]:
                 if len(names) == len(keys) and any(
                     kind_of(name) < Kind.UNKNOWN or _TIME.search(words(name)) for name in names
                 ):
-                    banner = len(keys) == 1 and kind_of(names[0]) is Kind.OTHER
+                    banner = len(keys) == 1 and (
+                        kind_of(names[0]) is Kind.OTHER or not _HEADING.fullmatch(names[0])
+                    )
                     return [""] if banner else [name.strip("\"': ") for name in names]
     return [key if isinstance(key, str) else "" for key in keys]
 

@@ -19,9 +19,21 @@ _FIELD = re.compile(
     (?![\w.+\-:=]){_BETWEEN}""",
     re.VERBOSE | re.IGNORECASE,
 )
-_MONITOR_STAMP = re.compile(r"^\d\d:\d\d:\d\d\.\d{3} -> ")
+_COLOURS = re.compile(r"\x1b\[[\d;]*m")
+_LOG_PREFIX = re.compile(
+    r"^\[?(?:\d{4}-\d\d-\d\d[T ])?\d\d:\d\d:\d\d(?:\.\d+)?Z?\]?(?: ->|[,;\t ])\s*|^[IDV] \(\d+\) "
+)
+"""The time of day, as the Arduino serial monitor and loggers add it, or ESP-IDF's log prefix."""
+_TRUTH = re.compile(r"(?<=[:=,])\ ?(?:(true)|false)\b", re.IGNORECASE)
+_TEXT_CELL = re.compile(
+    r"""(?<![^\s,;|{]) "?[^\W\d]\w*+"? \ ?[:=]\ ? (?:"[^"]*+"|[^\W\d]\w++) (?![^\s,;|}])
+    | (?<![^,;|\t]) \ ?\$?[^\W\d]\w++ (?![^,;|\t])""",
+    re.VERBOSE,
+)
+"""A tag such as ``$ECG``, or a field such as ``Leads: OK``, among the numbers."""
 _LEAD_OFF = re.compile(
-    r"!+$|\W*(?:\w+\W+){0,2}(?:leads?|electrodes?)[ _-]?(?:are |is )?(?:off|(?:not |dis)connected)",
+    r"!+$|\W*(?:\w+\W+){0,2}(?:leads?|electrodes?)(?:[ _-]|: ?)?(?:are |is )?"
+    r"(?:off|(?:not |dis)connected)",
     re.IGNORECASE,
 )
 _PROSE = re.compile(r"[^\W\d_]{3}|^[-=*#_ .]{3,}$")
@@ -51,16 +63,22 @@ def parse_line(line: bytes) -> Row | Mark | str:
     """Return a line's numbers, its meaning, or its words."""
     if len(line) > LONGEST_LINE:
         return Mark.DAMAGED
-    if line.isdigit():
+    if line.removeprefix(b"-").replace(b".", b"", 1).isdigit():
         return Row({0: float(line)}, {})
-    text = line.decode(errors="replace").strip("\ufeff \t")
+    text = _COLOURS.sub("", line.decode(errors="replace")).strip("\ufeff\0 \t")
     if "\ufffd" in text or not text.replace("\t", " ").isprintable():
         return Mark.DAMAGED
-    text = _MONITOR_STAMP.sub("", text)
-    if row := _parse_row(text.replace(",", ".") if ";" in text.rstrip(";") else text):
+    text = _LOG_PREFIX.sub("", text)
+    fields = text.replace(",", ".") if ";" in text.rstrip(";") else text
+    if row := _parse_row(fields):
+        return row
+    fields = _TRUTH.sub(lambda word: "1" if word[1] else "0", fields).replace(" -> ", ": ")
+    if row := _parse_row(fields):
         return row
     if _LEAD_OFF.match(text):
         return Mark.LEAD_OFF
+    if row := _parse_row(_TEXT_CELL.sub("", fields)):
+        return row
     return text if not text or _PROSE.search(text) or text[0].isalpha() else Mark.DAMAGED
 
 

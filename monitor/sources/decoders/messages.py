@@ -11,7 +11,7 @@ from replay.recording import Signal
 
 MOST_BYTES = 1 << 20
 MOST_SAMPLES = 120_000
-"""A minute at the highest rate."""
+"""A minute at 2000 Hz."""
 
 BINARY_FORMATS = {"f32": "<f4", "f64": "<f8", "i16": "<i2", "u16": "<u2", "i32": "<i4"}
 

@@ -124,7 +124,7 @@ class TextDecoder(Decoder):
             self._out.add(math.nan, lead_off=True)
         elif isinstance(line, Row) and self._fits(layout, line):
             value = line.values[layout.ecg]
-            lead_off = any(line.values.get(flag) for flag in layout.flags)
+            lead_off = any(line.values.get(flag, 0) > 0 for flag in layout.flags)
             if layout.clock is not None:
                 stamp = line.values.get(layout.clock, math.nan)
                 self._read_stamped(stamp / layout.step, value, lead_off)
