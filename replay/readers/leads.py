@@ -1,12 +1,15 @@
 """Choosing an ECG lead among a file's signals, by their names and units."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from enum import IntEnum
+
+import numpy as np
 
 from replay.errors import InputError
 from replay.readers.choices import printable
-from replay.units import parse_unit
+from replay.recording import Signal
+from replay.units import millivolts_per
 
 _ECG = re.compile(r"\b(?:[a-z]?e[ck]g|electrocardiogram|elektrokardiogramm)")
 _LEAD_II = re.compile(r"\b(?:(?:ml|d|lead|e[ck]g)?ii|ml ?2|lead 2|ll ra)\b")
@@ -23,6 +26,7 @@ _OTHER = re.compile(
 _OTHER_UNITS = frozenset(
     {"mmhg", "cmh2o", "kpa", "%", "bpm", "ohm", "ohms", "degc", "l/min", "g", "m/s^2", "ms", "s"}
 )
+_PROBES = 8
 
 
 class Kind(IntEnum):
@@ -73,12 +77,30 @@ def find_lead(names: Sequence[str], wanted: str) -> int:
     raise InputError(f"no lead {wanted!r}: --lead takes a name or number among {listing(names)}")
 
 
+def probe_spans(length: int, fs: float) -> Iterator[tuple[int, int]]:
+    """Yield the first and end index of a few short stretches, spread over a recording."""
+    size = max(1, min(round(fs), 4096))
+    for probe in range(_PROBES):
+        first = length * probe // _PROBES
+        yield first, min(length, first + size)
+
+
+def _living(blocks: Iterable[Signal]) -> float:
+    """Return the share of some stretches that are neither lost nor flat."""
+    moves = [bool(np.any(np.abs(np.diff(block)) > 0)) for block in blocks]
+    return sum(moves) / max(1, len(moves))
+
+
 def choose_lead(
-    names: Sequence[str], units: Sequence[str], wanted: str | None
+    names: Sequence[str],
+    units: Sequence[str],
+    wanted: str | None,
+    probes: Callable[[int], Iterable[Signal]] | None = None,
 ) -> tuple[int, list[str]]:
     """Return the index of the signal to analyse, and notes on the choice.
 
-    Lead II is preferred, then the first other ECG lead, then a signal that may be one.
+    Lead II is preferred, then the first other ECG lead, then a signal that may be one. `probes`
+    gives stretches of a signal, by which a lead that was hardly ever connected is passed over.
     """
     if not names:
         raise InputError("it holds no signals")
@@ -87,12 +109,22 @@ def choose_lead(
         index = find_lead(names, wanted)
         other = kinds[index] is Kind.OTHER
         return index, [f"{printable(names[index])} is not named as an ECG lead"] if other else []
-    index = min(range(len(names)), key=lambda i: (kinds[i], parse_unit(units[i]) is None))
+    index, *others = sorted(
+        range(len(names)), key=lambda i: (kinds[i], millivolts_per(units[i]) is None)
+    )
     if kinds[index] is Kind.OTHER:
         raise InputError(
             f"no ECG lead among its signals ({listing(names)}); if one is ECG, name it with --lead"
         )
-    if len(names) == 1:
-        return index, []
-    chosen = printable(names[index]) or index + 1
-    return index, [f"lead {chosen} of {listing(names)}; --lead chooses another"]
+    notes = []
+    if kinds[index] is Kind.UNKNOWN and len(names) > 1:
+        notes.append("no signal is named as an ECG lead")
+    others = [i for i in others if kinds[i] <= max(Kind.ECG, kinds[index])][:16]
+    if others and probes and _living(probes(index)) < 0.3:
+        better = next((i for i in others if _living(probes(i)) > 0.7), index)
+        if better != index:
+            notes.append(f"{printable(names[index]) or index + 1} is mostly flat or missing")
+        index = better
+    if len(names) > 1:
+        notes.append(f"signal {index + 1} of {listing(names)}; --lead chooses another")
+    return index, notes

@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 
 from replay.errors import InputError
-from replay.readers.wfdb_record import beside
+from replay.readers.wfdb_header import beside
 
 _RECORD_SUFFIXES = (".hea", ".dat", ".mat", ".atr")
 _DATABASE_RECORD = re.compile(

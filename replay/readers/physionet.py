@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import platformdirs
 
 from replay.errors import InputError
-from replay.readers.wfdb_record import beside
+from replay.readers.wfdb_header import beside, read_header
 
 if TYPE_CHECKING:
     import httpx
@@ -92,15 +92,13 @@ class _Fetcher:
     def fetch_record(self, name: str, *, segment: bool = False) -> None:
         header = f"{name}.hea"
         self.fetch(header)
-        text = (self._folder / header).read_text("ascii", "ignore")
-        rows = [row for row in map(str.split, text.splitlines()) if row and row[0][0] != "#"]
-        if not rows or len(rows[0]) < 2 or not rows[0][1].isdigit():
-            raise InputError(f"{header} is not a WFDB header")
-        for part in dict.fromkeys(row[0] for row in rows[1:] if row[0] != "~"):
-            if "/" in rows[0][0] and not segment:
-                self.fetch_record(part, segment=True)
-            else:
-                self.fetch(part)
+        listed = read_header(self._folder / name)
+        if segment and listed.segments:
+            raise InputError(f"segment {name} itself has segments")
+        for part in dict.fromkeys(part for part, _ in listed.segments if part != "~"):
+            self.fetch_record(part, segment=True)
+        for file in dict.fromkeys(c.file for c in listed.channels if c.file != "~"):
+            self.fetch(file)
         self.fetched.remove(header)
         self.fetched.append(header)
 

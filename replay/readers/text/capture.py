@@ -8,10 +8,10 @@ import numpy as np
 
 from replay.errors import InputError
 from replay.readers.choices import Choices, printable
+from replay.readers.decoding import line_batches, peek, read_text
 from replay.readers.text.cells import clock_time
 from replay.readers.text.clock import Timing, settle_rate
 from replay.readers.text.columns import Selection, select
-from replay.readers.text.decoding import line_batches, peek, read_text
 from replay.readers.text.names import read_preamble
 from replay.readers.text.rows import Rows
 from replay.readers.text.shapes import HEAD, as_table

@@ -26,7 +26,8 @@ _NUMBER = r"(\d{1,9}(?:[.,]\d+)?(?:e[-+]?\d+)?)"
 _RATE = re.compile(
     r"(?:sampl\w{0,3}[ _-]?(?:rate|freq\w*)|samples per second|\b(?:fs|srate|sfreq|sps)(?![a-z])"
     r"|abtast\w+|messrate|muestreo|amostragem|campionamento|chantillonnage|采样率"
-    rf"|^\W*(?:rate|frequency))[\W_]{{0,6}}(?:(?:in )?(k)?hz|is|of|approx)?\W{{0,8}}{_NUMBER}\s*(khz)?"
+    rf"|^\W*(?:rate|frequency))[\W_]{{0,6}}(?:(?:in )?(k)?hz|is|of|approx)?"
+    rf"\W{{0,8}}{_NUMBER}\s*(khz)?"
 )
 _HERTZ = re.compile(rf"(?<![\d.-]){_NUMBER}\s*(k)?(?:hz|hertz|гц|ヘルツ|赫兹|sps|samples ?/ ?s)")
 _INTERVAL = re.compile(

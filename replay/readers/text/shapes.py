@@ -5,8 +5,8 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 
 from replay.errors import InputError
+from replay.readers.decoding import ADVICE, line_batches, peek
 from replay.readers.text.cells import is_lost, is_value, split
-from replay.readers.text.decoding import ADVICE, line_batches, peek
 
 HEAD = 1 << 20
 """Characters from which a file's form is judged."""

@@ -115,8 +115,8 @@ def _is_decimal_comma(lines: list[str]) -> bool:
         any(whole == "-0" for whole, _ in parts)
         or any(len(fraction) > 1 and fraction[0] == "0" for fraction in fractions)
         or (len(set(map(len, fractions))) > 1 and len(set(wholes)) <= 3 and "" in fractions)
-        or (len(fractions) > 60 and not any(fraction.endswith("0") for fraction in fractions))
-        and len(set(map(len, fractions))) > 1
+        or ((len(fractions) > 60 and not any(fraction.endswith("0") for fraction in fractions))
+        and len(set(map(len, fractions))) > 1)
     )
 
 
