@@ -5,6 +5,7 @@ import re
 import sys
 from collections.abc import Iterator
 from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -60,13 +61,18 @@ def main(args: argparse.Namespace) -> int:
     config, model = load_config(args.config), load_model(args.model)
     recording = _open(args)
     name, info = recording.name, recording.info
-    analyzer = Analyzer(info.fs, bed=name, model=model, limits=config.limits_for(name))
-    summary = Summary()
+    limits = config.limits_for(name)
+    analyzer = Analyzer(info.fs, bed=name, model=model, limits=limits)
+    length = (recording.length or 0) / info.fs
+    if args.duration and args.duration < length:
+        part = f"only the first {words.duration(args.duration)} of {words.duration(length)}"
+        info = replace(info, notes=(*info.notes, part))
+    summary = Summary(limits)
     report = Report(name, info, model.path.name, summary)
     encoder = AnnotationEncoder(info.fs)
     stem = re.sub(r"[^\w.-]", "_", name)
     beats_path = args.annotations and args.annotations / f"{stem}.{ANNOTATOR}"
-    ends = [end for end in (args.duration, (recording.length or 0) / info.fs) if end]
+    ends = [end for end in (args.duration, length) if end]
 
     with ExitStack() as stack:
         page = args.report and stack.enter_context(replacing(args.report, "the report"))
@@ -105,6 +111,8 @@ def _check_report_path(report: Path | None, source: str, events: str | None) -> 
     """Refuse a report that would take the place of anything but an earlier page."""
     if report is None:
         return
+    if str(report) == "-":
+        raise InputError("--report takes a file, such as report.html")
     if any(report.resolve() == Path(other).resolve() for other in (source, events) if other):
         raise InputError(f"{report} is already in use; give --report another file")
     if (

@@ -4,6 +4,7 @@ import multiprocessing
 import os
 import re
 import signal
+import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
@@ -119,7 +120,7 @@ def score_records(
         return
     others = set(multiprocessing.active_children())
     # A forked child would inherit onnxruntime's locks without its threads.
-    with ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _leave_ctrl_c) as pool:
+    with ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _serve_parent) as pool:
         try:
             yield from pool.map(score, paths)
         except BrokenProcessPool as error:
@@ -150,6 +151,13 @@ def _cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def _leave_ctrl_c() -> None:
-    """Leave Ctrl-C to the parent, which ends its workers."""
+def _serve_parent() -> None:
+    """Leave Ctrl-C to the parent, which ends its workers, and do not outlive one that is killed."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+    def follow() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    threading.Thread(target=follow, daemon=True).start()

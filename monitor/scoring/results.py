@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import asdict
+from statistics import fmean
 from typing import Any
 
 import numpy as np
@@ -27,6 +28,8 @@ def to_json(scores: Sequence[RecordScore], model: str, start: float) -> dict[str
         key: {"records": [score.name for score in group]} | _figures(group)
         for key, group in _groups(scores).items()
     }
+    averages = _averages(_groups(scores)["gross"])
+    totals["average"] = {"qrs": averages.pop("qrs"), "classes": averages}
     return {"v": SCORE_FORMAT, "model": model, "start_s": start, "records": records, **totals}
 
 
@@ -40,19 +43,20 @@ def to_text(scores: Sequence[RecordScore], model: str, start: float) -> str:
         for key, group in groups.items()
         if group and (key == "gross" or group != counted)
     ]
-    width = max(len(title) for title, _ in rows + totals)
-    kinds = "".join(f"{name:^12}" for name in CLASSES)
+    width = max(len("Average"), *(len(title) for title, _ in rows + totals))
+    kinds = "".join(f"{name:>9}   " for name in CLASSES)
     heads = f"{'Record':<{width}}  Beats      Se     +P{'    Se    +P' * len(CLASSES)}      S     V"
     rule = "-" * len(heads)
     lines = [
         f"EC57 beat comparison from {start:g} s on, in percent. Model: {model}",
         "",
-        f"{'':<{width + 12}}{'QRS':^13}{kinds}False an hour",
+        f"{'QRS':>{width + 19}}   {kinds}   False/hour",
         heads,
         rule,
         *(_row(title, result, width) for title, result in rows),
         rule,
         *(_row(title, result, width) for title, result in totals),
+        *([_average_row(counted, width)] if len(counted) > 1 else []),
         *_remarks(scores, start),
         "",
         *_details(counted or scores),
@@ -70,6 +74,21 @@ def _groups(scores: Sequence[RecordScore]) -> dict[str, list[RecordScore]]:
 
 def _total(scores: Iterable[RecordScore]) -> Comparison:
     return sum((score.comparison for score in scores), Comparison())
+
+
+def _averages(scores: Sequence[RecordScore]) -> dict[str, dict[str, float | None]]:
+    """Return the mean over the records in which each figure is defined."""
+
+    def mean(values: Iterable[float | None]) -> float | None:
+        defined = [value for value in values if value is not None]
+        return fmean(defined) if defined else None
+
+    kinds = {"qrs": [score.comparison.qrs for score in scores]}
+    kinds |= {label: [score.comparison.beats(label) for score in scores] for label in CLASSES}
+    return {
+        kind: {"se": mean(d.se for d in found), "ppv": mean(d.ppv for d in found)}
+        for kind, found in kinds.items()
+    }
 
 
 def _delay_ms(scores: Iterable[RecordScore]) -> dict[str, float] | None:
@@ -114,6 +133,13 @@ def _row(title: str, result: Comparison, width: int) -> str:
         cells += [_cell(result.beats(label).se, 6), _cell(result.beats(label).ppv, 6)]
     cells += [_cell(result.false_per_hour("S"), 7), _cell(result.false_per_hour("V"), 6)]
     return title.ljust(width) + "".join(cells)
+
+
+def _average_row(scores: Sequence[RecordScore], width: int) -> str:
+    qrs, *classes = _averages(scores).values()
+    cells = [_cell(qrs["se"], 15, 2), _cell(qrs["ppv"], 7, 2)]
+    cells += [_cell(value, 6) for figures in classes for value in figures.values()]
+    return "Average".ljust(width) + "".join(cells)
 
 
 def _remarks(scores: Sequence[RecordScore], start: float) -> Iterator[str]:

@@ -8,6 +8,9 @@ from monitor.events import Label, Priority
 from monitor.outputs.report.paper import ROW_SECONDS
 from monitor.outputs.summary import Summary, words
 
+WHOLE_SECONDS = 70
+"""A recording up to this long is shown in full."""
+
 _HIGH_PRIORITY_STRIPS = 3
 _BEAT_TITLES = {
     Label.V: "Ventricular beat",
@@ -27,6 +30,8 @@ class Example:
     before: float
     rows: int = 1
     alarm: str | None = None
+    cause: float = 0.5
+    """Seconds before `t` without which the strip would not show what its title says."""
     also: list["Example"] = field(default_factory=list)
     """Other examples that this strip shows as well."""
 
@@ -35,50 +40,80 @@ class Example:
         """The time at the left edge."""
         return max(0.0, self.t - self.before)
 
+    @property
+    def end(self) -> float:
+        """The time at the end of the last row."""
+        return self.start + self.rows * ROW_SECONDS
+
     def shows(self, other: "Example") -> bool:
-        """Tell whether this strip holds all of the other's first row, but for its edges."""
-        last_start = self.start + (self.rows - 1) * ROW_SECONDS
-        return self.start - 1.5 <= other.start <= last_start + 1.5
+        """Tell whether this strip holds the other's moment, and what led to it."""
+        after = min(other.end - other.t, 3.0 if other.rows > 1 else 0.4)
+        return self.start <= max(0.0, other.t - other.cause) and other.t + after <= self.end
+
+
+def baseline(summary: Summary) -> Example:
+    """Return the strip of the patient's usual ECG, or the nearest thing to it."""
+    if (beat := summary.baseline) and beat.rr:
+        return Example("Baseline", "the first steady stretch", beat.t - beat.rr / 2, 0.0)
+    if summary.first_rate:
+        return Example("First readable signal", "", max(0.0, summary.first_rate.t - 2), 0.0)
+    return Example("Start of the recording", "", 0.0, 0.0)
 
 
 def candidates(summary: Summary) -> Iterator[Example]:
-    """Yield every example that the summary so far calls for, the most important first."""
+    """Yield every finding that the summary so far calls for, the most important first."""
+    yield from _alarms(summary)
+    for label, groups in summary.ectopy.items():
+        for kind, run in (("Longest", groups.longest), ("Fastest", groups.fastest)):
+            if run and (kind == "Longest" or run != groups.longest):
+                title = f"{kind} {words.LABEL_NAMES[label].lower()} run"
+                rows = 1 + (run.seconds > ROW_SECONDS - 2.5)
+                yield Example(title, words.run_line(run), run.t, 2.0, rows)
+    if (beat := summary.longest_rr) and beat.rr:
+        before = min(ROW_SECONDS - 0.3, (ROW_SECONDS + beat.rr) / 2)
+        cause = min(before, beat.rr + 0.2)
+        yield Example("Longest RR interval", f"{beat.rr:.2f} s", beat.t, before, cause=cause)
+    for title, vitals in (("Lowest", summary.slowest), ("Highest", summary.fastest)):
+        if vitals:
+            yield Example(f"{title} heart rate", f"{vitals.hr} bpm", vitals.t, 6.5, cause=4.0)
+    for label, title in _BEAT_TITLES.items():
+        if beat := summary.clearest.get(label):
+            yield Example(title, "", beat.t, ROW_SECONDS / 2)
+
+
+def choose(summary: Summary) -> list[Example]:
+    """Return the strips of a finished summary. Findings that lie together share one."""
+    if summary.seconds <= WHOLE_SECONDS:
+        return _whole(summary)
+    chosen = [baseline(summary)]
+    for example in candidates(summary):
+        hosts = chosen[1:] if example.alarm else chosen
+        host = next((other for other in hosts if other.shows(example)), None)
+        (host.also if host else chosen).append(example)
+    return chosen
+
+
+def _alarms(summary: Summary) -> Iterator[Example]:
     for name, total in words.episodes(summary).items():
         kind = CATALOG[name]
         rows = 2 if kind.priority in (Priority.HIGH, Priority.MEDIUM) else 1
         if not total.longest:
             detail = f"first of {total.count}" if total.count > 1 else ""
-            yield Example(kind.title, detail, total.first, 4.0, rows, name)
+            yield Example(kind.title, detail, total.first, 4.0, rows, name, cause=1.5)
+        # Noise is plainest after its alarm, and everything else before it.
+        before = 3.0 if kind.priority == Priority.TECHNICAL else 5.5
         shown = _HIGH_PRIORITY_STRIPS if kind.priority == Priority.HIGH else 1
         for place, episode in enumerate(total.longest[:shown]):
             detail = f"alarm for {words.duration(episode.seconds)}"
             if total.count > 1 and not place:
                 detail += f", longest of {total.count}"
-            yield Example(kind.title, detail, episode.t, 5.5, rows, name)
-    for label, groups in summary.ectopy.items():
-        if run := groups.longest:
-            title = f"Longest {words.LABEL_NAMES[label].lower()} run"
-            rows = 1 + (run.seconds > ROW_SECONDS - 2.5)
-            yield Example(title, f"{run.beats} beats at {run.rate} bpm", run.t, 2.0, rows)
-    if (beat := summary.longest_rr) and beat.rr:
-        before = min(ROW_SECONDS - 0.5, (ROW_SECONDS + beat.rr) / 2)
-        yield Example("Longest RR interval", f"{beat.rr:.2f} s", beat.t, before)
-    for title, vitals in (("Lowest", summary.slowest), ("Highest", summary.fastest)):
-        if vitals:
-            yield Example(f"{title} heart rate", f"{vitals.hr} bpm", vitals.t, 6.5)
-    for label, title in _BEAT_TITLES.items():
-        if beat := summary.clearest.get(label):
-            yield Example(title, "the model's surest", beat.t, ROW_SECONDS / 2)
-    if summary.first_rate:
-        yield Example("First readable signal", "", summary.first_rate.t, 2.0)
-    else:
-        yield Example("Start of the recording", "", 0.0, 0.0)
+            yield Example(kind.title, detail, episode.t, before, rows, name, cause=2.5)
 
 
-def choose(summary: Summary) -> list[Example]:
-    """Return the examples of a finished summary, with no stretch of ECG shown twice."""
-    chosen: list[Example] = []
-    for example in candidates(summary):
-        host = next((other for other in chosen if other.shows(example)), None)
-        (host.also if host else chosen).append(example)
-    return chosen
+def _whole(summary: Summary) -> list[Example]:
+    step = round(2 * ROW_SECONDS)
+    starts = range(0, max(1, int(summary.seconds + 0.9)), step)
+    strips = [Example("Continued" if t else "Whole recording", "", t, 0.0, 2) for t in starts]
+    for example in sorted(candidates(summary), key=lambda example: example.t):
+        strips[min(int(example.t / step), len(strips) - 1)].also.append(example)
+    return strips

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -20,13 +21,41 @@ _LEFT = 10
 _WIDTH = _LEFT + round(ROW_SECONDS * MM_PER_SECOND)
 _LABELS = 5
 """Room above the trace."""
-_TALLEST = 50
-_GAINS = (10.0, 5.0, 2.5)
+_TIMES = 4
+"""Room below it."""
+_TALLEST = 60
+_ROOM = _TALLEST - _LABELS - _TIMES
+_REDUCTIONS = {1: "", 2: ", half gain", 4: ", quarter gain"}
+_MM_PER_MV = 10
+_PLAUSIBLE_MV = (0.05, 20.0)
+"""The least and the greatest height of an ECG at the skin."""
+_USUAL_MM = 16
+"""The height of the patient's usual ECG where the unit is unknown."""
 _STEP = MM_PER_SECOND / FS / 2
 """The trace is written in whole steps of this many millimetres, which keeps the file small."""
 
 _DISPLAY = cascade(SMOOTH, complement(cascade(average(415), average(415))))
 """0.5 to 40 Hz, without mains."""
+
+
+@dataclass(frozen=True, slots=True)
+class Scale:
+    """The gain of all of a report's strips, so that a silent heart is drawn as a flat line."""
+
+    mm_per_unit: float = _MM_PER_MV
+    calibrated: bool = True
+    doubted_mv: float | None = None
+    """The height of the usual ECG in the stated unit, if no ECG is that large or that small."""
+
+    @classmethod
+    def of(cls, clip: Clip, start: float, *, calibrated: bool) -> "Scale":
+        """Return the scale for a patient whose usual ECG is the row from `start` on."""
+        low, high = _extent(_trace(clip, start)[: round(ROW_SECONDS * FS)])
+        size = high - low
+        least, greatest = _PLAUSIBLE_MV
+        if calibrated and size <= greatest and (size >= least or len(clip.beats) < 3):
+            return cls()
+        return cls(_USUAL_MM / size if size > 1e-12 else 1.0, False, size if calibrated else None)
 
 
 def grid_definition() -> str:
@@ -44,24 +73,21 @@ def grid_definition() -> str:
 
 
 def draw_strip(
-    clip: Clip, start: float, rows: int, *, calibrated: bool, mark: float
+    clip: Clip, start: float, rows: int, scale: Scale, mark: float | None
 ) -> tuple[str, str]:
     """Return rows of paper from `start` seconds on, with a pointer at `mark`, and their scale."""
     per_row = round(ROW_SECONDS * FS)
     trace = _trace(clip, start)[: rows * per_row]
-    known = trace[np.isfinite(trace)]
-    low, high = (min(0.0, known.min()), max(0.0, known.max())) if len(known) else (0.0, 0.0)
-    if calibrated:
-        high = max(high, 1.0)
-        room = _TALLEST - _LABELS - 3
-        gain = next((gain for gain in _GAINS if (high - low) * gain <= room), _GAINS[-1])
-        scale = f"{gain:g} mm/mV"
-    else:
-        gain = 20 / (high - low) if high - low > 1e-9 else 1.0
-        scale = "uncalibrated"
-    height = min(_TALLEST, max(25, 5 * math.ceil(((high - low) * gain + _LABELS + 3) / 5)))
-    zero = (_LABELS + height - 1 + (high + low) * gain) / 2
-    zero = min(max(zero, _LABELS + gain * calibrated), height - 1)
+    calibrated = scale.calibrated
+    low, high = _extent(trace)
+    high = max(high, 1.0) if calibrated else high
+    size = (high - low) * scale.mm_per_unit
+    reduction = next((k for k in _REDUCTIONS if size / k <= _ROOM), max(_REDUCTIONS))
+    gain = scale.mm_per_unit / reduction
+    stated = f"{gain:g} mm/mV" if calibrated else f"uncalibrated{_REDUCTIONS[reduction]}"
+    height = min(_TALLEST, max(25, 5 * math.ceil((size / reduction + _LABELS + _TIMES) / 5)))
+    zero = (_LABELS + height - _TIMES + (high + low) * gain) / 2
+    zero = min(max(zero, _LABELS + gain * calibrated), height - _TIMES)
 
     drawn = []
     for row in range(max(1, math.ceil(len(trace) / per_row))):
@@ -69,13 +95,19 @@ def draw_strip(
         heights = zero - gain * trace[row * per_row : (row + 1) * per_row]
         pulse = f'<path class="pulse" d="M1 {zero:.1f}h1.5v{-gain}h5v{gain}h1.5"/>'
         drawn.append(
-            f'<svg class="paper" viewBox="0 0 {_WIDTH} {height}" role="img" '
+            f'<svg class="paper" width="{_WIDTH}mm" height="{height}mm" '
+            f'viewBox="0 0 {_WIDTH} {height}" role="img" '
             f'aria-label="ECG from {clock(left)}"><use href="#grid"/>{pulse * calibrated}'
             f'<path class="trace" transform="translate({_LEFT}) scale({_STEP:.8f})" '
             f'd="{_path(np.clip(heights, 0, height))}"/>'
             f"{''.join(_marks(clip, left, mark, height))}</svg>"
         )
-    return "".join(drawn), f"{MM_PER_SECOND} mm/s, {scale}"
+    return "".join(drawn), f"{MM_PER_SECOND} mm/s, {stated}"
+
+
+def _extent(trace: Signal) -> tuple[float, float]:
+    known = trace[np.isfinite(trace)]
+    return float(known.min(initial=0.0)), float(known.max(initial=0.0))
 
 
 def _trace(clip: Clip, start: float) -> Signal:
@@ -88,6 +120,8 @@ def _trace(clip: Clip, start: float) -> Signal:
     filled = np.interp(index, index[known], clip.samples[known])
     even = np.concatenate([resampler.feed(filled - np.median(filled)), resampler.flush()])
     trace = np.convolve(np.pad(even, len(_DISPLAY) // 2, "symmetric"), _DISPLAY, "valid")
+    edge = len(SMOOTH) // 4  # where mirrored mains hum would look like a spike
+    trace[:edge] = trace[-edge:] = np.nan
     trace[np.interp(np.arange(len(trace)) * clip.fs / FS, index, known) < 1] = np.nan
     return trace[max(0, round((start - clip.first / clip.fs) * FS)) :]
 
@@ -103,7 +137,7 @@ def _path(heights: Signal) -> str:
     return "".join(parts)
 
 
-def _marks(clip: Clip, left: float, mark: float, height: int) -> Iterator[str]:
+def _marks(clip: Clip, left: float, mark: float | None, height: int) -> Iterator[str]:
     def x(t: float) -> float:
         return round(_LEFT + (t - left) * MM_PER_SECOND, 2)
 
@@ -114,5 +148,8 @@ def _marks(clip: Clip, left: float, mark: float, height: int) -> Iterator[str]:
             if beat.rr and 0.4 <= beat.rr <= 2 * (beat.t - left):
                 middle = x(beat.t - beat.rr / 2)
                 yield f'<text class="rr" x="{middle}" y="3.6">{1000 * beat.rr:.0f}</text>'
-    if left <= mark < left + ROW_SECONDS:
-        yield f'<path class="mark" d="M{x(mark)} {height - 2}l1.3 2h-2.6z"/>'
+    end = min(left + ROW_SECONDS - 0.2, (clip.first + len(clip.samples)) / clip.fs)
+    for second in range(math.ceil(left), math.ceil(end)):
+        yield f'<text class="second" x="{x(second)}" y="{height - 0.7}">{clock(second)}</text>'
+    if mark is not None and left <= mark < left + ROW_SECONDS:
+        yield f'<path class="mark" d="M{x(mark)} {height - 4.8}l1.3 2h-2.6z"/>'

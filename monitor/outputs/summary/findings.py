@@ -1,15 +1,20 @@
 """What a recording's events add up to."""
 
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from monitor.alarms.catalog import severity
-from monitor.events import Alarm, AlarmState, Beat, Event, Label, Quality, Vitals
+from monitor.alarms.limits import Limits
+from monitor.events import Alarm, AlarmState, Beat, Event, Label, Quality, Rhythm, Vitals
 from monitor.outputs.summary.timeline import Tally, Timeline
 
 _TREND_POINTS = 720
 _EPISODES_KEPT = 5
+_NOISE_LAG_S = 4.0
+"""How long before the signal is called unreadable its beats may already be wrong."""
+_STEADY_S = 8.0
+_UNSTEADY = (Rhythm.LEARNING, Rhythm.VT, Rhythm.VF, Rhythm.ASYSTOLE)
 
 
 @dataclass(frozen=True, slots=True)
@@ -55,20 +60,23 @@ class Ectopy:
     runs: int = 0
     """Of three beats or more."""
     longest: Run | None = None
+    fastest: Run | None = None
 
     def add(self, run: Run) -> None:
         """Count one group."""
         self.singles += run.beats == 1
         self.pairs += run.beats == 2
-        self.runs += run.beats >= 3
-        if run.beats > (self.longest.beats if self.longest else 2):
-            self.longest = run
+        if run.beats >= 3:
+            self.runs += 1
+            self.longest = max(self.longest or run, run, key=lambda run: run.beats)
+            self.fastest = max(self.fastest or run, run, key=lambda run: run.rate)
 
 
 class Summary:
     """Takes a bed's events in order. Its size does not depend on their number."""
 
-    def __init__(self) -> None:
+    def __init__(self, limits: Limits | None = None) -> None:
+        self.limits = limits or Limits()
         self.seconds = 0.0
         self.timeline = Timeline(_TREND_POINTS)
         self.total = Tally()
@@ -81,10 +89,15 @@ class Summary:
         self.slowest: Vitals | None = None
         self.fastest: Vitals | None = None
         self.longest_rr: Beat | None = None
-        """The beat that ended the longest interval."""
+        """The beat that ended the longest interval in readable signal."""
         self.first_rate: Vitals | None = None
         self.clearest: dict[Label, Beat] = {}
-        """The beat of each class that the model was surest of."""
+        """The beat of each class that the model was surest of, in readable signal."""
+        self.baseline: Beat | None = None
+        """The start of the first readable stretch without ectopic beats."""
+        self._steady_since: Beat | None = None
+        self._unconfirmed: deque[Beat] = deque()
+        self._unreadable_until = -1.0
         self._active: dict[str, Alarm] = {}
         self._group: tuple[Beat, Beat, int] | None = None
 
@@ -101,6 +114,7 @@ class Summary:
     def finish(self, seconds: float) -> None:
         """Close whatever is still open at the end of a recording of this length."""
         self.seconds = seconds
+        self._confirm(seconds)
         self._close_group()
         for start in self._active.values():
             self._close_episode(start, seconds)
@@ -116,10 +130,7 @@ class Summary:
 
     def _add_beat(self, beat: Beat) -> None:
         self.timeline.at(beat.t).beats[beat.label] += 1
-        if beat.p >= self.clearest.get(beat.label, beat).p:
-            self.clearest[beat.label] = beat
-        if beat.rr and (self.longest_rr is None or beat.rr > (self.longest_rr.rr or 0)):
-            self.longest_rr = beat
+        self._unconfirmed.append(beat)
         if self._group:
             first, _, count = self._group
             if beat.label == first.label and beat.rr is not None:
@@ -129,10 +140,37 @@ class Summary:
         if beat.label in self.ectopy:
             self._group = beat, beat, 1
 
+    def _confirm(self, until: float) -> None:
+        """Take the extremes and examples from beats that no unreadable signal came near."""
+        waiting = self._unconfirmed
+        while waiting and waiting[0].t <= until:
+            beat = waiting.popleft()
+            if beat.t - (beat.rr or 0) <= self._unreadable_until:
+                continue
+            if beat.p >= self.clearest.get(beat.label, beat).p:
+                self.clearest[beat.label] = beat
+            if beat.rr:
+                if beat.rr >= self.limits.pause_s:
+                    self.timeline.at(beat.t).pauses += 1
+                if self.longest_rr is None or beat.rr > (self.longest_rr.rr or 0):
+                    self.longest_rr = beat
+            if self.baseline is None:
+                self._seek_baseline(beat)
+
+    def _seek_baseline(self, beat: Beat) -> None:
+        if beat.label != Label.N or not beat.rr or beat.rr >= self.limits.pause_s:
+            self._steady_since = None
+        elif self._steady_since is None:
+            self._steady_since = beat
+        elif beat.t - self._steady_since.t >= _STEADY_S:
+            self.baseline = self._steady_since
+
     def _close_group(self) -> None:
         if self._group:
             first, last, count = self._group
             self.ectopy[first.label].add(Run(first.t, count, last.t - first.t))
+            if count >= 3:
+                self.timeline.at(first.t).runs[first.label] += 1
             self._group = None
 
     def _add_vitals(self, vitals: Vitals) -> None:
@@ -142,6 +180,10 @@ class Summary:
         if vitals.quality != Quality.GOOD:
             tally.unreadable += 1
             self.lost[vitals.quality] += 1
+            self._unreadable_until, self._steady_since = vitals.t, None
+        elif vitals.rhythm in _UNSTEADY:
+            self._steady_since = None
+        self._confirm(vitals.t - _NOISE_LAG_S)
         if vitals.hr:
             tally.rates[vitals.hr] += 1
             self.first_rate = self.first_rate or vitals

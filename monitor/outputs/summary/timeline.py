@@ -14,7 +14,11 @@ class Tally:
     seconds: int = 0
     unreadable: int = 0
     """Seconds of noise, lead off or no data."""
+    pauses: int = 0
+    """RR intervals that reach the limit of the pause alarm."""
     beats: Counter[str] = field(default_factory=Counter)
+    runs: Counter[str] = field(default_factory=Counter)
+    """Runs of three beats or more, by class."""
     rhythms: Counter[str] = field(default_factory=Counter)
     """Seconds of each rhythm."""
     rates: Counter[int] = field(default_factory=Counter)
@@ -24,7 +28,9 @@ class Tally:
         """Add `other` to this tally."""
         self.seconds += other.seconds
         self.unreadable += other.unreadable
+        self.pauses += other.pauses
         self.beats.update(other.beats)
+        self.runs.update(other.runs)
         self.rhythms.update(other.rhythms)
         self.rates.update(other.rates)
 
@@ -55,10 +61,10 @@ class Timeline:
             self.tallies += [Tally() for _ in range(index + 1 - len(self.tallies))]
         return self.tallies[index]
 
-    def coarser(self, limit: int) -> "Timeline":
+    def coarser(self, limit: int, least_width: int = 1) -> "Timeline":
         """Return the same totals in at most `limit` tallies."""
         result = Timeline(limit)
-        result.width = self.width
+        result.width = max(self.width, least_width)
         for index, tally in enumerate(self.tallies):
             result.at(index * self.width).absorb(tally)
         return result

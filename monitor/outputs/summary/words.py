@@ -46,6 +46,11 @@ def share(part: float, whole: float) -> str:
     return "<0.1%" if part / whole < 0.001 else f"{min(part / whole, 0.999):.1%}"
 
 
+def counted(count: int, noun: str) -> str:
+    """Return a count with its noun, in the plural where that is due."""
+    return f"{count} {noun}{'s' * (count != 1)}"
+
+
 def rhythm_name(rhythm: str) -> str:
     """Return the name of a rhythm in full."""
     alarm = _RHYTHM_ALARMS.get(Rhythm(rhythm))
@@ -60,8 +65,8 @@ def signal_line(info: StreamInfo) -> str:
 
 
 def run_line(run: Run) -> str:
-    """Return the length, rate and time of a run."""
-    return f"{run.beats} beats at {run.rate} bpm ({clock(run.t)})"
+    """Return the length and rate of a run."""
+    return f"{run.beats} beats at {run.rate} bpm"
 
 
 def lost_line(summary: Summary) -> str:

@@ -44,7 +44,8 @@ def test_every_output_holds_the_beats_of_the_core(data, tmp_path, capsys):
     ]
     assert f"of {len(beats)} beats" in page.read_text("utf-8")
     out = capsys.readouterr().out
-    assert f"Beats       {len(beats)}\n" in out and "lead ECG1, 128 Hz" in out
+    assert f"Beats             {len(beats)}: " in out and "lead ECG1, 128 Hz" in out
+    assert "only the first 5 min of 30 min" in out
     assert all(file.read_bytes() == content for file, content in before.items())
 
 
@@ -65,7 +66,8 @@ def test_limits_come_from_the_config(tmp_path, capsys):
     config = tmp_path / "limits.toml"
     config.write_text("[limits]\nbrady_bpm = 100\n")
     assert analyze(*SHORT, "--config", config) == 0
-    assert "**  Bradycardia" in capsys.readouterr().out
+    out = capsys.readouterr().out
+    assert "**  Bradycardia" in out and "brady_bpm = 100" in out
 
 
 def test_progress_goes_to_standard_error(monkeypatch, capsys):
@@ -83,6 +85,7 @@ def test_progress_goes_to_standard_error(monkeypatch, capsys):
         (["serial:/dev/ttyUSB0"], "not a live source"),
         ([*SHORT, "--model", "kept.atr"], "kept.atr"),
         ([*SHORT, "--report", "kept.atr"], "not an HTML page"),
+        ([*SHORT, "--report", "-"], "takes a file"),
         ([*SHORT, "--report", "."], "folder"),
         ([*SHORT, "--report", "both", "--events", "both"], "already in use"),
         ([*SHORT, "--report", "new.html", "--annotations", "kept.atr"], "is a file"),

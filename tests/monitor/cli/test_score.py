@@ -36,13 +36,17 @@ def test_totals_leave_out_paced_records_and_are_the_same_in_parallel(folder, cap
     assert result["gross"]["qrs"]["present"] == unseen["qrs"]["present"] + trained["qrs"]["present"]
     assert result["gross_unseen"]["matrix"] == unseen["matrix"]
     assert result["gross_paced"]["matrix"] == paced["matrix"]
+    both = [record["classes"]["N"]["se"] for record in (unseen, trained)]
+    assert result["average"]["classes"]["N"]["se"] == pytest.approx(np.mean(both))
+    assert unseen["classes"]["V"]["se"] is None
+    assert result["average"]["classes"]["V"]["se"] == trained["classes"]["V"]["se"]
     assert result["gross"]["qrs"]["se"] > 98 and result["gross"]["delay_ms"] is None
     assert json.loads(score(capsys, folder, "--json", "--jobs", 2)) == result
 
 
 def test_the_table_marks_records(folder, capsys):
     table = score(capsys, folder, "--jobs", 1)
-    for part in ("/100   ", "/107 p ", "/119 * ", "\nGross  ", "\nGross, unseen", "not measured"):
+    for part in ("/100   ", "/107 p ", "/119 * ", "\nGross  ", "\nGross, unseen", "\nAverage"):
         assert part in table
 
 

@@ -74,6 +74,7 @@ def test_text_from_the_file_is_escaped():
     info = StreamInfo(FS, False, hostile, notes=(hostile,))
     page = Page(follow(120, name=hostile, info=info).html())
     assert not {"img", "script"} & page.elements.keys()
+    assert "<img" not in follow(20, name="</style><img>").html()
     assert page.text.count(hostile) == 4
 
 
@@ -84,6 +85,21 @@ def test_memory_does_not_grow_with_length():
 
 def test_a_recording_without_beats_does_not_look_healthy():
     assert "No beats were found." in Page(follow(0).html()).text
+
+
+@pytest.mark.parametrize(("seconds", "rows"), [(3, 1), (14, 2), (15, 3), (70, 10)])
+def test_a_short_recording_is_shown_whole(seconds, rows):
+    page = Page(follow(seconds, block=7).html())
+    assert sum(svg["class"] == "paper" for svg in page.elements["svg"]) == rows
+    assert sum(text["class"] == "beat N" for text in page.elements["text"]) == seconds
+    assert "By period" not in page.text
+
+
+def test_every_strip_of_a_long_recording_has_its_ecg():
+    page = Page(follow(4000, block=30).html())
+    traces = [path["d"] for path in page.elements["path"] if path["class"] == "trace"]
+    assert len(traces) >= 7
+    assert all(trace.count(" 2 ") > 6.9 * 360 for trace in traces)
 
 
 def test_a_simulated_patient_is_marked():

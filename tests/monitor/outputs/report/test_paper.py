@@ -8,13 +8,13 @@ from hypothesis import strategies as st
 
 from monitor.events import Beat, Label
 from monitor.outputs.report.clips import AFTER, BEFORE, Clip, Clipper
-from monitor.outputs.report.paper import draw_strip
+from monitor.outputs.report.paper import Scale, draw_strip
 
 
-def draw(samples, fs, beats=(), calibrated=True):
+def draw(samples, fs, beats=(), calibrated=True, usual_from=4):
     """Return seconds 4 to 11 as SVG, its lines as (x, y) in millimetres, and its scale."""
     clip = Clip(0, fs, samples, list(beats))
-    paper, scale = draw_strip(clip, 4, 1, calibrated=calibrated, mark=5)
+    paper, scale = draw_strip(clip, 4, 1, Scale.of(clip, usual_from, calibrated=calibrated), 5)
     svg = ElementTree.fromstring(paper)
     trace = svg.find("path[@class='trace']")
     left, step = map(float, re.findall(r"[\d.]+", trace.get("transform")))
@@ -31,7 +31,10 @@ def sine(fs, amplitude=1.0):
 
 @pytest.mark.parametrize("fs", [128, 360, 1000])
 def test_paper_is_25_mm_a_second_and_10_mm_a_millivolt(fs):
-    _, (line,), scale = draw(sine(fs) + 300, fs)
+    svg, (line,), scale = draw(sine(fs) + 300, fs)
+    assert [svg.get("width"), svg.get("height")] == [
+        f"{size}mm" for size in svg.get("viewBox").split()[2:]
+    ]
     x, y = line.T
     assert scale == "25 mm/s, 10 mm/mV"
     assert np.ptp(y) == pytest.approx(20, abs=0.3)
@@ -45,10 +48,19 @@ def test_a_tall_signal_gets_half_the_gain_and_says_so():
     assert np.ptp(line[:, 1]) == pytest.approx(30, abs=0.4)
 
 
-def test_an_uncalibrated_signal_has_no_calibration_pulse():
-    svg, (line,), scale = draw(sine(360, 900), 360, calibrated=False)
+@pytest.mark.parametrize(("size", "calibrated"), [(900, False), (900, True), (0.001, True)])
+def test_an_unknown_or_impossible_unit_is_drawn_uncalibrated(size, calibrated):
+    beats = [Beat("bed", t, t, Label.N, 1, None) for t in range(5, 10)]
+    svg, (line,), scale = draw(sine(360, size), 360, beats, calibrated)
     assert scale.endswith("uncalibrated") and svg.find("path[@class='pulse']") is None
-    assert np.ptp(line[:, 1]) == pytest.approx(20, abs=0.3)
+    assert np.ptp(line[:, 1]) == pytest.approx(16, abs=0.3)
+
+
+def test_an_uncalibrated_silence_is_not_magnified():
+    samples = sine(360, 900)
+    samples[: 12 * 360] /= 50
+    _, (line,), _ = draw(samples, 360, calibrated=False, usual_from=13)
+    assert np.ptp(line[:, 1]) < 1
 
 
 def test_a_label_sits_on_its_peak():

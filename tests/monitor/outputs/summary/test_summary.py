@@ -5,8 +5,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from monitor.alarms.catalog import CATALOG
+from monitor.alarms.limits import Limits
 from monitor.events import Alarm, AlarmState, Beat, Label, Quality, Rhythm, Vitals
-from monitor.outputs.summary import Summary, summary_text, words
+from monitor.outputs.summary import Summary, statements, summary_text, words
 from monitor.outputs.summary.findings import Ectopy, Run
 from monitor.outputs.summary.timeline import Timeline
 from replay.recording import StreamInfo
@@ -34,7 +35,8 @@ def summarise(events, seconds=100):
 def test_ectopic_beats_are_grouped():
     summary = summarise(beat(k / 2, label) for k, label in enumerate("NVNVVSVVVNFSSNVVVV"))
     assert summary.total.beats == {"N": 4, "V": 10, "S": 3, "F": 1}
-    assert summary.ectopy[Label.V] == Ectopy(1, 1, 2, Run(7.0, 4, 1.5))
+    assert summary.ectopy[Label.V] == Ectopy(1, 1, 2, Run(7.0, 4, 1.5), Run(3.0, 3, 1.0))
+    assert summary.total.runs == {"V": 2}
     assert summary.ectopy[Label.V].longest.rate == 120
     assert summary.ectopy[Label.S] == Ectopy(1, 1, 0, None)
 
@@ -51,7 +53,51 @@ def test_rate_and_unreadable_time():
     assert summary.total.heart_rate == (50, 70, 100)
     assert (summary.slowest.t, summary.fastest.t) == (3, 2)
     text = summary_text("bed", StreamInfo(360), summary)
-    assert "40.0% of the time (noise 1 s, lead off 1 s)" in text
+    assert "40.0% of the time: noise 1 s, lead off 1 s" in text
+    assert "measured 60.0% of the time" in dict(statements.findings(summary))["Heart rate"]
+
+
+@pytest.mark.parametrize(("noisy_at", "longest"), [(5, 3), (18, 1), (23, 1), (27, 3)])
+def test_an_interval_in_or_just_before_noise_is_no_pause(noisy_at, longest):
+    events = []
+    for t in range(1, 40):
+        events.append(vitals(t, 60, Quality.NOISY if t == noisy_at else Quality.GOOD))
+        if t not in (18, 19):
+            events.append(beat(t, rr=3 if t == 20 else 1))
+    summary = summarise(events)
+    assert (summary.longest_rr.rr, summary.total.pauses) == (longest, int(longest == 3))
+
+
+def test_the_baseline_is_the_first_stretch_without_ectopy():
+    events = [beat(t, "V" if t in (3, 9) else "N", 1) for t in range(1, 30)]
+    assert summarise(events).baseline.t == 10
+
+
+def test_findings_in_words():
+    events = [beat(k / 2 + 1, label) for k, label in enumerate("NVNVVNVVVN")]
+    found = dict(statements.findings(summarise(events, 1800)))
+    assert found["Beats"] == "10: 4 N, 0 S, 6 V, 0 F, 0 Q"
+    assert found["Ventricular"] == (
+        "6 beats (60.0%, 12 an hour): 1 single, 1 pair, 1 run; longest 3 beats at 120 bpm (0:00:04)"
+    )
+    assert found["Supraventricular"] == "none found"
+    assert "AF" not in found, "too little was seen to rule it out"
+
+
+@pytest.mark.parametrize(
+    ("rhythm", "quality", "off", "caution"),
+    [
+        (Rhythm.REGULAR, Quality.GOOD, [], None),
+        (Rhythm.REGULAR, Quality.GOOD, ["af"], "turned off: Atrial fibrillation."),
+        (Rhythm.LEARNING, Quality.GOOD, [], "learning"),
+        (Rhythm.UNREADABLE, Quality.NOISY, [], "100% of the signal was unreadable"),
+    ],
+)
+def test_what_could_not_be_seen_is_said(rhythm, quality, off, caution):
+    summary = Summary(Limits(off=off))
+    summary.add([beat(0.5), Vitals("bed", 1, 1, None, rhythm, quality)])
+    summary.finish(1)
+    assert [caution in text for text in statements.cautions(summary)] == [True] * bool(caution)
 
 
 def test_episodes_are_timed_and_an_open_one_ends_with_the_recording():

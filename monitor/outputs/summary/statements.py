@@ -1,0 +1,98 @@
+"""The findings of a recording in words, as the terminal and the report both give them."""
+
+from collections.abc import Iterator
+from dataclasses import fields
+
+from monitor.alarms.catalog import CATALOG
+from monitor.alarms.limits import Limits
+from monitor.events import Label, Rhythm
+from monitor.outputs.summary import words
+from monitor.outputs.summary.findings import Run, Summary
+from monitor.outputs.summary.words import clock, counted, duration, share
+
+_MUCH_UNREADABLE = 0.2
+_LEAST_FOR_AF_S = 60
+_LEAST_FOR_HOURLY_S = 600
+
+
+def cautions(summary: Summary) -> Iterator[str]:
+    """Yield each reason why the absence of a finding means less than it seems to."""
+    total = summary.total
+    missed = "An arrhythmia that is not listed may still have happened."
+    if not total.beats:
+        yield f"No beats were found. {missed}"
+    elif total.unreadable >= _MUCH_UNREADABLE * max(1, total.seconds):
+        yield f"{share(total.unreadable, total.seconds)} of the signal was unreadable. {missed}"
+    elif 2 * total.rhythms[Rhythm.LEARNING] >= total.seconds:
+        yield f"The monitor spent most of the recording learning the usual beat. {missed}"
+    if summary.limits.off:
+        titles = (kind.title for name, kind in CATALOG.items() if name in summary.limits.off)
+        yield f"These alarms were turned off: {', '.join(titles)}."
+
+
+def findings(summary: Summary) -> Iterator[tuple[str, str]]:
+    """Yield the subject and text of each finding of a finished summary."""
+    total = summary.total
+    if total.rhythms:
+        shares = (
+            f"{words.rhythm_name(rhythm).lower()} {share(seconds, total.seconds)}"
+            for rhythm, seconds in total.rhythms.most_common()
+        )
+        yield "Rhythm", ", ".join(shares)
+    yield "Heart rate", _heart_rate(summary)
+    if total.beats:
+        classes = ", ".join(f"{total.beats[label]} {label}" for label in Label)
+        yield "Beats", f"{total.beats.total()}: {classes}"
+        for label in summary.ectopy:
+            yield words.LABEL_NAMES[label], _ectopy(summary, label)
+    else:
+        yield "Beats", "0"
+    if beat := summary.longest_rr:
+        pauses = f"{total.pauses or 'none'} lasted {summary.limits.pause_s:g} s or more"
+        yield "Long intervals", f"{pauses}; longest RR {beat.rr:.2f} s at {clock(beat.t)}"
+    if seconds := total.rhythms[Rhythm.AF]:
+        yield "AF", f"{duration(seconds)}, {share(seconds, total.seconds)} of the time"
+    elif total.rates.total() >= _LEAST_FOR_AF_S:
+        yield "AF", "none found"
+    lost = f"{share(total.unreadable, total.seconds)} of the time: {words.lost_line(summary)}"
+    yield "Unreadable", lost if summary.lost else "none"
+    if changed := list(_changed(summary.limits)):
+        yield "Changed limits", ", ".join(changed)
+
+
+def _heart_rate(summary: Summary) -> str:
+    total = summary.total
+    if not (total.heart_rate and summary.slowest and summary.fastest):
+        return "none could be measured"
+    low, mean, high = total.heart_rate
+    text = f"mean {mean} bpm, lowest {low} at {clock(summary.slowest.t)}, "
+    text += f"highest {high} at {clock(summary.fastest.t)}"
+    if total.rates.total() < 0.9 * total.seconds:
+        text += f"; measured {share(total.rates.total(), total.seconds)} of the time"
+    return text
+
+
+def _ectopy(summary: Summary, label: Label) -> str:
+    count, groups = summary.total.beats[label], summary.ectopy[label]
+    if not count:
+        return "none found"
+    burden = share(count, summary.total.beats.total())
+    if summary.seconds >= _LEAST_FOR_HOURLY_S and 3600 * count >= summary.seconds:
+        burden += f", {3600 * count / summary.seconds:.0f} an hour"
+    text = f"{counted(count, 'beat')} ({burden}): {groups.singles} single, "
+    text += f"{counted(groups.pairs, 'pair')}, {counted(groups.runs, 'run')}"
+    if groups.longest:
+        text += f"; longest {_run(groups.longest)}"
+    if groups.fastest and groups.fastest != groups.longest:
+        text += f"; fastest {_run(groups.fastest)}"
+    return text
+
+
+def _run(run: Run) -> str:
+    return f"{words.run_line(run)} ({clock(run.t)})"
+
+
+def _changed(limits: Limits) -> Iterator[str]:
+    for spec in fields(limits):
+        if spec.name != "off" and (value := getattr(limits, spec.name)) != spec.default:
+            yield f"{spec.name} = {value:g}"
