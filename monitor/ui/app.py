@@ -1,12 +1,15 @@
 """The Textual app: it runs the frames, passes on the keys and rings the bell."""
 
 import os
+import sys
 from typing import ClassVar
 
 from rich.style import Style
 from textual.app import App, ComposeResult
 from textual.binding import Binding, BindingType
+from textual.driver import Driver
 from textual.events import Key
+from textual.timer import Timer
 
 from monitor.text import describe
 from monitor.ui import keys
@@ -36,7 +39,7 @@ class Dashboard(App[None]):
     ENABLE_COMMAND_PALETTE = False
     ALLOW_SELECT = False
     COMPONENT_CLASSES: ClassVar[set[str]] = {ink.css_class for ink in Ink}
-    HORIZONTAL_BREAKPOINTS = [(0, "-narrow"), (120, "-wide")]  # noqa: RUF012
+    HORIZONTAL_BREAKPOINTS = [(0, "-narrow"), (140, "-wide")]  # noqa: RUF012
     VERTICAL_BREAKPOINTS = [(0, "-short"), (36, "-tall")]  # noqa: RUF012
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("q,ctrl+c", "quit", priority=True),
@@ -50,6 +53,7 @@ class Dashboard(App[None]):
         self.output = Output(self)
         self.failure: Exception | None = None
         """What crashed the app."""
+        self.frames: Timer
         self._inks: list[Style] = []
         self._pages = {
             Page.BED: BedPage(desk),
@@ -70,6 +74,13 @@ class Dashboard(App[None]):
             self._inks = [self.get_component_styles(ink.css_class).rich_style for ink in Ink]
         return self._inks
 
+    def get_driver_class(self) -> type[Driver]:
+        if sys.platform == "win32" or "TEXTUAL_DRIVER" in os.environ:
+            return super().get_driver_class()
+        from monitor.ui.posix_driver import PosixDriver
+
+        return PosixDriver
+
     def compose(self) -> ComposeResult:
         self._arrange()
         yield TitleBar(self.desk)
@@ -82,7 +93,7 @@ class Dashboard(App[None]):
     def on_mount(self) -> None:
         self._panels = list(self.query(Panel))
         self.theme_changed_signal.subscribe(self, self._change_inks)
-        self.set_interval(1 / FRAMES_A_SECOND, self.frame)
+        self.frames = self.set_interval(1 / FRAMES_A_SECOND, self.frame)
         self.frame()
 
     def frame(self) -> None:

@@ -71,9 +71,9 @@ def _scale(steps: int) -> Action:
 # fmt: off
 KEYS: Mapping[str, tuple[Key, ...]] = {
     "Alarms": (
-        Key("a", "Acknowledge this bed's alarms", lambda desk: desk.bed is not None,
+        Key("a", "Acknowledge bed's alarms", lambda desk: desk.bed is not None,
             {"a": _on_bed(Desk.acknowledge)}, "Ack", 1),
-        Key("m", "Pause the sound for 2 minutes", _always,
+        Key("m", "Pause the sound for 2 min", _always,
             {"m": lambda desk: desk.sound.toggle_pause(desk.now)}, "Mute", 2),
     ),
     "Review": (
@@ -83,10 +83,10 @@ KEYS: Mapping[str, tuple[Key, ...]] = {
             {str(row + 1): _on_bed(Desk.review_row, row) for row in range(9)}),
         Key("↑↓", "Step through the alerts", _bed(),
             {"up": _on_bed(Desk.step_row, -1), "down": _on_bed(Desk.step_row, 1)}, "Alerts", 4),
-        Key(", .", "Step within a grouped alert", _grouped,
+        Key(", .", "Step within a group", _grouped,
             {"comma": _on_bed(Desk.step_occurrence, -1),
              "full_stop": _on_bed(Desk.step_occurrence, 1)}, "In group", 4),
-        Key("f", "Freeze the trace, or let go", _bed(),
+        Key("f", "Freeze, or go live", _bed(),
             {"f": _on_bed(Desk.toggle_freeze)}, "Freeze", 5),
         Key("←→", "Scroll by 1 s", _bed(),
             {"left": _on_bed(Desk.scroll, -1), "right": _on_bed(Desk.scroll, 1)}, "Scroll", 6),
@@ -102,7 +102,7 @@ KEYS: Mapping[str, tuple[Key, ...]] = {
             {"plus": _zoom(1), "equals_sign": _zoom(1), "minus": _zoom(-1)}, "Gain", 8),
         Key("[ ]", "More seconds, fewer seconds", _bed(),
             {"left_square_bracket": _scale(1), "right_square_bracket": _scale(-1)}, "Time", 9),
-        Key("0", "Automatic gain and time scale", _bed(),
+        Key("0", "Automatic gain and time", _bed(),
             {"0": _on_bed(lambda _, bed: bed.view.reset_scales())}),
         Key("w", "Sweep or scroll", _bed(),
             {"w": _on_bed(lambda _, bed: bed.view.toggle_sweep())}),

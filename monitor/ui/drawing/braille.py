@@ -6,6 +6,9 @@ from numpy.typing import NDArray
 from monitor.ui.drawing.canvas import BLANK, Glyphs
 from monitor.ui.state.gain import Window
 
+Extremes = tuple[NDArray[np.floating], NDArray[np.floating]]
+"""The lowest and the highest value in each column of dots, so that no peak is missed."""
+
 _BRAILLE = 0x2800
 
 
@@ -18,43 +21,32 @@ _LEFT = _runs((0x01, 0x02, 0x04, 0x40))
 _RIGHT = _runs((0x08, 0x10, 0x20, 0x80))
 
 
-def envelope(
-    samples: NDArray[np.floating], per_dot: int
-) -> tuple[NDArray[np.floating], NDArray[np.floating]]:
-    """Return the extremes of each `per_dot` samples after the first, so that no peak is missed."""
-    groups = samples[1:].reshape(-1, per_dot).T.copy()
-    return join(np.fmin.reduce(groups), np.fmax.reduce(groups), samples[:-1:per_dot])
-
-
-def squeeze(
-    samples: NDArray[np.floating], dots: int
-) -> tuple[NDArray[np.floating], NDArray[np.floating]]:
-    """Return the extremes of `samples` in any number of dot columns."""
+def squeeze(samples: NDArray[np.floating], dots: int) -> Extremes:
+    """Share `samples` out among `dots` columns."""
     edges = np.arange(dots) * len(samples) // dots
-    before = samples[np.maximum(edges - 1, 0)]
-    return join(np.fmin.reduceat(samples, edges), np.fmax.reduceat(samples, edges), before)
+    return np.fmin.reduceat(samples, edges), np.fmax.reduceat(samples, edges)
 
 
-def join(
-    low: NDArray[np.floating], high: NDArray[np.floating], before: NDArray[np.floating]
-) -> tuple[NDArray[np.floating], NDArray[np.floating]]:
-    """Stretch each column to the value `before` it, which makes the line unbroken."""
-    return np.where(before < low, before, low), np.where(before > high, before, high)
-
-
-def line(
-    low: NDArray[np.floating], high: NDArray[np.floating], window: Window, height: int
-) -> Glyphs:
-    """Return `height` rows with each of an even number of dot columns filled from low to high.
+def line(extremes: Extremes, window: Window, height: int) -> Glyphs:
+    """Return `height` rows with the thinnest unbroken line through an even number of columns.
 
     A column that is NaN stays empty. Values outside the window run along its edge.
     """
     dots = 4 * height
-    rows = (window.high - np.stack((high, low), dtype=np.float64)) * (dots / window.span)
+    rows = (window.high - np.array(extremes[::-1], np.float64)) * (dots / window.span)
+    # A column that spans less than a dot gets one, even where it crosses from one to the next.
+    trim = np.minimum(rows[1] - rows[0], 1) / 2
+    rows[0] += trim
+    rows[1] -= trim
+    rows = np.floor(np.minimum(np.maximum(rows, 0), dots - 1))
     missing = np.isnan(rows[0])
-    rows[:, missing] = 0
-    first, last = np.minimum(np.maximum(rows, 0), dots - 1).astype(np.int16)
-    last[missing] = -1
+    # Each column reaches to the corner of the one before it.
+    rows[0, 1:], rows[1, 1:] = (
+        np.fmin(rows[0, 1:], rows[1, :-1] + 1),
+        np.fmax(rows[1, 1:], rows[0, :-1] - 1),
+    )
+    rows[:, missing] = -1
+    first, last = rows.astype(np.int16)
     tops = np.arange(0, dots, 4, dtype=np.int16)[:, None]
     index = 5 * np.minimum(np.maximum(first - tops, 0), 4)
     index += np.minimum(np.maximum(last + 1 - tops, 0), 4)

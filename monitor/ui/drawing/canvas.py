@@ -44,6 +44,18 @@ def width_of(text: str) -> int:
     return len(_cells(text[:_LONGEST]))
 
 
+def shortened(name: str, room: int) -> str:
+    """Return a name in at most `room` cells, without its middle: names often differ at the end."""
+    cells = _cells(name[:_LONGEST])
+    if len(cells) <= room:
+        return name
+    tail = max(0, room - 1) * 2 // 3
+    head = cells[: max(0, room - 1 - tail)]
+    if cells[len(head)] == _COVERED:
+        head = head[:-1]
+    return "".join((*head, "…", *cells[len(cells) - tail :])).replace(_COVERED, "")
+
+
 class Canvas:
     """Whatever is drawn outside the grid is cut off."""
 
@@ -74,6 +86,11 @@ class Canvas:
         """Cover everything."""
         self.glyphs[:] = ord(char)
         self.inks[:] = ink
+
+    def behind(self, char: str, ink: Ink) -> None:
+        """Fill the cells that are still blank."""
+        blank = self.glyphs == BLANK
+        self.glyphs[blank], self.inks[blank] = ord(char), ink
 
     def picture(self, glyphs: Glyphs, ink: Ink, x: int = 0, y: int = 0) -> None:
         """Copy a block of glyphs."""
@@ -114,6 +131,13 @@ class Canvas:
         stop = self.text(1, 0, f" {title} ", ink)
         if note and stop + width_of(note) + 3 <= self.width:
             self.right(self.width - 1, 0, f" {note} ", Ink.DIM)
+
+    def titled(self, title: str, note: str = "", ink: Ink = Ink.STRONG) -> "Canvas":
+        """Rule off the top and the left, as for a panel beside another, and return the inside."""
+        self.part(0, 0, 1, self.height).fill(Ink.RULE, "│")
+        self.heading(title, note, ink)
+        self.part(0, 0, 1, 1).fill(Ink.RULE, "┬")
+        return self.part(1, 1, self.width, self.height)
 
     def rows(self) -> Iterator[list[tuple[str, int]]]:
         """Yield each row as runs of text with their ink."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -17,6 +18,7 @@ GUTTER = 5
 """Columns on the left of a trace, for the calibration mark and the names of the label rows."""
 
 _ECTOPIC = (Label.S, Label.V, Label.F)
+_INTERVAL_CELLS = 6
 _COLOURED_S = (0.08, 0.12)
 
 
@@ -51,15 +53,21 @@ class Axis:
         """Return the cell that shows time `t`, which may be outside the axis."""
         return (round(t * FS) // self.per_dot - self.stop_dot + 2 * self.width) // 2
 
+    def seconds(self) -> list[tuple[int, int]]:
+        """Return the whole seconds that are shown, each with its column."""
+        seconds = range(max(0, int(self.start)), int(self.stop) + 1)
+        return [(second, x) for second in seconds if 0 <= (x := self.column(second)) < self.width]
+
 
 def draw_trace(canvas: Canvas, history: History, axis: Axis, window: Window, ink: Ink) -> None:
     """Draw the signal, with each ectopic QRS complex in the colour of its label."""
     if not (canvas.width and canvas.height):
         return
     stop = axis.stop_dot * axis.per_dot
-    samples = history.samples(stop - 2 * axis.width * axis.per_dot - 1, stop)
-    low, high = braille.envelope(samples, axis.per_dot)
-    canvas.picture(braille.line(low, high, window, canvas.height), ink)
+    samples = history.samples(stop - 2 * axis.width * axis.per_dot, stop)
+    canvas.picture(
+        braille.line(braille.squeeze(samples, 2 * axis.width), window, canvas.height), ink
+    )
     if ink is Ink.TRACE:
         before, after = _COLOURED_S
         for t, label in history.beats(axis.start - after, axis.stop):
@@ -75,20 +83,28 @@ def draw_labels(canvas: Canvas, y: int, beats: Iterable[tuple[float, Label]], ax
             canvas.text(x, y, label, BEAT_INKS[label])
 
 
+def draw_intervals(canvas: Canvas, y: int, history: History, axis: Axis) -> None:
+    """Write the RR intervals in milliseconds between the labels, if every one has room."""
+    times = [t for t, _ in history.beats(axis.start, axis.stop)]
+    spans = [(a, b, axis.column(a), axis.column(b)) for a, b in pairwise(times)]
+    if all(right - left >= _INTERVAL_CELLS for _, _, left, right in spans):
+        for a, b, left, right in spans:
+            if history.unbroken(a, b):
+                between = canvas.part(left + 1, y, right - left - 1, 1)
+                between.centre(0, f"{(b - a) * 1000:.0f}", Ink.DIM)
+
+
 def draw_time_marks(
     canvas: Canvas, y: int, axis: Axis, stamp: Callable[[float], str] | None = None
 ) -> None:
     """Mark each second, and with `stamp` name as many of them as there is room for."""
     cells_a_second = FS / axis.per_dot / 2
     named = next((every for every in (1, 2, 5) if every * cells_a_second >= 12), 10)
-    for second in range(max(0, int(axis.start)), int(axis.stop) + 1):
-        if 0 <= (x := axis.column(second)) < axis.width:
-            canvas.text(x, y, "╵", Ink.DIM)
-    for second in range(max(0, int(axis.start)), int(axis.stop) + 1):
-        if stamp and second % named == 0:
-            x, text = axis.column(second), stamp(second)
-            if 0 <= x < axis.width - len(text):
-                canvas.text(x + 1, y, text, Ink.DIM)
+    for second, x in axis.seconds():
+        canvas.text(x, y, "╵", Ink.DIM)
+    for second, x in axis.seconds():
+        if stamp and second % named == 0 and x < axis.width - len(text := stamp(second)):
+            canvas.text(x + 1, y, text, Ink.DIM)
 
 
 def draw_calibration(canvas: Canvas, window: Window) -> str:
@@ -100,8 +116,11 @@ def draw_calibration(canvas: Canvas, window: Window) -> str:
     size = next((size for size in sizes if 2 * dot <= size <= 1.001 * window.span), None)
     if size is None:
         return ""
-    foot = max(window.low, min(0.0, window.high - size))
-    low = foot + size * np.array([np.nan, 0, 0, 1, 1, 1, 0, 0])
-    high = foot + size * np.array([np.nan, 0, 1, 1, 1, 1, 1, 0])
-    canvas.picture(braille.line(low, high, window, canvas.height), Ink.DIM)
+    # Counted in whole dots, so that the corners are square and the height is the nearest there is.
+    dots = 4 * canvas.height
+    rise = min(round(size / dot), dots - 1)
+    foot = max(0, min(int(-window.low / dot), dots - 1 - rise))
+    low = foot + 0.01 + rise * np.array([np.nan, 0, 0, 1, 1, 0, 0, np.nan])
+    high = foot + 0.99 + rise * np.array([np.nan, 0, 1, 1, 1, 1, 0, np.nan])
+    canvas.picture(braille.line((low, high), Window(0, dots), canvas.height), Ink.DIM)
     return f"{size:g} mV"

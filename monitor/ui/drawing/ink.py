@@ -1,6 +1,7 @@
 """The roles that a character can have. The style sheet says how each looks."""
 
-from enum import IntEnum
+from enum import IntEnum, auto
+from typing import Literal
 
 from monitor.events import Label, Priority
 
@@ -9,27 +10,33 @@ class Ink(IntEnum):
     """Styled by the rule ``.ink--NAME``, in lower case and with hyphens."""
 
     TEXT = 0
-    DIM = 1
-    RULE = 2
-    STRONG = 3
-    TRACE = 4
-    RATE = 5
-    BEAT_S = 6
-    BEAT_V = 7
-    BEAT_F = 8
-    BEAT_Q = 9
-    BAR = 10
-    BAR_STRONG = 11
-    TAG = 12
-    SELECTED = 13
-    HIGH = 14
-    MEDIUM = 15
-    LOW = 16
-    TECHNICAL = 17
-    HIGH_LIT = 18
-    MEDIUM_LIT = 19
-    LOW_LIT = 20
-    TECHNICAL_LIT = 21
+    DIM = auto()
+    RULE = auto()
+    STRONG = auto()
+    TRACE = auto()
+    RATE = auto()
+    BEAT_S = auto()
+    BEAT_V = auto()
+    BEAT_F = auto()
+    BEAT_Q = auto()
+    BAR = auto()
+    BAR_DIM = auto()
+    BAR_STRONG = auto()
+    CALM = auto()
+    TAG = auto()
+    SELECTED = auto()
+    HIGH = auto()
+    MEDIUM = auto()
+    LOW = auto()
+    TECHNICAL = auto()
+    HIGH_BAR = auto()
+    MEDIUM_BAR = auto()
+    LOW_BAR = auto()
+    TECHNICAL_BAR = auto()
+    HIGH_LIT = auto()
+    MEDIUM_LIT = auto()
+    LOW_LIT = auto()
+    TECHNICAL_LIT = auto()
 
     @property
     def css_class(self) -> str:
@@ -46,6 +53,6 @@ BEAT_INKS = {
 }
 
 
-def alarm_ink(priority: Priority, lit: bool = False) -> Ink:
-    """Return the colour of a priority: as text, or when `lit` as a filled band."""
-    return Ink[priority.name + "_LIT" * lit]
+def alarm_ink(priority: Priority, band: Literal["BAR", "LIT"] | None = None) -> Ink:
+    """Return the colour of a priority: as text, as text on a bar, or as a lit band."""
+    return Ink[f"{priority.name}_{band}" if band else priority.name]

@@ -22,8 +22,12 @@ def draw_strip(
     *,
     ink: Ink = Ink.TRACE,
     stamps: bool = False,
+    ruled: bool = False,
 ) -> str:
-    """Draw everything below the heading row, and return the scales in words."""
+    """Draw everything below the heading row, and return the scales in words.
+
+    A `ruled` strip is one to measure on: it has a line at each second, and the RR intervals.
+    """
     body = canvas.part(GUTTER, 0, axis.width, canvas.height)
     ecg.draw_labels(body, 1, history.beats(axis.start - 1, axis.stop + 1), axis)
     top = 2
@@ -37,7 +41,11 @@ def draw_strip(
         height -= 1
         ecg.draw_time_marks(body, top + height, axis, bed.stamp if stamps else None)
     ecg.draw_trace(body.part(0, top, axis.width, height), history, axis, window, ink)
-    size = "uncalibrated"
+    if ruled:
+        ecg.draw_intervals(body, 1, history, axis)
+        for _, x in axis.seconds():
+            body.part(x, top, 1, height).behind("╵", Ink.RULE)
+    size = "uncalibrated" if bed.info else ""
     if bed.calibrated:
         size = ecg.draw_calibration(canvas.part(0, top, GUTTER, height), window)
     gain = f"gain {2 ** (bed.view.zoom / 2):.2g}x" if bed.view.zoom else "auto gain"

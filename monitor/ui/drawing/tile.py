@@ -1,48 +1,76 @@
 """One bed in the ward."""
 
+from monitor.events import Label
 from monitor.ui.drawing import ecg
-from monitor.ui.drawing.canvas import Canvas, width_of
+from monitor.ui.drawing.canvas import Canvas, shortened, width_of
 from monitor.ui.drawing.digits import numerals
 from monitor.ui.drawing.ecg import Axis
 from monitor.ui.drawing.ink import Ink
-from monitor.ui.drawing.words import alarm_text, flashing_ink, rate_ink, rate_text, rhythm_name
+from monitor.ui.drawing.words import (
+    alarm_note,
+    alarm_text,
+    flashing_ink,
+    pvc_text,
+    rate_ink,
+    rate_text,
+    rhythm_name,
+    value_ink,
+)
 from monitor.ui.state.bed import BedState
+from monitor.ui.state.view import scale_for
 
-_WIDE = 56
-_TALL = 9
+_SECONDS = 4.0
+_WIDE = 50
+_TALL = 8
+_ALARM_ROOM = 20
 
 
 def draw_tile(canvas: Canvas, bed: BedState, selected: bool, now: float) -> None:
     """Draw the name and the worst alarm on the top row, over the trace and the rate."""
-    vitals, blind = bed.vitals(now), bed.blindness(now)
-    rate, ink = rate_text(vitals), rate_ink(bed)
-    side = 4 if canvas.width < _WIDE else 13 if canvas.height < _TALL else 19
-    body = canvas.part(0, 1, canvas.width - side, canvas.height - 1)
-    per_dot = 18 if body.width < _WIDE else 12
-    axis = Axis.ending(bed.edge(now), per_dot, body.width)
-    top = int(body.height >= 4)
-    trace = body.part(0, top, body.width, body.height)
+    side = 5 if canvas.width < _WIDE else 14 if canvas.height < _TALL else 23
+    _draw_head(canvas.part(0, 0, canvas.width, 1), bed, selected, now)
+    _draw_trace(canvas.part(1, 1, canvas.width - side - 1, canvas.height), bed, now)
+    _draw_numbers(canvas.part(canvas.width - side + 1, 1, side - 2, canvas.height), bed, now)
+
+
+def _draw_head(canvas: Canvas, bed: BedState, selected: bool, now: float) -> None:
+    standing, vitals = bed.alerts.standing(), bed.vitals(now)
+    bar = flashing_ink(standing[0], now) if standing else Ink.BAR
+    canvas.fill(bar)
+    name = shortened(bed.name, max(canvas.width // 3, canvas.width - 2 * _ALARM_ROOM))
+    head = f"{'>' if selected else ' '}{name} "
+    x = canvas.text(0, 0, head, Ink.SELECTED if selected else Ink.BAR_STRONG)
+    if bed.simulated:
+        x = canvas.text(x, 0, "SIM ", Ink.SELECTED if selected else Ink.BAR_DIM)
+    state = rhythm_name(bed, vitals) if vitals else ""
+    if standing:
+        note = alarm_note(standing[0])
+        state = alarm_text(standing[0], canvas.width - x - 2 - len(note)) + note
+    canvas.text(max(x + 1, canvas.width - 1 - width_of(state)), 0, state, bar)
+
+
+def _draw_trace(canvas: Canvas, bed: BedState, now: float) -> None:
+    blind = bed.blindness(now)
+    axis = Axis.ending(bed.edge(now), scale_for(canvas.width, _SECONDS), canvas.width)
+    top = int(canvas.height > 4)
+    trace = canvas.part(0, top, canvas.width, canvas.height)
     ecg.draw_trace(trace, bed.history, axis, bed.gain.window, Ink.DIM if blind else Ink.TRACE)
     beats = bed.history.beats(axis.start, axis.stop)
-    ecg.draw_labels(body, 0, [beat for beat in beats if top or beat[1] != "N"], axis)
+    ecg.draw_labels(canvas, 0, [beat for beat in beats if top or beat[1] is not Label.N], axis)
     if blind:
-        body.centre(body.height // 2, f" {blind.upper()} ", Ink.TECHNICAL_LIT)
+        canvas.centre(canvas.height // 2, f" {blind.upper()} ", Ink.TECHNICAL_LIT)
 
-    canvas.right(canvas.width, 1, f"HR {rate}" if side > 4 else "HR", Ink.DIM)
-    if (glyphs := numerals(rate.rjust(3), side - 2, canvas.height - 2)) is None:
-        canvas.right(canvas.width, 2, rate, ink)
-    else:
-        canvas.picture(glyphs, ink, canvas.width - glyphs.shape[1], 2)
 
-    standing = bed.alerts.standing()
-    state = alarm_text(standing[0]) if standing else rhythm_name(vitals) if vitals else ""
-    bar = flashing_ink(standing[0], now) if standing else Ink.BAR
-    canvas.part(0, 0, canvas.width, 1).fill(bar)
-    name_ink = Ink.SELECTED if selected else Ink.BAR_STRONG
-    x = canvas.text(0, 0, ">" if selected else " ", name_ink)
-    x = canvas.text(x, 0, bed.name, name_ink, max(canvas.width // 3, canvas.width - 32))
-    x = canvas.text(x, 0, " ", name_ink)
-    if bed.simulated:
-        x = canvas.text(x, 0, "SIM", Ink.TAG)
-    x = max(x + 1, canvas.width - 1 - width_of(state))
-    canvas.text(x, 0, state, bar)
+def _draw_numbers(canvas: Canvas, bed: BedState, now: float) -> None:
+    vitals = bed.vitals(now)
+    rate, ink = rate_text(vitals), rate_ink(bed, vitals)
+    glyphs = numerals(rate.rjust(3), canvas.width, canvas.height - 1)
+    if glyphs is None:
+        canvas.right(canvas.width, 0, "HR", Ink.DIM)
+        canvas.right(canvas.width, 1, rate, ink)
+        return
+    canvas.right(canvas.width, 0, f"HR {rate}", Ink.DIM)
+    canvas.picture(glyphs, ink, canvas.width - glyphs.shape[1], 1)
+    y = len(glyphs) + 1 + (canvas.height > len(glyphs) + 3)
+    ink = value_ink(bed, {"pvc_rate"}, Ink.DIM)
+    canvas.right(canvas.width, y, f"PVC/min {pvc_text(bed, vitals)}", ink)

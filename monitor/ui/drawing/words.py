@@ -1,6 +1,10 @@
 """How rhythms and alarms are worded and lit."""
 
+from collections.abc import Container
+
+from monitor.alarms.catalog import CATALOG
 from monitor.events import Priority, Quality, Rhythm, Vitals
+from monitor.ui.drawing.canvas import width_of
 from monitor.ui.drawing.ink import Ink, alarm_ink
 from monitor.ui.state.alerts import Alert
 from monitor.ui.state.bed import BedState
@@ -24,9 +28,28 @@ _RHYTHMS = {
     Rhythm.VF: "V-fib",
 }
 
+_BRIEF = {
+    "vf": "V-fib",
+    "vt": "V-tach",
+    "extreme_brady": "Extreme brady",
+    "extreme_tachy": "Extreme tachy",
+    "v_run": "V run",
+    "svt": "SVT",
+    "af": "Atrial fib",
+    "pvc_rate": "PVCs high",
+    "v_beat": "V beat",
+    "s_beat": "S beat",
+    "f_beat": "F beat",
+}
 
-def rhythm_name(vitals: Vitals) -> str:
+_LIMIT_ALARMS = {"extreme_brady", "extreme_tachy", "brady", "tachy"}
+_RATE_ALARMS = {"asystole", "vf", "vt", "svt", *_LIMIT_ALARMS}
+
+
+def rhythm_name(bed: BedState, vitals: Vitals) -> str:
     """Return the rhythm as a monitor names it."""
+    if vitals.rhythm is Rhythm.REGULAR and any(a.name == "pvc_rate" for a in bed.alerts.standing()):
+        return "Regular with PVCs"
     return _RHYTHMS.get(vitals.rhythm, vitals.rhythm.capitalize())
 
 
@@ -35,10 +58,31 @@ def rate_text(vitals: Vitals | None) -> str:
     return "---" if vitals is None or vitals.hr is None else str(vitals.hr)
 
 
-def alarm_text(alert: Alert) -> str:
+def pvc_text(bed: BedState, vitals: Vitals | None) -> str:
+    """Return the V beats of the last minute, or dashes while beats cannot be counted."""
+    counting = vitals is not None and vitals.quality is Quality.GOOD
+    return str(bed.pvcs_a_minute()) if counting else "--"
+
+
+def alarm_title(alert: Alert) -> str:
+    """Return what all alarms of this kind are called."""
+    return CATALOG[alert.name].title if alert.name in CATALOG else alert.name
+
+
+def alarm_words(alert: Alert, room: int) -> str:
+    """Return the fullest wording of an alarm that fits in `room` cells, or else the shortest."""
+    title, text = alarm_title(alert), alert.text
+    if alert.name in _LIMIT_ALARMS and not text.startswith(title):
+        text = f"{title}: {text[:1].lower()}{text[1:]}"
+    fitting = (words for words in (text, title) if width_of(words) <= room)
+    return next(fitting, _BRIEF.get(alert.name, title))
+
+
+def alarm_text(alert: Alert, room: int) -> str:
     """Return an alarm with the mark of its priority, so that colour is never the only sign."""
-    text = alert.text.upper() if alert.priority is Priority.HIGH else alert.text
-    return f"{MARKS[alert.priority]} {text}"
+    mark = MARKS[alert.priority]
+    words = alarm_words(alert, room - len(mark) - 1)
+    return f"{mark} {words.upper() if alert.priority is Priority.HIGH else words}"
 
 
 def alarm_state(alert: Alert) -> str:
@@ -48,15 +92,30 @@ def alarm_state(alert: Alert) -> str:
     return "latched" if alert.latched else ""
 
 
+def alarm_note(alert: Alert) -> str:
+    """Return what sets a standing alarm apart from one that is new, to put after its text."""
+    state = alarm_state(alert)
+    return f" ({state})" if state in ("acked", "latched") else ""
+
+
 def flashing_ink(alert: Alert, now: float) -> Ink:
-    """Return the ink of a standing alarm at this instant. Acknowledging ends the flashing."""
-    hz = 0.0 if alert.acknowledged else FLASH_HZ.get(alert.priority, 0.0)
-    return alarm_ink(alert.priority, lit=now * hz % 1 < 0.6)
+    """Return the band of a standing alarm at this instant.
+
+    Acknowledging ends the flashing, and leaves only a high alarm lit.
+    """
+    lit = now * FLASH_HZ.get(alert.priority, 0.0) % 1 < 0.6
+    if alert.acknowledged:
+        lit = alert.priority is Priority.HIGH
+    return alarm_ink(alert.priority, "LIT" if lit else "BAR")
 
 
-def rate_ink(bed: BedState) -> Ink:
-    """Return the colour of the worst high or medium condition that is present, else green."""
-    for alert in bed.alerts.standing():
-        if alert.active and alert.priority in (Priority.HIGH, Priority.MEDIUM):
-            return alarm_ink(alert.priority)
-    return Ink.RATE
+def rate_ink(bed: BedState, vitals: Vitals | None) -> Ink:
+    """Return the colour of the heart rate: green only while there is one and it is not alarming."""
+    known = vitals is not None and vitals.hr is not None
+    return value_ink(bed, _RATE_ALARMS, Ink.RATE if known else Ink.TECHNICAL)
+
+
+def value_ink(bed: BedState, alarms: Container[str], usual: Ink) -> Ink:
+    """Return the colour of the worst of some alarms that is active, or else the `usual` one."""
+    active = (alert for alert in bed.alerts.standing() if alert.active and alert.name in alarms)
+    return next((alarm_ink(alert.priority) for alert in active), usual)

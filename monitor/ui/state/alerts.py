@@ -1,5 +1,6 @@
 """One bed's alarms, as a list to read and as a worst one to show."""
 
+import math
 from collections import deque
 from dataclasses import dataclass, field
 
@@ -7,8 +8,8 @@ from monitor.alarms.catalog import severity, visible
 from monitor.events import Alarm, AlarmState, Priority
 from monitor.ui.state.history import History
 
-GROUP_S = 30
-"""An alert that comes again within this time joins its earlier row, unless it is a high one."""
+GROUP_S = {Priority.MEDIUM: 60, Priority.TECHNICAL: 60, Priority.LOW: 300}
+"""An alert that comes again within this time joins its earlier row. A high one never does."""
 
 MOMENT_S = 4
 """How long a momentary alert stands in the banner."""
@@ -20,6 +21,7 @@ CLIP_S = (10, 8)
 MOST_CLIPS = 24
 MOST_ROWS = 200
 
+_BEAT_ALARMS = ("v_beat", "f_beat", "s_beat")
 _RANK = {Priority.HIGH: 3, Priority.MEDIUM: 2, Priority.TECHNICAL: 1, Priority.LOW: 0}
 
 
@@ -39,6 +41,7 @@ class Alert:
     """When the latest stopped standing by itself."""
     active: bool = False
     acknowledged: bool = False
+    sounded: bool = False
     clip: History | None = None
 
     @property
@@ -64,14 +67,23 @@ class Alerts:
     def __init__(self) -> None:
         self._rows: list[Alert] = []
         self._standing: list[Alert] = []
+        self._now = 0.0
         self.version = 0
         """Changes whenever anything here does."""
 
     def rows(self) -> list[Alert]:
-        """Return the alarms that still stand, worst first, then the others, newest first."""
+        """Return the alarms that still stand, then single beats, then the rest, newest first.
+
+        The rows of single beats keep their order, so that none moves from under a finger.
+        """
+        latched = {row.name: row for row in self._rows if row.latched}
 
         def order(alert: Alert) -> tuple[float, ...]:
-            return (1, *alert.urgency) if alert.active or alert.latched else (0, alert.t)
+            if alert.active or latched.get(alert.name) is alert:
+                return 2, *alert.urgency
+            if alert.name in _BEAT_ALARMS and self._now - alert.until <= GROUP_S[Priority.LOW]:
+                return 1, severity(alert.name)
+            return 0, alert.t
 
         return sorted(self._rows, key=order, reverse=True)
 
@@ -99,6 +111,7 @@ class Alerts:
 
     def advance(self, now: float) -> None:
         """Work out what stands at the bed's time `now`."""
+        self._now = now
         current = [
             row
             for row in self._rows
@@ -128,13 +141,13 @@ class Alerts:
     def _begin(self, alarm: Alarm) -> None:
         momentary = alarm.state is AlarmState.ONCE
         alert = next((row for row in reversed(self._rows) if row.name == alarm.name), None)
-        if alert is None or alarm.priority is Priority.HIGH or alarm.t - alert.until > GROUP_S:
+        if alert is None or alarm.t - alert.until > GROUP_S.get(alarm.priority, -math.inf):
             self._drop(self._rows, MOST_ROWS - 1)
             alert = Alert(alarm.name, alarm.priority, momentary)
             self._rows.append(alert)
         alert.id, alert.text, alert.momentary = alarm.id, alarm.text, momentary
         alert.active, alert.acknowledged, alert.clip = not momentary, False, None
-        alert.until = alarm.t + MOMENT_S
+        alert.sounded, alert.until = False, alarm.t + MOMENT_S
         alert.times.append(alarm.t)
         alert.count += 1
 

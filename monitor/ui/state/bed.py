@@ -1,5 +1,6 @@
 """Everything that the screen can show of one bed."""
 
+import math
 import time
 from collections import Counter
 from collections.abc import Sequence
@@ -55,7 +56,6 @@ class BedState:
         self.counts: Counter[Label] = Counter()
         self.abnormal: Shape | None = None
         """The latest S, V or F beat."""
-        self.last_beat: Beat | None = None
         self._block_s = 0.0
         self._playhead = Playhead()
         self._vitals: Vitals | None = None
@@ -77,6 +77,11 @@ class BedState:
         return self.info is not None and self.info.simulated
 
     @property
+    def failed(self) -> bool:
+        """The source has given up, while other beds go on."""
+        return self.status.startswith("failed")
+
+    @property
     def paused(self) -> bool:
         """This is a replay that has been paused."""
         return self.transport is not None and self.transport.paused and not self.ended
@@ -89,6 +94,8 @@ class BedState:
             return "Paused"
         quality = self._vitals.quality if self._vitals else Quality.GOOD
         alarms = {alert.name for alert in self.alerts.standing()}
+        if self._heard is None and "no_data" not in alarms:
+            return "Waiting for signal"
         silent = self._heard is None or now - self._heard > STALE_S
         if silent or "no_data" in alarms or quality is Quality.NO_DATA:
             return "No signal"
@@ -98,6 +105,11 @@ class BedState:
         """Return the latest vitals, unless they are stale."""
         fresh = self._vitals is not None and self.t - self._vitals.t <= STALE_S
         return self._vitals if fresh and not self.blindness(now) else None
+
+    def keep_time(self, now: float) -> None:
+        """Call this every frame, so that a replay's pause is not taken for silence."""
+        if self.paused and self._heard is not None:
+            self._heard = now
 
     def edge(self, now: float) -> float:
         """Bring the trace up to date, and return the time at which a moving one ends."""
@@ -158,7 +170,13 @@ class BedState:
                 self.trend.add_rate(event.t, event.hr)
             else:
                 self._add_beat(event)
-        self.alerts.advance(self.t)
+        self.alerts.advance(math.inf if self.ended else self.t)
+
+    def end(self) -> None:
+        """Take the end of the source. Only latched alarms stand from here on."""
+        self.break_off()
+        self.ended = True
+        self.alerts.advance(math.inf)
 
     def break_off(self) -> None:
         """Finish the trace, because the signal does not go on from here."""
@@ -166,6 +184,7 @@ class BedState:
         if self._filter is not None:
             self._filter.flush()
             self._filter = None
+            self.history.add_break(self.t)
         self._cut_abnormal(finished=True)
 
     def settle(self) -> None:
@@ -185,7 +204,6 @@ class BedState:
         self.history.add_beat(beat.t, beat.label)
         self.trend.add_beat(beat.t, beat.label)
         self.counts[beat.label] += 1
-        self.last_beat = beat
         if beat.label in (Label.S, Label.V, Label.F):
             self._cut_abnormal(finished=False)
             self._uncut = beat
@@ -211,6 +229,6 @@ class BedState:
 
 def duration(seconds: float) -> str:
     """Return ``m:ss``, or ``h:mm:ss`` from an hour on."""
-    minutes, second = divmod(max(0, int(seconds)), 60)
+    minutes, second = divmod(max(0, int(seconds + 1e-3)), 60)
     hours, minute = divmod(minutes, 60)
     return f"{hours}:{minute:02}:{second:02}" if hours else f"{minute}:{second:02}"

@@ -45,5 +45,4 @@ class Beds(Observer):
         self._named[bed].status = text
 
     def on_end(self, bed: str) -> None:
-        self._named[bed].break_off()
-        self._named[bed].ended = True
+        self._named[bed].end()

@@ -70,6 +70,8 @@ class Desk:
     def advance(self) -> None:
         """Begin a frame."""
         self.now = self.beds.clock()
+        for bed in self.beds.all:
+            bed.keep_time(self.now)
 
     def on_screen(self) -> list[BedState]:
         """Return the beds that the page shows."""
@@ -80,12 +82,16 @@ class Desk:
 
     def rings(self) -> bool:
         """Say whether the bell is due. Single beats and couplets are seen but not heard."""
-        waiting = (
-            alert.priority
+        waiting = [
+            alert
             for _, alert in self.beds.standing()
             if not alert.acknowledged and not (alert.momentary and alert.priority is Priority.LOW)
-        )
-        return self.sound.rings(self.now, next(waiting, None))
+        ]
+        priority = waiting[0].priority if waiting else None
+        new = [alert for alert in waiting if alert.priority is priority and not alert.sounded]
+        for alert in new:
+            alert.sounded = True
+        return self.sound.rings(self.now, priority, bool(new))
 
     def tell(self, text: str) -> None:
         """Show a notice."""
@@ -124,11 +130,13 @@ class Desk:
     def acknowledge(self, bed: BedState) -> None:
         """Acknowledge every alarm of one bed."""
         if all(alert.acknowledged for alert in bed.alerts.standing()):
-            self.tell(f"Nothing to acknowledge at {bed.name}")
+            elsewhere = any(not alert.acknowledged for _, alert in self.beds.standing())
+            hint = "; n opens the next alarming bed" if elsewhere else ""
+            self.tell(f"Nothing to acknowledge at {bed.name}{hint}")
             return
         self.ward.acknowledge(bed.name)
         bed.alerts.acknowledge()
-        bed.alerts.advance(bed.t)
+        bed.add_events([])
 
     def relearn(self, bed: BedState) -> None:
         self.ward.relearn(bed.name)

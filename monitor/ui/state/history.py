@@ -2,6 +2,9 @@
 
 from array import array
 from bisect import bisect_left
+from collections import deque
+
+import numpy as np
 
 from monitor.analysis.findings import FS
 from monitor.events import Label
@@ -9,6 +12,8 @@ from monitor.ui.state.ring import Ring, Values
 from replay.recording import Signal
 
 HISTORY_S = 660
+
+_MOST_BREAKS = 1000
 
 
 class History:
@@ -18,6 +23,7 @@ class History:
         self._ring = Ring(round(seconds * FS))
         self._times = array("d")
         self._labels: list[Label] = []
+        self._breaks: deque[float] = deque(maxlen=_MOST_BREAKS)
         self.version = 0
         """Changes whenever a beat is added."""
 
@@ -38,6 +44,15 @@ class History:
     def skip_to(self, t: float) -> None:
         """Let time pass without signal."""
         self._ring.skip_to(round(t * FS))
+
+    def add_break(self, t: float) -> None:
+        """Note that the signal is not continuous at `t`, even if none is missing."""
+        self._breaks.append(t)
+
+    def unbroken(self, start: float, stop: float) -> bool:
+        """Say whether one stretch of signal joins two times."""
+        samples = self.samples(round(start * FS), round(stop * FS))
+        return not np.isnan(samples).any() and not any(start < t < stop for t in self._breaks)
 
     def add_beat(self, t: float, label: Label) -> None:
         """Store a beat, and forget those whose signal has gone."""
@@ -60,6 +75,7 @@ class History:
     def clip(self, start: float, stop: float) -> "History":
         """Return a copy of one stretch, which outlives its place here."""
         clip = History(stop - start)
+        clip._breaks.extend(t for t in self._breaks if start < t < stop)
         first = round(start * FS)
         clip._ring.write(first, self.samples(first, round(stop * FS)))
         for beat in self.beats(start, stop):

@@ -31,11 +31,14 @@ class Sound:
         """Begin a pause, or end one early."""
         self._paused_until = now if self.paused_for(now) else now + SOUND_PAUSE_S
 
-    def rings(self, now: float, priority: Priority | None) -> bool:
-        """Say whether a pulse is due. Call this every frame."""
+    def rings(self, now: float, priority: Priority | None, new: bool = False) -> bool:
+        """Say whether a pulse is due. Call this every frame.
+
+        A `new` alarm does not wait for the next burst of an earlier one of its priority.
+        """
         if self.paused_for(now):
             priority = None
-        if priority is not self._priority:
+        if priority is not self._priority or (new and not self._pulses):
             self._priority, self._next_burst, self._pulses = priority, now, []
         if priority is not None and now >= self._next_burst:
             moments, period = _BURSTS[priority]

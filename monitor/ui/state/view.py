@@ -6,11 +6,16 @@ from monitor.analysis.findings import FS
 from monitor.ui.state.alerts import Alert
 from monitor.ui.state.reference import Reference
 
-SCALES = (3, 6, 9, 12, 18, 36, 72)
+SCALES = (3, 6, 9, 12, 18, 24, 36, 72)
 """Samples at 360 Hz in a column of dots."""
 
 _USUAL = SCALES.index(9)
 _MOST_ZOOM = 8
+
+
+def scale_for(width: int, seconds: float) -> int:
+    """Return the finest of the usual scales at which `width` cells hold `seconds`."""
+    return next((n for n in SCALES[_USUAL:] if 2 * width * n >= seconds * FS), SCALES[-1])
 
 
 @dataclass(slots=True)
@@ -41,8 +46,7 @@ class View:
 
     def per_dot(self, width: int, seconds: float) -> int:
         """Return the scale for a trace of `width` cells that is meant to hold `seconds`."""
-        enough = (i for i in range(_USUAL, len(SCALES)) if 2 * width * SCALES[i] >= seconds * FS)
-        self._usual = next(enough, len(SCALES) - 1)
+        self._usual = SCALES.index(scale_for(width, seconds))
         return SCALES[_within(self._usual + self.scale, 0, len(SCALES) - 1)]
 
     def change_scale(self, steps: int) -> None:

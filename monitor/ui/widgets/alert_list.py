@@ -4,20 +4,20 @@ from textual.events import Click
 
 from monitor.ui.drawing.canvas import Canvas
 from monitor.ui.drawing.ink import Ink, alarm_ink
-from monitor.ui.drawing.words import MARKS, alarm_state
+from monitor.ui.drawing.words import MARKS, alarm_state, alarm_words
 from monitor.ui.state.alerts import Alert
 from monitor.ui.state.bed import BedState
 from monitor.ui.widgets.panel import BedPanel
 
 
 class AlertList(BedPanel):
-    """The selection stays with its alert when rows move, and the list scrolls to keep it in view."""
+    """The selection stays with its alert when rows move, and is kept in view."""
 
     _first = 0
     _rows: tuple[Alert, ...] = ()
 
     def bed_state(self, bed: BedState) -> object:
-        return bed.alerts.version, _selected(bed)
+        return bed.alerts.version, int(bed.t), _selected(bed)
 
     def paint_bed(self, canvas: Canvas, bed: BedState) -> None:
         rows, selected, room = bed.alerts.rows(), _selected(bed), canvas.height - 1
@@ -27,11 +27,12 @@ class AlertList(BedPanel):
         shown = f"{self._first + 1}-{self._first + room} of {len(rows)}"
         canvas.heading("Alerts", shown if len(rows) > room else "")
         if not rows:
-            canvas.text(2, 1, "none", Ink.DIM)
+            canvas.text(2, 1, "None so far", Ink.DIM)
         stamps = [bed.stamp(alert.t) for alert in self._rows]
         for y, (alert, stamp) in enumerate(zip(self._rows, stamps, strict=True), 1):
             line = canvas.part(0, y, canvas.width - 1, 1)
-            _draw_row(line, self._first + y, stamp.rjust(max(map(len, stamps))), alert)
+            fresh = alert.momentary and bed.t < alert.until
+            _draw_row(line, self._first + y, stamp.rjust(max(map(len, stamps))), alert, fresh)
             if alert is selected:
                 line.text(0, 0, ">", Ink.SELECTED)
                 line.inks[:] = Ink.SELECTED
@@ -45,12 +46,13 @@ def _selected(bed: BedState) -> Alert | None:
     return bed.view.review.alert if bed.view.review else None
 
 
-def _draw_row(line: Canvas, number: int, stamp: str, alert: Alert) -> None:
+def _draw_row(line: Canvas, number: int, stamp: str, alert: Alert, fresh: bool) -> None:
     ink, state = alarm_ink(alert.priority), alarm_state(alert)
     line.text(1, 0, str(number) if number <= 9 else "", Ink.DIM)
     x = line.text(3, 0, stamp, Ink.DIM) + 1
     x = line.text(x, 0, MARKS[alert.priority].ljust(3), ink) + 1
     stop = line.right(line.width, 0, state, ink) - bool(state)
     count = f" x{alert.count}" if alert.count > 1 else ""
-    x = line.text(x, 0, alert.text, ink if state else Ink.TEXT, stop - x - len(count))
+    room = stop - x - len(count)
+    x = line.text(x, 0, alarm_words(alert, room), ink if state or fresh else Ink.TEXT, room)
     line.text(x, 0, count, Ink.STRONG)

@@ -1,50 +1,63 @@
 """The worst alarm."""
 
+from typing import NamedTuple
+
 from monitor.events import Priority
-from monitor.ui.drawing.canvas import Canvas, width_of
+from monitor.ui.drawing.canvas import Canvas, shortened, width_of
 from monitor.ui.drawing.ink import Ink
-from monitor.ui.drawing.words import alarm_state, alarm_text, flashing_ink
+from monitor.ui.drawing.words import alarm_note, alarm_text, flashing_ink
 from monitor.ui.state.alerts import Alert
 from monitor.ui.state.bed import BedState
 from monitor.ui.state.desk import Page
 from monitor.ui.widgets.panel import Panel
 
-_Field = tuple[str, str, Ink]
+_Found = list[tuple[BedState, Alert]]
+
+
+class _Field(NamedTuple):
+    text: str
+    ink: Ink
 
 
 class Banner(Panel):
     """Technical alarms have a field of their own, so that a patient's alarm never hides them."""
 
     def state(self) -> list[_Field]:
-        desk = self.desk
+        desk, width = self.desk, self.app.size.width
         standing, beds = desk.beds.standing(), desk.beds.all
         if desk.page is Page.BED:
             standing, beds = [entry for entry in standing if entry[0] is desk.bed], desk.on_screen()
         technical = [entry for entry in standing if entry[1].priority is Priority.TECHNICAL]
         patient = [entry for entry in standing if entry[1].priority is not Priority.TECHNICAL]
-        fields = [self._field(found, len(beds) > 1) for found in (patient, technical) if found]
-        blind = [reason for bed in beds if (reason := bed.blindness(desk.now))]
-        if len(blind) == len(beds) and not technical:
-            reason = blind[0].lower() if len(set(blind)) == 1 else "no signal"
-            fields.append((f"Not monitoring: {reason}", "", Ink.TECHNICAL))
-        return fields or [("No alarms", "", Ink.DIM)]
+        named, fields = len(beds) > 1, []
+        if technical:
+            fields.append(self._field(technical, named, width * 2 // 5 if patient else width))
+        elif all(bed.blindness(desk.now) for bed in beds):
+            reasons = {str(bed.blindness(desk.now)).lower() for bed in beds}
+            reason = reasons.pop() if len(reasons) == 1 else "no signal"
+            fields.append(_Field(f"Not monitoring: {reason}", Ink.TECHNICAL_BAR))
+        if patient:
+            room = width - sum(_width(field, width) for field in fields)
+            fields.insert(0, self._field(patient, named, room))
+        return fields or [_Field("No alarms", Ink.CALM)]
 
     def paint(self, canvas: Canvas) -> None:
+        stop = canvas.width
         fields = self.state()
-        second = min(width_of("".join(fields[-1][:2])) + 4, canvas.width * 2 // 5)
-        edges = [0, canvas.width - second, canvas.width] if len(fields) > 1 else [0, canvas.width]
-        for (text, note, ink), start, stop in zip(fields, edges, edges[1:], strict=False):
+        for field in reversed(fields):
+            start = 0 if field is fields[0] else stop - _width(field, canvas.width)
             part = canvas.part(start, 0, stop - start, canvas.height)
-            part.fill(ink)
-            width = min(width_of(text), max(part.width - 2 - width_of(note), part.width // 2))
-            x = max(1, (part.width - width - width_of(note)) // 2)
-            y = (part.height - 1) // 2
-            part.text(part.text(x, y, text, ink, width), y, note, ink)
+            part.fill(field.ink)
+            part.centre((part.height - 1) // 2, field.text, field.ink)
+            stop = start
 
-    def _field(self, found: list[tuple[BedState, Alert]], named: bool) -> _Field:
+    def _field(self, found: _Found, named: bool, room: int) -> _Field:
         bed, alert = found[0]
-        text = alarm_text(alert) + (f" · {bed.name}" if named else "")
-        state = alarm_state(alert)
-        note = f"  ({state})" if state in ("acked", "latched") else ""
-        note += f"  +{len(found) - 1} more" if len(found) > 1 else ""
-        return text, note, flashing_ink(alert, self.desk.now)
+        where = f" · {shortened(bed.name, room // 3)}" if named else ""
+        rest = where + alarm_note(alert) + (f"  +{len(found) - 1} more" if len(found) > 1 else "")
+        text = alarm_text(alert, room - 2 - width_of(rest)) + rest
+        return _Field(text, flashing_ink(alert, self.desk.now))
+
+
+def _width(field: _Field, whole: int) -> int:
+    return min(width_of(field.text) + 4, whole * 2 // 5)

@@ -22,14 +22,14 @@ class BeatShapes(BedPanel):
         left = canvas.part(0, 0, half, canvas.height)
         right = canvas.part(half, 0, canvas.width, canvas.height)
         dominant, abnormal = self.desk.ward.dominant_beat(bed.name), bed.abnormal
-        left.heading("Dominant" if half >= 12 else "Usual")
+        left.titled("Dominant" if half >= 11 else "Usual")
         shapes: list[tuple[Canvas, NDArray[np.floating], Ink]] = []
         if dominant is None:
             left.centre(left.height // 2, "learning", Ink.DIM)
         else:
             shapes.append((left, dominant, Ink.TRACE))
         if abnormal is None:
-            right.heading("Abnormal" if half >= 12 else "Last")
+            right.heading("Abnormal" if half >= 11 else "Last")
             right.centre(right.height // 2, "none", Ink.DIM)
         else:
             ink = BEAT_INKS[abnormal.label]
@@ -43,11 +43,10 @@ class BeatShapes(BedPanel):
         everything = np.concatenate([wave for _, wave, _ in shapes])
         window = Window(float(np.nanmin(everything)), float(np.nanmax(everything)) + 1e-12)
         for part, wave, ink in shapes:
-            width, height = half - 2, part.height - 1
+            width, height = half - 3, part.height - 1
             if width > 0 and height > 0:
-                part.picture(
-                    braille.line(*braille.squeeze(wave, 2 * width), window, height), ink, 1, 1
-                )
+                glyphs = braille.line(braille.squeeze(wave, 2 * width), window, height)
+                part.picture(glyphs, ink, 1 + (part is left), 1)
 
 
 def _levelled(wave: NDArray[np.floating]) -> NDArray[np.floating]:

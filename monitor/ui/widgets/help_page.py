@@ -50,7 +50,7 @@ class HelpPage(Panel):
         for title, lines in _sections().items():
             column = heights.index(min(heights))
             x = (canvas.width - count * width) // 2 + column * width
-            part = sheet.part(x, heights[column], width, len(lines) + 1)
+            part = sheet.part(x, heights[column], width - 1, len(lines) + 1)
             part.heading(title)
             for y, (label, ink, text) in enumerate(lines, 1):
                 part.text(1, y, label, ink)

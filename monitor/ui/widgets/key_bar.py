@@ -20,4 +20,4 @@ class KeyBar(Panel):
         x = 1
         for key in keys:
             x = canvas.text(x, 0, key.label, Ink.BAR_STRONG) + 1
-            x = canvas.text(x, 0, key.hint, Ink.BAR) + 2
+            x = canvas.text(x, 0, key.hint, Ink.BAR_DIM) + 2

@@ -7,7 +7,7 @@ from monitor.ui.drawing.strip import draw_strip, sweep
 from monitor.ui.state.bed import BedState
 from monitor.ui.widgets.panel import BedPanel
 
-_SECONDS = 3.5
+_SECONDS = 4.5
 
 
 class LiveTrace(BedPanel):

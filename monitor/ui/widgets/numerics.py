@@ -4,12 +4,21 @@ from monitor.events import Label, Quality
 from monitor.ui.drawing.canvas import Canvas
 from monitor.ui.drawing.digits import numerals
 from monitor.ui.drawing.ink import BEAT_INKS, Ink
-from monitor.ui.drawing.words import QUALITIES, rate_ink, rate_text, rhythm_name
+from monitor.ui.drawing.words import (
+    QUALITIES,
+    pvc_text,
+    rate_ink,
+    rate_text,
+    rhythm_name,
+    value_ink,
+)
 from monitor.ui.state.bed import BedState
 from monitor.ui.widgets.panel import BedPanel
 
-_HEART_S = 0.2
-_LINES = 5
+_LIMITS = 3
+"""Columns for the alarm limits, on the left of the rate."""
+_COUNT = 7
+_RHYTHM_ALARMS = {"asystole", "vf", "vt", "svt", "af"}
 
 
 class Numerics(BedPanel):
@@ -17,38 +26,37 @@ class Numerics(BedPanel):
 
     def bed_state(self, bed: BedState) -> object:
         now = self.desk.now
-        return (
-            bed.vitals(now),
-            bed.blindness(now),
-            bed.history.version,
-            self._pulse(bed),
-            rate_ink(bed),
-        )
+        return bed.vitals(now), bed.blindness(now), bed.history.version, bed.alerts.version
 
     def paint_bed(self, canvas: Canvas, bed: BedState) -> None:
         vitals = bed.vitals(self.desk.now)
-        rate, ink = rate_text(vitals), rate_ink(bed)
-        canvas.heading(f"HR {rate} bpm", ink=ink)
-        canvas.right(canvas.width - 1, 0, " ♥ " if self._pulse(bed) else "", ink)
-        body = canvas.part(1, 1, canvas.width - 2, canvas.height - 1)
-        spare = max(0, body.height - _LINES)
+        rate, ink = rate_text(vitals), rate_ink(bed, vitals)
+        body = canvas.titled(f"HR {rate} bpm", ink=ink).part(1, 0, canvas.width - 3, canvas.height)
+        lines = 3 + -(-len(Label) // _counts_a_line(body))
         y = 0
-        if (glyphs := numerals(rate.rjust(3), body.width, spare or body.height - 1)) is not None:
-            margin = int(spare >= len(glyphs) + 2)
-            body.picture(glyphs, ink, body.width - glyphs.shape[1], margin)
-            y = len(glyphs) + 2 * margin
-        name = rhythm_name(vitals) if vitals else bed.blindness(self.desk.now) or "Starting"
-        body.right(body.width, y, name, ink if vitals else Ink.TECHNICAL)
+        room = body.height - lines if body.height >= lines + 4 else body.height - 1
+        if (glyphs := numerals(rate.rjust(3), body.width - _LIMITS - 1, room)) is not None:
+            y = int(body.height >= len(glyphs) + lines + 2)
+            body.picture(glyphs, ink, body.width - glyphs.shape[1], y)
+            limits = self.desk.ward.limits(bed.name)
+            for row, name in (y, "tachy"), (y + len(glyphs) - 1, "brady"):
+                limit = "off" if name in limits.off else f"{getattr(limits, f'{name}_bpm'):.0f}"
+                body.right(_LIMITS, row, limit, Ink.DIM)
+            y += len(glyphs)
+        spare = body.height - y - lines
+        y += spare >= 1
+        if vitals is None:
+            body.right(body.width, y, bed.blindness(self.desk.now) or "Starting", Ink.TECHNICAL)
+        else:
+            ink = value_ink(bed, _RHYTHM_ALARMS, ink)
+            body.right(body.width, y, rhythm_name(bed, vitals), ink)
+        y += 1 + (spare >= 2)
+        ink = value_ink(bed, {"pvc_rate"}, Ink.STRONG)
+        _line(body, y, "PVC/min", pvc_text(bed, vitals), ink)
         good = vitals is not None and vitals.quality is Quality.GOOD
-        _line(body, y + 1, "PVC/min", str(bed.pvcs_a_minute()) if good else "--", Ink.STRONG)
         quality = QUALITIES[vitals.quality] if vitals else "--"
-        _line(body, y + 2, "Signal", quality, Ink.TEXT if good else Ink.TECHNICAL)
-        _counts(body.part(0, y + 3, body.width, body.height), bed)
-
-    def _pulse(self, bed: BedState) -> bool:
-        """The heart blinks when a beat is reported."""
-        beat = bed.last_beat
-        return beat is not None and bed.t - beat.at < _HEART_S and not bed.blindness(self.desk.now)
+        _line(body, y + 1, "Signal", quality, Ink.TEXT if good else Ink.TECHNICAL)
+        _counts(body.part(0, y + 2 + (spare >= 3), body.width, body.height), bed)
 
 
 def _line(canvas: Canvas, y: int, name: str, value: str, ink: Ink) -> None:
@@ -56,13 +64,17 @@ def _line(canvas: Canvas, y: int, name: str, value: str, ink: Ink) -> None:
     canvas.right(canvas.width, y, value, ink)
 
 
+def _counts_a_line(canvas: Canvas) -> int:
+    return max(1, min(len(Label), (canvas.width + 1) // _COUNT))
+
+
 def _counts(canvas: Canvas, bed: BedState) -> None:
-    """Write the beats of each class so far, as many to a line as fit."""
-    x = y = 0
-    for label in Label:
-        count = bed.counts[label]
-        text = str(count) if count < 10_000 else f"{count // 1000}k"
-        if x + len(text) + 2 > canvas.width:
-            x, y = 0, y + 1
-        x = canvas.text(x, y, label, BEAT_INKS[label]) + 1
-        x = canvas.text(x, y, text, Ink.TEXT) + 2
+    """Write the beats of each class so far."""
+    columns = _counts_a_line(canvas)
+    for place, label in enumerate(Label):
+        y, column = divmod(place, columns)
+        count, suffix = bed.counts[label], ""
+        if count >= 10_000:
+            count, suffix = (count // 1000, "k") if count < 10**6 else (count // 10**6, "M")
+        x = canvas.text(column * (canvas.width + 1) // columns, y, label, BEAT_INKS[label])
+        canvas.text(x + 1, y, f"{count}{suffix}", Ink.TEXT)

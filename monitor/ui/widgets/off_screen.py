@@ -1,9 +1,8 @@
 """The alarms of beds that the page does not show."""
 
-from monitor.alarms.catalog import CATALOG
-from monitor.ui.drawing.canvas import Canvas, width_of
+from monitor.ui.drawing.canvas import Canvas, shortened, width_of
 from monitor.ui.drawing.ink import Ink
-from monitor.ui.drawing.words import MARKS, flashing_ink
+from monitor.ui.drawing.words import alarm_text, flashing_ink
 from monitor.ui.widgets.panel import Panel
 
 _COUNT = len(" +999 more")
@@ -20,9 +19,7 @@ class OffScreen(Panel):
         for bed, alert in self.desk.beds.standing():
             if bed not in seen:
                 seen.add(bed)
-                title = CATALOG[alert.name].title if alert.name in CATALOG else alert.name
-                name = bed.name if len(bed.name) <= _NAME else "…" + bed.name[1 - _NAME :]
-                sign = f" {MARKS[alert.priority]} {name}: {title} "
+                sign = f" {alarm_text(alert, 0)} · {shortened(bed.name, _NAME)} "
                 signs.append((sign, flashing_ink(alert, self.desk.now)))
         return hidden, signs
 

@@ -1,17 +1,20 @@
 """A stretch of the past, held still while monitoring goes on."""
 
+from dataclasses import replace
+
 from monitor.analysis.findings import FS
 from monitor.ui.drawing.canvas import Canvas
 from monitor.ui.drawing.ecg import GUTTER, Axis
 from monitor.ui.drawing.ink import Ink, alarm_ink
 from monitor.ui.drawing.strip import draw_strip
-from monitor.ui.drawing.words import alarm_text
+from monitor.ui.drawing.words import alarm_text, alarm_title
 from monitor.ui.state.bed import BedState, duration
 from monitor.ui.state.desk import reviewed_history
 from monitor.ui.widgets.panel import BedPanel
 
-_BEAT_S = 4.5
+_BEAT_S = 4.8
 _EPISODE_S = 7.0
+_HEADING = len("- REVIEW  -  -")
 
 
 class ReviewStrip(BedPanel):
@@ -37,15 +40,18 @@ class ReviewStrip(BedPanel):
         review.t = max(review.t, history.oldest)
         axis = Axis.ending(review.t + (1 - review.place) * review.span, per_dot, width)
         window = bed.gain.at(min(axis.stop, review.t + 1)).zoomed(bed.view.zoom)
-        scales = draw_strip(canvas, bed, history, axis, window, stamps=True)
+        scales = draw_strip(canvas, bed, history, axis, window, stamps=True, ruled=True)
         if alert is None or review.mark is None:
             title = f"FROZEN at {bed.stamp(review.t)}, {duration(bed.t - review.t)} ago"
             canvas.heading(title, scales, Ink.TAG)
             return
-        title = f"REVIEW {alarm_text(alert)} at {bed.stamp(review.mark)}"
+        when = f" at {bed.stamp(review.mark)}"
         if alert.count > 1 and review.mark in alert.times:
             number = alert.count - len(alert.times) + alert.times.index(review.mark) + 1
-            title += f", {number} of {alert.count}"
-        canvas.heading(title, scales, Ink.TAG)
+            when += f", {number} of {alert.count}"
+        # The text of a group, with its numbers, is that of the latest alarm.
+        named = alert if review.mark == alert.t else replace(alert, text=alarm_title(alert))
+        room = canvas.width - len(when) - len(scales) - _HEADING
+        canvas.heading(f"REVIEW {alarm_text(named, room)}{when}", scales, Ink.TAG)
         if 0 <= (x := axis.column(review.mark)) < width:
             canvas.text(GUTTER + x, canvas.height - 1, "▲", alarm_ink(alert.priority))

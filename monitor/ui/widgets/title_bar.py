@@ -2,7 +2,7 @@
 
 import time
 
-from monitor.ui.drawing.canvas import Canvas, width_of
+from monitor.ui.drawing.canvas import Canvas, shortened, width_of
 from monitor.ui.drawing.ink import Ink
 from monitor.ui.state.bed import BedState, duration
 from monitor.ui.state.desk import Page
@@ -16,7 +16,9 @@ class TitleBar(Panel):
         desk = self.desk
         rest = desk.sound.paused_for(desk.now), time.strftime("%H:%M:%S")
         if desk.page is Page.BED and desk.bed is not None:
-            return desk.bed.name, desk.bed.simulated, _source(desk.bed), *rest
+            count = len(desk.beds.all)
+            place = f"bed {desk.selected + 1} of {count} · " if count > 1 else ""
+            return desk.bed.name, desk.bed.simulated, place + _source(desk.bed), *rest
         beds = desk.beds.all
         about = f"{len(beds)} bed{'s' * (len(beds) != 1)}"
         if desk.page is Page.WARD and len(beds) > desk.tiles:
@@ -33,14 +35,14 @@ class TitleBar(Panel):
             stop = canvas.right(stop, 0, f" SOUND OFF {duration(paused)} ", Ink.MEDIUM_LIT) - 1
         tag = " SIMULATED " if simulated else ""
         room = min(max(24, canvas.width // 3), stop - width_of(tag) - 2)
-        x = canvas.text(1, 0, name, Ink.BAR_STRONG, room) + 1
+        x = canvas.text(1, 0, shortened(name, room), Ink.BAR_STRONG) + 1
         x = canvas.text(x, 0, tag, Ink.TAG) + 1
         canvas.text(x, 0, about, Ink.BAR, stop - x)
 
 
 def _source(bed: BedState) -> str:
     transport = bed.transport
-    if transport is None or bed.status.startswith("failed"):
+    if transport is None or bed.failed:
         return f"ended · {bed.status}" if bed.ended else bed.status
     recording = transport.recording
     place = duration(transport.position)

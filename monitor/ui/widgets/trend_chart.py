@@ -12,7 +12,7 @@ from monitor.ui.state.bed import BedState
 from monitor.ui.state.gain import Window
 from monitor.ui.widgets.panel import BedPanel
 
-_AXIS = 5
+_AXIS = 4
 _BARS = np.array([ord(char) for char in " ▁▂▃▄▅▆▇█"], np.uint32)
 _FULL_BAR = 60
 """Beats a minute that fill a bar."""
@@ -27,20 +27,22 @@ class TrendChart(BedPanel):
     def paint_bed(self, canvas: Canvas, bed: BedState) -> None:
         trend = bed.trend
         span = f"{trend.span // 3600} h" if trend.span >= 3600 else f"{trend.span // 60} min"
-        canvas.heading("HR trend", span)
-        width, height = canvas.width - _AXIS - 1, canvas.height - 3
+        body = canvas.titled("HR trend", span)
+        width, height = body.width - _AXIS - 1, body.height - 2
         if width <= 0 or height <= 0:
             return
-        for y, label in enumerate((Label.V, Label.S), height + 1):
+        for y, label in enumerate((Label.V, Label.S), height):
             levels = np.ceil(np.minimum(trend.per_minute(label, width) / _FULL_BAR, 1) * 8)
-            canvas.right(_AXIS - 1, y, label, BEAT_INKS[label])
-            canvas.picture(_BARS[levels.astype(int)][None], BEAT_INKS[label], _AXIS, y)
+            body.right(_AXIS - 1, y, label, BEAT_INKS[label])
+            body.picture(_BARS[levels.astype(int)][None], BEAT_INKS[label], _AXIS, y)
+            body.part(_AXIS, y, width, 1).behind("·", Ink.RULE)
         low, high = trend.rates(2 * width)
-        if np.isnan(low).all():
-            return
-        bottom = min(60, 20 * math.floor((np.nanmin(low) - 1) / 20))
-        window = Window(max(0, bottom), max(100, 20 * math.ceil((np.nanmax(high) + 1) / 20)))
-        low, high = braille.join(low, high, np.append(np.nan, (low + high)[:-1] / 2))
-        canvas.picture(braille.line(low, high, window, height), Ink.TRACE, _AXIS, 1)
-        canvas.right(_AXIS - 1, height, f"{window.low:.0f}", Ink.DIM)
-        canvas.right(_AXIS - 1, 1, f"{window.high:.0f}", Ink.DIM)
+        least, most = np.fmin.reduce(low, initial=60), np.fmax.reduce(high, initial=100)
+        bottom, top = 20 * math.floor(least / 20), 20 * math.ceil(most / 20)
+        # The two numbers stand at the middles of the top and the bottom row.
+        half_row = (top - bottom) / max(1, height - 1) / 2
+        window = Window(bottom - half_row, top + half_row)
+        body.picture(braille.line((low, high), window, height), Ink.TRACE, _AXIS, 0)
+        for y, rate in ((0, top), (height - 1, bottom)) if height > 1 else ():
+            body.right(_AXIS - 1, y, str(rate), Ink.DIM)
+            body.part(_AXIS, y, width, 1).behind("·", Ink.RULE)

@@ -10,7 +10,7 @@ from monitor.ui.widgets.panel import Panel
 FRAME_S = 0.08
 """A ward is drawn half as often as a single bed."""
 
-_SMALLEST = (38, 5)
+_SMALLEST = (38, 4)
 _TALLEST = 14
 
 
@@ -18,10 +18,10 @@ def arrange(beds: int, width: int, height: int) -> tuple[int, int]:
     """Return the columns and rows of tiles: few columns, so that traces are long."""
     most_columns = max(1, (width + 1) // (_SMALLEST[0] + 1))
     most_rows = max(1, height // _SMALLEST[1])
-    for tile_height in (10, _SMALLEST[1]):
-        for columns in range(1, most_columns + 1):
+    for tile_height, widest in (10, 2), (5, most_columns), (_SMALLEST[1], most_columns):
+        for columns in range(1, min(widest, most_columns) + 1):
             rows = max(1, -(-beds // columns))
-            if rows * tile_height <= height and (columns <= 2 or tile_height == _SMALLEST[1]):
+            if rows * tile_height <= height:
                 return columns, rows
     return min(most_columns, max(1, beds)), most_rows
 

@@ -1,0 +1,1 @@
+"""The dashboard's speed, and its pictures."""
