@@ -3,7 +3,6 @@
 import argparse
 import re
 import sys
-from collections.abc import Iterator
 from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
@@ -15,9 +14,7 @@ from monitor.cli.replacing import replacing
 from replay.errors import InputError
 
 if TYPE_CHECKING:
-    from monitor.analysis.analyzer import Analyzer
-    from monitor.events import Event
-    from replay.recording import Recording, Signal
+    from replay.recording import Recording
 
 _LIVE_SOURCES = ("serial:", "ws://", "wss://", "listen://", "lsl:")
 
@@ -50,6 +47,7 @@ def main(args: argparse.Namespace) -> int:
     from monitor.analysis.analyzer import Analyzer
     from monitor.analysis.beats import load_model
     from monitor.config import load_config
+    from monitor.offline import analyse
     from monitor.outputs.annotations import ANNOTATOR, END_OF_FILE, AnnotationEncoder
     from monitor.outputs.event_log import open_event_file
     from monitor.outputs.report import Report
@@ -84,7 +82,7 @@ def main(args: argparse.Namespace) -> int:
         )
         if beats:
             beats.write(encoder.header())
-        for samples, events in _analyse(analyzer, recording, args.duration):
+        for samples, events in analyse(analyzer, recording, duration=args.duration):
             summary.add(events)
             if page:
                 report.add(samples, events)
@@ -134,18 +132,3 @@ def _open(args: argparse.Namespace) -> "Recording":
     if recording.info.simulated and recording.length is None and args.duration is None:
         raise InputError(f"{args.source} never ends; say how much to analyse with --duration")
     return recording
-
-
-def _analyse(
-    analyzer: "Analyzer", recording: "Recording", duration: float | None
-) -> Iterator[tuple["Signal", list["Event"]]]:
-    """Yield each block of the recording with its events."""
-    import numpy as np
-
-    left = round(min(duration * recording.info.fs, sys.maxsize)) if duration else sys.maxsize
-    for block in recording.blocks():
-        yield block[:left], analyzer.feed(block[:left])
-        left -= len(block)
-        if left <= 0:
-            break
-    yield np.empty(0), analyzer.flush()

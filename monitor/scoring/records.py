@@ -4,11 +4,12 @@ import multiprocessing
 import os
 import re
 import signal
+import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
@@ -18,11 +19,12 @@ from numpy.typing import NDArray
 from monitor.analysis.analyzer import Analyzer
 from monitor.analysis.beats import load_model
 from monitor.events import Beat
+from monitor.offline import analyse
 from monitor.scoring.comparison import LEARNING_SECONDS, Comparison, compare
 from monitor.scoring.reference import read_reference
 from replay.errors import EcgmonError, InputError
 from replay.readers import locate_record, open_recording
-from replay.recording import Signal
+from replay.recording import Recording, Signal
 
 __all__ = ["RecordScore", "Transform", "score_record", "score_records"]
 
@@ -68,17 +70,16 @@ def score_record(
         raise InputError(f"the annotations of {record} mark no beats to score against")
     loaded = load_model(model)
     recording = open_recording(f"{path}.hea", lead=lead)
-    fs = recording.info.fs
-    blocks: Iterable[Signal] = recording.blocks()
     if transform:
-        samples, fs = transform(recording.read(), fs)
-        blocks = [samples]
-    if measure_delay:
-        blocks = _cut(blocks, max(1, int(LIVE_PIECE_SECONDS * fs)))
-
-    analyzer = Analyzer(fs, model=loaded)
-    beats = [event for block in blocks for event in analyzer.feed(block) if isinstance(event, Beat)]
-    beats += [event for event in analyzer.flush() if isinstance(event, Beat)]
+        recording = _Transformed(recording, transform)
+    fs = recording.info.fs
+    piece = max(1, int(LIVE_PIECE_SECONDS * fs)) if measure_delay else sys.maxsize
+    beats = [
+        event
+        for _, events in analyse(Analyzer(fs, model=loaded), recording, piece=piece)
+        for event in events
+        if isinstance(event, Beat)
+    ]
     return RecordScore(
         name=f"{path.absolute().parent.name}/{path.name}",
         lead=recording.info.lead,
@@ -141,10 +142,14 @@ def was_trained_on(name: str, training_records: Iterable[str]) -> bool:
     return any(record.rpartition("/")[2] in (name, origin) for record in training_records)
 
 
-def _cut(blocks: Iterable[Signal], size: int) -> Iterator[Signal]:
-    for block in blocks:
-        for first in range(0, len(block), size):
-            yield block[first : first + size]
+class _Transformed(Recording):
+    def __init__(self, recording: Recording, transform: Transform) -> None:
+        self._samples, fs = transform(recording.read(), recording.info.fs)
+        self.name, self.length = recording.name, len(self._samples)
+        self.info = replace(recording.info, fs=fs)
+
+    def blocks(self, start: int = 0) -> Iterator[Signal]:
+        yield self._samples[start:]
 
 
 def _cores() -> int:

@@ -1,0 +1,42 @@
+"""Runs a recording through the core as fast as it can be read."""
+
+import sys
+from collections.abc import Iterator
+
+import numpy as np
+
+from monitor.analysis.analyzer import Analyzer
+from monitor.events import Event
+from replay.recording import Recording, Signal
+
+__all__ = ["analyse"]
+
+
+def analyse(
+    analyzer: Analyzer,
+    recording: Recording,
+    *,
+    duration: float | None = None,
+    piece: int = sys.maxsize,
+) -> Iterator[tuple[Signal, list[Event]]]:
+    """Yield each block of the first `duration` seconds with its events, then the last events.
+
+    The core gets at most `piece` samples at a time.
+    """
+    end = round(min(duration * recording.info.fs, sys.maxsize)) if duration else sys.maxsize
+    start = 0
+    for whole in recording.blocks():
+        block = whole[: end - start]
+        events: list[Event] = []
+        for run in recording.runs(start, block):
+            if run is None:
+                events += analyzer.gap(0)
+                continue
+            samples, lead_off = run
+            for first in range(0, len(samples), piece):
+                events += analyzer.feed(samples[first:][:piece], lead_off=lead_off)
+        yield block, events
+        start += len(block)
+        if start >= end:
+            break
+    yield np.empty(0), analyzer.flush()
