@@ -21,6 +21,7 @@ if TYPE_CHECKING:
         Rhythm,
         Vitals,
     )
+    from monitor.runtime.api import watch
     from replay.errors import EcgmonError, InputError
 
 __all__ = [
@@ -37,6 +38,7 @@ __all__ = [
     "Quality",
     "Rhythm",
     "Vitals",
+    "watch",
 ]
 
 _HOMES = {
@@ -44,6 +46,7 @@ _HOMES = {
     "EcgmonError": "replay.errors",
     "InputError": "replay.errors",
     "Limits": "monitor.alarms.limits",
+    "watch": "monitor.runtime.api",
 }
 
 

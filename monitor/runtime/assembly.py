@@ -73,5 +73,6 @@ class _Subscribers(Observer):
         self._listener = listener
 
     def on_events(self, bed: str, events: Sequence[Event]) -> None:
-        for event in events:
-            self._listener.publish(bed, event_json(event, live=True))
+        if self._listener.subscribed:
+            for event in events:
+                self._listener.publish(bed, event_json(event, live=True))

@@ -6,8 +6,10 @@ from collections.abc import Iterable
 from contextlib import aclosing
 from time import monotonic
 
+from monitor.runtime.backlog import Backlog
 from monitor.runtime.fanout import Fanout
 from monitor.runtime.load import Lag
+from monitor.runtime.rota import Rota
 from monitor.runtime.silence import Silence
 from monitor.runtime.supervisor import Supervisor
 from monitor.sources.base import Fault, Gap, Item, Samples, Source, Status
@@ -16,117 +18,158 @@ from replay.errors import EcgmonError
 FIRST_SAMPLE_S = 10.0
 """However short the duration, a device gets this long to start sending."""
 
-_TURN_S = 0.005
-"""Work after which a bed lets the others run, even if its source has more."""
+LATE_S = 0.1
+"""A real-time bed that is this late has its backlog analysed in one piece, which is far cheaper."""
 
+_REAL_TIME = 1.5
 _CONGESTION_POLL_S = 0.01
 
 
 class Bed:
-    """Carries a source's items through the analyzer to the observers."""
+    """Carries a source's items through the analyzer to the observers.
+
+    Its task only reads the source. The analysis is done when the rota gives the bed its turn.
+    """
 
     def __init__(
-        self, name: str, source: Source, core: Supervisor, out: Fanout, duration: float | None
+        self, source: Source, core: Supervisor, out: Fanout, rota: Rota, duration: float | None
     ) -> None:
-        self.name = name
+        self.name = core.bed
         self.source = source
         self.core = core
         self.lag = Lag()
-        self.busy_s = 0.0
-        """Time spent on this bed's items so far."""
         self._out = out
+        self._rota = rota
         self._duration = math.inf if duration is None else duration
-        self._complete = False
-        self._silence = Silence(monotonic()) if source.live else None
+        self._began = monotonic()
+        self._silence = Silence(self._began) if source.live else None
+        self._backlog = Backlog()
+        self._queued = self._complete = False
+        self._cleared: asyncio.Event | None = None
+        """Is there while the source is not being read, because the backlog must go first."""
+        self._taken_s = self._waited_s = 0.0
+        self._error: Exception | None = None
 
     @property
-    def _unpaced(self) -> bool:
+    def unpaced(self) -> bool:
+        """The source has no clock of its own, so it is never late and can be made to wait."""
         transport = self.source.transport
         return not self.source.live and (transport is None or not transport.speed)
 
     async def run(self) -> None:
         """Follow the source until it ends or the duration is reached."""
-        turn_ends = _TURN_S
-        async with aclosing(self.source.stream()) as stream:
+        source, silence, backlog = self.source, self._silence, self._backlog
+        async with aclosing(source.stream()) as stream:
             async for item in stream:
                 now = monotonic()
-                if self._silence is None:
-                    self._handle(item, now)
-                else:
-                    self._handle_all(self._silence.receive(item, now), now)
+                self._put((item,) if silence is None else silence.receive(item, now), now)
+                if backlog.full or self._taken_s >= self._duration:
+                    await self._clear_backlog()
                 if self._complete:
-                    return
-                self.busy_s += monotonic() - now
-                if self.busy_s >= turn_ends:
-                    turn_ends = self.busy_s + _TURN_S
-                    await asyncio.sleep(0)
-                    while self._unpaced and self._out.congested():
-                        await asyncio.sleep(_CONGESTION_POLL_S)
+                    break
+        await self._clear_backlog()
+        if self._error:
+            raise self._error
 
     def tick(self, now: float) -> bool:
         """Act on the passing of time, and return whether the duration is over.
 
-        Raises `EcgmonError` if it passed without a single sample.
+        Raises what ended the bed, such as `EcgmonError` if that passed without a single sample.
         """
-        self.lag.report(self.source.behind)
-        if self._silence is None:
-            return False
-        self._handle_all(self._silence.tick(now), now)
-        t, silent_s = self.core.analyzer.t, self._silence.uncounted(now)
-        if t == 0:
-            if silent_s >= max(self._duration, FIRST_SAMPLE_S):
-                raise EcgmonError(f"no signal came from {self.name} in {silent_s:.0f} s")
-        elif silent_s and t + silent_s >= self._duration:
-            self._gap(silent_s)
+        if self._error:
+            raise self._error
+        waited_s, self._waited_s = max(self._waited_s, self._backlog.waited(now)), 0.0
+        self.lag.report(0.0 if self.unpaced else waited_s)
+        if self._silence is not None and self._cleared is None:
+            self._put(self._silence.tick(now), now)
+            silent_s = self._silence.uncounted(now)
+            if self._taken_s == 0:
+                if silent_s >= max(self._duration, FIRST_SAMPLE_S):
+                    raise EcgmonError(f"no signal came from {self.name} in {silent_s:.0f} s")
+            elif silent_s and self._taken_s + silent_s >= self._duration:
+                self._put([Gap(silent_s)], now)
         return self._complete
 
     def abandon(self, reason: str) -> None:
         """Deliver the last beats of a source that failed, and raise ``no_data``."""
-        self._release()
+        self._settle()
         if self.core.analyzer.t:
             self._gap(0.0)
         self.report_fault("no_data", True, reason)
 
     def finish(self) -> None:
         """Deliver the last events."""
-        self._release()
+        self._settle()
         self._out.events(self.name, self.core.flush())
         self._out.tell("on_end", self.name)
 
     def report_fault(self, name: str, active: bool, text: str = "") -> None:
         self._out.events(self.name, self.core.report_fault(name, active, text))
 
-    def _release(self) -> None:
+    def _put(self, items: Iterable[Item], now: float) -> None:
+        for item in items:
+            seconds = self._backlog.put(item, now - self.source.behind)
+            self._taken_s += seconds
+            if isinstance(item, Fault):
+                if item.name == "no_data":
+                    self.lag.forget()
+            elif seconds and self._silence is not None:
+                self.lag.advance(seconds, now)
+            if not self._queued:
+                self._queued = True
+                self._rota.ask(self._work)
+
+    async def _clear_backlog(self) -> None:
+        if self._queued:
+            self._cleared = asyncio.Event()
+            await self._cleared.wait()
+            self._cleared = None
+        while self.unpaced and not self._complete and self._out.congested():
+            await asyncio.sleep(_CONGESTION_POLL_S)
+
+    def _settle(self) -> None:
+        """Analyse all that is left, without waiting for a turn."""
         if self._silence is not None:
             now = monotonic()
-            self._handle_all(self._silence.release(now), now)
+            self._put(self._silence.release(now), now)
+        self._analyse(math.inf)
 
-    def _handle_all(self, items: Iterable[Item], now: float) -> None:
-        for item in items:
-            self._handle(item, now)
+    def _work(self, until: float) -> bool:
+        self._analyse(until)
+        self._queued = bool(self._backlog.items)
+        if self._cleared and not self._queued:
+            self._cleared.set()
+        return self._queued
 
-    def _handle(self, item: Item, now: float) -> None:
-        if self._complete:
-            return
+    def _analyse(self, until: float) -> None:
+        backlog, now = self._backlog, monotonic()
+        waited_s = backlog.waited(now)
+        if waited_s > self._waited_s:
+            self._waited_s = waited_s
+        # A source that outruns the clock keeps its pieces, so that `at` shows the core's own delay.
+        joined = waited_s > LATE_S and self._taken_s < _REAL_TIME * (now - self._began)
+        while backlog.items:
+            item = backlog.take(joined=joined)
+            if not self._complete:
+                try:
+                    self._handle(item)
+                except Exception as error:
+                    self._error, self._complete = error, True
+            if backlog.items and monotonic() >= until:
+                return
+
+    def _handle(self, item: Item) -> None:
         if isinstance(item, Samples):
-            self._pace(len(item.values) / self.core.fs, now)
             self._feed(item)
         elif isinstance(item, Gap):
-            self._pace(item.seconds, now)
             self._gap(item.seconds)
         elif isinstance(item, Status):
             self._out.tell("on_status", self.name, item.text)
         elif isinstance(item, Fault):
-            if item.name == "no_data":
-                self.lag.forget()
             self.report_fault(item.name, item.active, item.text)
         else:
             self._out.events(self.name, self.core.change_rate(item.fs))
             self._out.tell("on_info", self.name, item)
-
-    def _pace(self, seconds: float, now: float) -> None:
-        if self._silence is not None:
-            self.lag.advance(seconds, now)
 
     def _feed(self, samples: Samples) -> None:
         t = self.core.analyzer.t

@@ -57,6 +57,11 @@ class Silence:
             self._fs = item.fs
         elif not isinstance(item, Fault):
             self._status = item.text
+        elif item.name == "no_data" and item.active:
+            # The source saw its link go, so there is no need to wait. Samples end this alarm too.
+            items = self.release(now)
+            self._alarmed = True
+            return [*items, item]
         if self._held:
             self._held.append(item)
             return []

@@ -27,7 +27,7 @@ class Supervisor:
     """Drives a bed's `Analyzer`, and replaces it with a new one whenever it raises."""
 
     def __init__(self, bed: str, make: MakeAnalyzer) -> None:
-        self._bed = bed
+        self.bed = bed
         self._make = make
         # A source that never connects has no rate, but its alarms need an analyzer.
         self.fs = _PROVISIONAL_FS
@@ -116,8 +116,8 @@ class Supervisor:
         return events
 
     def _restart(self, error: Exception, t: float, lost_s: float) -> list[Event]:
-        _log.debug("the analysis of %r failed", self._bed, exc_info=error)
-        self.analyzer = self._make(self._bed, self.fs, t)
+        _log.debug("the analysis of %r failed", self.bed, exc_info=error)
+        self.analyzer = self._make(self.bed, self.fs, t)
         self._restarts += 1
         # The new analyzer numbers its alarms from the beginning.
         self._id_suffix = f"+{self._restarts}"
@@ -129,10 +129,10 @@ class Supervisor:
         self._healthy_s = -lost_s
         if self._failure is None:
             self._failure = Alarm(
-                bed=self._bed,
+                bed=self.bed,
                 t=round(t, 3),
                 at=round(t, 3),
-                id=f"{self._bed}:analysis_failed{self._id_suffix}",
+                id=f"{self.bed}:analysis_failed{self._id_suffix}",
                 name="analysis_failed",
                 priority=Priority.TECHNICAL,
                 text=f"Analysis failed and was restarted: {describe(error)}",

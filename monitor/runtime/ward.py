@@ -12,6 +12,7 @@ from monitor.runtime.bed import Bed
 from monitor.runtime.fanout import Fanout
 from monitor.runtime.load import overload_text
 from monitor.runtime.observer import Observer
+from monitor.runtime.rota import Rota
 from monitor.runtime.supervisor import MakeAnalyzer, Supervisor
 from monitor.sources.base import Listener, Source
 from monitor.text import describe
@@ -31,6 +32,7 @@ LINGER_S = 1.0
 
 _LATE_TICK_S = 0.03
 _BUSY_SHARE = 0.5
+_STAGGER_S = 0.005
 
 _log = logging.getLogger(__name__)
 
@@ -56,10 +58,11 @@ class Ward:
         """Gives the limits with which `make_analyzer` sets up a bed, for display."""
         self._make_analyzer = make_analyzer
         self._out = Fanout(self._observer_failed)
+        self._rota = Rota()
         self._beds: dict[str, Bed] = {}
         self._running: dict[Bed, asyncio.Task[None]] = {}
         self._failed: list[Bed] = []
-        self._admitted = 0
+        self._admitted: set[str] = set()
         self._errors: list[EcgmonError] = []
         self._stopping = asyncio.Event()
         self._close_by: float | None = None
@@ -87,7 +90,7 @@ class Ward:
         helpers.append(asyncio.create_task(self._watch()))
         try:
             for name, source in self._sources.items():
-                self._start(name, source, critical=True)
+                self._start(name, source)
             await self._stopping.wait()
         except asyncio.CancelledError:
             self.stop()
@@ -135,19 +138,23 @@ class Ward:
         names = (wanted if number == 1 else f"{wanted}-{number}" for number in count(1))
         return next(name for name in names if name not in self._sources)
 
-    def _start(self, name: str, source: Source, *, critical: bool) -> None:
-        bed = Bed(name, source, Supervisor(name, self._make_analyzer), self._out, self.duration)
+    def _start(self, name: str, source: Source) -> None:
+        bed = Bed(
+            source, Supervisor(name, self._make_analyzer), self._out, self._rota, self.duration
+        )
+        # Replays that began together would all want their once-a-second work at the same instant.
+        paced = not (source.live or bed.unpaced)
+        delay_s = len(self._beds) * _STAGGER_S % 1 if paced else 0.0
         self._beds[name] = bed
-        self._running[bed] = asyncio.create_task(self._follow(bed, critical))
+        self._running[bed] = asyncio.create_task(self._follow(bed, delay_s))
         self._out.tell("on_bed", name, source)
 
     def _admit(self, source: Source) -> None:
         if not self._stopping.is_set():
             name = self._free_name(source.name)
             self._sources[name] = source
-            self._admitted += 1
-            # What a sender does wrong ends its own bed, and is not a failure of the run.
-            self._start(name, source, critical=False)
+            self._admitted.add(name)
+            self._start(name, source)
 
     async def _serve(self, listener: Listener) -> None:
         try:
@@ -156,11 +163,13 @@ class Ward:
             self._errors.append(_worded(listener.name, error))
             self.stop()
 
-    async def _follow(self, bed: Bed, critical: bool) -> None:
+    async def _follow(self, bed: Bed, delay_s: float) -> None:
         try:
+            if delay_s:
+                await asyncio.sleep(delay_s)
             await bed.run()
         except Exception as error:
-            self._bed_failed(bed, error, critical)
+            self._bed_failed(bed, error)
         finally:
             del self._running[bed]
             if not self._running and not self.listeners:
@@ -168,9 +177,10 @@ class Ward:
             if bed not in self._failed:
                 bed.finish()
 
-    def _bed_failed(self, bed: Bed, error: Exception, critical: bool) -> None:
+    def _bed_failed(self, bed: Bed, error: Exception) -> None:
         failure = _worded(bed.name, error)
-        if critical:
+        # What a sender does wrong ends its own bed, and is not a failure of the run.
+        if bed.name not in self._admitted:
             self._errors.append(failure)
         if len(self._beds) > 1 or self.listeners:
             # With other beds running, the end of the run may be a long way off.
@@ -191,7 +201,7 @@ class Ward:
             beds = list(self._running)
             for bed in beds:
                 self._tick(bed, now)
-            total_s = sum(bed.busy_s for bed in self._beds.values())
+            total_s = self._rota.busy_s
             elapsed = now - before
             strained = elapsed > TICK_S + _LATE_TICK_S or total_s - worked_s > _BUSY_SHARE * elapsed
             before, worked_s = now, total_s
@@ -210,7 +220,7 @@ class Ward:
         try:
             over = bed.tick(now)
         except Exception as error:
-            self._bed_failed(bed, error, critical=not self.listeners)
+            self._bed_failed(bed, error)
             over = True
         if over:
             task.cancel()

@@ -141,3 +141,13 @@ def test_held_samples_are_released_at_the_end():
     assert line.signal == 1
     line.out += line.silence.release(line.now)
     assert line.signal == 1.1
+
+
+def test_a_source_that_saw_its_link_go_raises_the_alarm_at_once_and_samples_end_it():
+    line = Line()
+    line.put(Fault("no_data", True, "unplugged"))
+    line.wait(0.5)
+    line.put(Gap(0.5))
+    line.stream(1)
+    assert line.faults == [(1.0, True), (1.6, False)]
+    assert line.gaps == [0.5]

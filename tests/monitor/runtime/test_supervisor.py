@@ -6,7 +6,7 @@ import pytest
 from monitor.analysis.analyzer import Analyzer
 from monitor.sources.base import Fault, Samples
 from replay.simulator import open_scenario
-from tests.monitor.runtime.parts import FS, INFO, Script, ecg, watched
+from tests.monitor.runtime.parts import FS, INFO, Script, ecg, until, watched
 
 POISON = Samples(np.full(FS, 666.0))
 
@@ -60,6 +60,7 @@ async def test_a_high_alarm_is_closed_by_a_crash_and_can_still_be_acknowledged()
     cut = round((probed.alarms("asystole")[0].t + 1) * FS)
 
     async def acknowledge():
+        await until(lambda: seen.alarms("analysis_failed"))
         ward.acknowledge("bed", seen.alarms("asystole")[0].id)
         ward.acknowledge("bed", seen.alarms("asystole")[0].id)
 
@@ -71,6 +72,7 @@ async def test_a_high_alarm_is_closed_by_a_crash_and_can_still_be_acknowledged()
 
 async def test_an_alarm_raised_after_a_restart_can_be_acknowledged_by_its_id():
     async def acknowledge():
+        await until(lambda: seen.alarms("analysis_failed"))
         ward.acknowledge("bed", seen.alarms("wrong_rate")[0].id)
 
     ward, seen = watched(Script(INFO, POISON, Fault("wrong_rate", True), acknowledge), make=fragile)

@@ -1,5 +1,6 @@
 import asyncio
 import time
+from functools import partial
 
 import numpy as np
 import pytest
@@ -7,7 +8,7 @@ import pytest
 from monitor.analysis.analyzer import Analyzer
 from monitor.events import Beat, Vitals
 from monitor.runtime import bed as bed_module
-from monitor.runtime import silence
+from monitor.runtime import load, rota, silence
 from monitor.runtime.observer import Observer
 from monitor.sources.base import Fault, Gap, Samples, Status
 from monitor.sources.replayed import ReplaySource
@@ -239,18 +240,85 @@ async def test_overload_names_the_beds_that_are_behind():
     assert not seen.alarms("overload")
 
 
-async def test_a_live_bed_whose_analysis_is_too_slow_raises_overload():
+async def test_a_live_bed_whose_analysis_is_too_slow_raises_overload(monkeypatch):
+    monkeypatch.setattr(load, "BEHIND_S", 0.3)
+    monkeypatch.setattr(bed_module, "_REAL_TIME", 0)
+
     class Sluggish(Analyzer):
         def feed(self, samples, **options):
-            time.sleep(0.1)
+            time.sleep(0.02)
             return super().feed(samples, **options)
 
-    backlog = [Samples(np.ones(1))] * 1000
     ward, seen = watched(
-        Script(INFO, *backlog, live=True), make=lambda bed, fs, start: Sluggish(fs, bed=bed)
+        Script(INFO, *small(0, 1), FOREVER, live=True),
+        make=lambda bed, fs, start: Sluggish(fs, bed=bed),
     )
     running = asyncio.create_task(ward.run())
     await until(lambda: seen.alarms("overload"))
     ward.stop()
     await running
-    assert not seen.alarms("no_data")
+    assert seen.samples == FS
+
+
+class Counting(Analyzer):
+    """Notes the size of each piece that it is fed."""
+
+    def __init__(self, sizes, bed, fs, start):
+        super().__init__(fs, bed=bed, start=start)
+        self.sizes = sizes
+
+    def feed(self, samples, **options):
+        self.sizes.append(len(samples))
+        return super().feed(samples, **options)
+
+
+def small(start, stop):
+    return [Samples(piece) for second in ecg(start, stop) for piece in np.split(second.values, 30)]
+
+
+async def test_a_late_bed_takes_its_backlog_in_one_piece_and_finds_the_same_beats(monkeypatch):
+    prompt, on_time = watched(Script(INFO, *small(0, 20)))
+    await prompt.run()
+    monkeypatch.setattr(bed_module, "LATE_S", -1)
+    monkeypatch.setattr(bed_module, "_REAL_TIME", np.inf)
+    sizes = []
+    ward, late = watched(Script(INFO, *small(0, 20)), make=partial(Counting, sizes))
+    await ward.run()
+    assert len(sizes) <= 11 and max(sizes) <= 2 * FS + 12
+    assert late.beats() == on_time.beats() != []
+
+
+async def test_a_source_that_outruns_the_clock_keeps_its_pieces(monkeypatch):
+    monkeypatch.setattr(bed_module, "LATE_S", -1)
+    monkeypatch.setattr(bed_module, "_REAL_TIME", 0)
+    sizes = []
+    ward, _ = watched(Script(INFO, *small(0, 5), live=True), make=partial(Counting, sizes))
+    await ward.run()
+    assert set(sizes) == {12}
+
+
+async def test_other_tasks_get_a_turn_between_the_beds_of_a_busy_ward(monkeypatch):
+    monkeypatch.setattr(rota, "SHIFT_S", 1e-9)
+    sizes, fed_in_a_pass = [], []
+    ward, _ = watched(*(Script(INFO, *ecg(0, 3)) for _ in range(10)), make=partial(Counting, sizes))
+    running = asyncio.create_task(ward.run())
+    while not running.done():
+        before = len(sizes)
+        await asyncio.sleep(0)
+        fed_in_a_pass.append(len(sizes) - before)
+    assert (max(fed_in_a_pass), len(sizes)) == (1, 30)
+
+
+async def test_a_stop_analyses_what_has_arrived():
+    async def stop():
+        ward.stop()
+
+    ward, seen = watched(Script(INFO, *small(0, 1), stop, FOREVER, live=True))
+    await ward.run()
+    assert seen.samples == FS
+
+
+async def test_an_error_beyond_the_duration_is_never_met():
+    ward, seen = watched(Script(INFO, *small(0, 1), InputError("truncated")), duration=0.5)
+    await ward.run()
+    assert seen.samples == FS // 2
