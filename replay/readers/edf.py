@@ -9,7 +9,7 @@ import numpy as np
 
 from replay.errors import InputError
 from replay.readers.choices import Choices, blaming, header_info, printable
-from replay.readers.leads import choose_lead
+from replay.readers.leads import choose_lead, probe_spans
 from replay.recording import Recording, Signal, lost_blocks
 
 _EDF_MAGIC = re.compile(rb"0 {7}.{160}\d\d\D\d\d\D..\d\d\D\d\d\D\d\d", re.DOTALL)
@@ -44,7 +44,13 @@ class EdfRecording(Recording):
             self._read_layout(file, path.stat().st_size)
             signals = self._parse(file, 0, 1).signals
             units = [signal.physical_dimension.replace("\xc2\xb5", "u") for signal in signals]
-            self._channel, notes = choose_lead([s.label for s in signals], units, choices.lead)
+
+            def probes(index: int) -> Iterator[Signal]:
+                for record, _ in probe_spans(self._records, 1):
+                    yield self._parse(file, record, 1).signals[index].digital.astype(np.float64)
+
+            labels = [signal.label for signal in signals]
+            self._channel, notes = choose_lead(labels, units, choices.lead, probes)
             signal = signals[self._channel]
             self._per_record = int(signal.samples_per_data_record)
             digital = signal.digital_max - signal.digital_min

@@ -9,15 +9,14 @@ import numpy as np
 from replay.errors import InputError
 from replay.readers.choices import Choices, printable
 from replay.readers.decoding import line_batches, peek, read_text
-from replay.readers.text.cells import clock_time
 from replay.readers.text.clock import Timing, settle_rate
 from replay.readers.text.columns import Selection, select
 from replay.readers.text.names import read_preamble
-from replay.readers.text.rows import Rows
+from replay.readers.text.rows import LEAD_OFF, Rows
 from replay.readers.text.shapes import HEAD, as_table
-from replay.readers.text.table import Table, find_table
+from replay.readers.text.table import find_table
 from replay.readers.text.timebase import Piece
-from replay.recording import Recording, Signal, StreamInfo, lost_blocks
+from replay.recording import Mark, Recording, Signal, StreamInfo, lost_blocks
 from replay.units import millivolts_per
 
 _BLOCK = 1 << 18
@@ -38,34 +37,36 @@ class TextRecording(Recording):
 
     def __init__(self, file: IO[bytes], name: str, choices: Choices) -> None:
         self.name = name
-        chunks, notes = as_table(read_text(file))
-        head, whole, chunks = peek(chunks, HEAD)
+        shaped = as_table(read_text(file), choices.lead)
+        head, whole, chunks = peek(shaped.chunks, HEAD)
         lines = head.split("\n")
         table = find_table(lines if whole else lines[:-1] or lines)
         preamble = read_preamble(table.preamble)
-        names = preamble.names if len(preamble.names) == len(table.names) else table.names
-        selection = select(table, names, choices.lead)
+        selection = select(table, shaped.lead)
         rows = Rows(table, selection, selection.clocks[0] if selection.clocks else None)
         rows.read(line_batches(chunks))
         if not rows.known:
             raise InputError(f"{selection.signal} holds no samples")
         self._values = rows.values
-        self._timing = settle_rate(rows, selection, choices.rate, preamble.rate or selection.rate)
+        stated = table.rate or preamble.rate or selection.rate
+        self._timing = settle_rate(rows, selection, choices.rate, stated)
         self._spans = _lay_out(self._timing, len(rows.values))
         self.length = self._spans[-1].position + self._spans[-1].count
+        if rows.lead_off or rows.off_before:
+            self.marks = list(self._lead_off_marks(rows.off_before))
 
         unit = choices.units or selection.signal.unit or preamble.unit
         scale = millivolts_per(unit)
         self._scale = scale or 1.0
-        notes += [*selection.notes, self._timing.note]
+        notes = [*shaped.notes, *selection.notes, self._timing.note]
         if choices.rate is None:
-            notes += _other_rows_disagree(table, selection, self._timing.fs)
+            notes += _other_rows_disagree(rows, selection, self._timing.fs)
         if unit is None:
             notes.append("unit not stated, so the scale is unknown; --units gives it")
         else:
             notes.append(f"unit {unit} {'from --units' if choices.units else 'as the file states'}")
         notes += self._repairs(rows)
-        lead = printable(preamble.lead) if len(names) == 1 and preamble.lead else selection.lead
+        lead = (len(table.names) == 1 and printable(preamble.lead)) or selection.lead
         self.info = StreamInfo(self._timing.fs, scale is not None, lead, notes=tuple(notes))
 
     def _repairs(self, rows: Rows) -> list[str]:
@@ -81,16 +82,32 @@ class TextRecording(Recording):
         }
         return [note for note, applies in notes.items() if applies]
 
+    def _lead_off_marks(self, off_before: set[int]) -> Iterator[tuple[int, Mark]]:
+        was_off, end = False, 0
+        for span in self._spans:
+            if span.position > end and was_off != (span.piece.first in off_before):
+                was_off = not was_off
+                yield end, Mark.LEAD_OFF if was_off else Mark.SIGNAL
+            off = self._placed(span, self._rows(span) == LEAD_OFF) > 0
+            for i in np.flatnonzero(np.diff(off, prepend=was_off)).tolist():
+                yield span.position + i, Mark.LEAD_OFF if off[i] else Mark.SIGNAL
+            was_off, end = bool(off[-1]), span.position + span.count
+
     def blocks(self, start: int = 0) -> Iterator[Signal]:
         for span in self._spans:
             yield from lost_blocks(span.position - start)
             if start < span.position + span.count:
-                yield self._samples(span)[max(0, start - span.position) :] * self._scale
+                values = self._rows(span)
+                values[values == LEAD_OFF] = np.nan
+                yield self._placed(span, values)[max(0, start - span.position) :] * self._scale
                 start = span.position + span.count
 
-    def _samples(self, span: _Span) -> Signal:
+    def _rows(self, span: _Span) -> Signal:
+        return self._values.read(span.piece.first, span.piece.end)
+
+    def _placed(self, span: _Span, values: np.ndarray) -> Signal:
+        """Return a value for each sample of a span, given one for each of its rows."""
         piece, timebase = span.piece, self._timing.timebase
-        values = self._values.read(piece.first, piece.end)
         if timebase is None or not span.resampled:
             return values
         grid = np.arange(span.count) * (piece.seconds / span.count)
@@ -113,18 +130,13 @@ def _lay_out(timing: Timing, rows: int) -> list[_Span]:
     return spans
 
 
-def _other_rows_disagree(table: Table, selection: Selection, fs: float) -> list[str]:
-    """Check the samples' stamps against those of other signals' rows between them."""
-    if not selection.stream or not selection.clocks or not selection.clocks[0].is_clock_text:
+def _other_rows_disagree(rows: Rows, selection: Selection, fs: float) -> list[str]:
+    """Check the time that the samples span against that of a slow signal beside them."""
+    count = rows.other_rows
+    if not 10 <= count <= len(rows.values) / 10 or not selection.clocks[0].is_clock_text:
         return []
-    stream, clock = selection.stream[0], selection.clocks[0].index
-    labels, stamps = table.column(stream), table.column(clock)
-    usual = max(set(labels), key=labels.count)
-    others = [i for i, label in enumerate(labels) if label != usual]
-    if len(others) < 10 or len(others) > len(labels) / 10:
-        return []
-    seconds = clock_time(stamps[others[-1]]) - clock_time(stamps[others[0]])
-    rate = (others[-1] - others[0] + 1 - len(others)) / seconds if seconds >= 10 else fs
+    seconds = (rows.others[-1] - rows.others[0]) * count / (count - 1)
+    rate = len(rows.values) / seconds if seconds >= 10 else fs
     if abs(rate / fs - 1) < 0.15:
         return []
     return [f"that rate is in doubt: the other rows' stamps give about {rate:.0f} Hz; use --rate"]

@@ -5,12 +5,16 @@ import math
 import re
 from collections.abc import Sequence
 
+import numpy as np
+from numpy.typing import NDArray
+
+from replay.recording import Signal
+
 WRAPPING = " \t'\"[]\xa0"
 """What may stand around a cell's content."""
 
-_LOST = re.compile(
-    r"|!+|-+|\?|[-+]?(?:nan|inf|infinity)|n/?a|null|none|ovf|#[\w/]+[!?]?|.*leads?[ _-]?off.*", re.I
-)
+_LEAD_OFF = re.compile(r"!+|.{0,30}leads?[ _-]?off.{0,30}", re.I)
+_LOST = re.compile(r"|-+|\?|[-+]?(?:nan|inf|infinity)|n/?a|null|none|ovf|#[\w/]+[!?]?", re.I)
 _DRESSED = re.compile(
     r"(\()?([-+]?[\d.,]{1,40}(?:e[-+]?\d+)?)(-)?\)?(?:[mu\xb5\u03bc]?[vs])?", re.I
 )
@@ -40,7 +44,12 @@ def split(line: str, separator: str | None) -> list[str]:
 
 def is_lost(cell: str) -> bool:
     """Tell whether a cell is one of the ways to write a missing sample."""
-    return len(cell) < 60 and _LOST.fullmatch(cell) is not None
+    return (len(cell) < 60 and _LOST.fullmatch(cell) is not None) or is_lead_off(cell)
+
+
+def is_lead_off(cell: str) -> bool:
+    """Tell whether a cell says that an electrode is off."""
+    return _LEAD_OFF.fullmatch(cell) is not None
 
 
 def number(cell: str, grouping: str = "") -> float:
@@ -95,6 +104,23 @@ def clock_time(cell: str) -> float:
         return seconds
     places = max(3, len(digits)) if mark == ":" else len(digits)
     return seconds + int(digits) / 10.0**places
+
+
+def clock_times(cells: NDArray[np.bytes_]) -> Signal | None:
+    """Return `clock_time` of many cells at once, or None unless all are laid out alike."""
+    match = _CLOCK.search(cells[0].decode("latin-1"))
+    if not match or not match[3] or match[4] == ":":
+        return None
+    grid = np.ascontiguousarray(cells).view(np.uint8).reshape(len(cells), -1)[:, : match.end() + 1]
+    digits = grid.astype(np.int16) - ord("0")
+    is_digit = (digits >= 0) & (digits <= 9)
+    if not np.all(is_digit == is_digit[0]):
+        return None
+    weights = np.zeros(grid.shape[1])
+    for group, unit in (1, 3600), (2, 60), (3, 1), (5, 10.0 ** -len(match[5] or "")):
+        first, end = match.span(group)
+        weights[first:end] = unit * 10.0 ** np.arange(end - first)[::-1]
+    return digits @ weights
 
 
 def is_value(cell: str) -> bool:

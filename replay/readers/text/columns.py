@@ -110,8 +110,9 @@ class Selection:
     """The rate that a column states."""
 
 
-def select(table: Table, names: list[str], wanted: str | None) -> Selection:
+def select(table: Table, wanted: str | None) -> Selection:
     """Choose the ECG among a table's columns, or take the one that ``--lead`` names."""
+    names = table.names
     stream, notes = _stream(table, names, wanted)
     rows = [
         row
@@ -192,6 +193,7 @@ def _stream(
 
 def _best_signal(signals: list[Column], names: list[str]) -> Column:
     usable = [column for column in signals if column.kind is not Kind.OTHER]
+    usable = usable or [column for column in signals if _is_misnamed(column)]
     if not usable:
         raise InputError(
             f"this is not an ECG waveform: none of its columns ({listing(names)}) holds one; "
@@ -201,6 +203,12 @@ def _best_signal(signals: list[Column], names: list[str]) -> Column:
     if named:
         return min(named, key=lambda column: (not column.varies, column.kind))
     return max(usable, key=lambda c: (c.varies, bool(parse_unit(c.unit or "")), c.spikiness))
+
+
+def _is_misnamed(column: Column) -> bool:
+    """Many sketches call the waveform a heart rate. Its values give it away."""
+    named = re.fullmatch(r"hr|heart ?rate(?: raw| value| signal)?", words(column.name))
+    return bool(named and column.varies and np.mean(np.abs(column.values - 125) > 125) > 0.3)
 
 
 def _packed_run(signals: list[Column]) -> list[Column]:

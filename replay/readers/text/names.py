@@ -84,8 +84,6 @@ class Preamble:
     rate: float | None
     unit: str | None
     lead: str
-    names: list[str]
-    """The columns' names, where a device lists them in its own way."""
 
 
 def read_preamble(lines: list[str]) -> Preamble:
@@ -94,7 +92,7 @@ def read_preamble(lines: list[str]) -> Preamble:
     pairs = [match.groups() for line in lines if (match := _KEY_VALUE.fullmatch(line[:200]))]
     units = [parse_unit(value) for key, value in pairs if not _is_lead_key(key)]
     for line in lines:
-        stated = re.findall(r"\b(?:units?\W{1,4}|in )(\w+)", line, re.I)
+        stated = re.findall(r"(?:(?<![a-z])units?(?:_label)?\W{1,4}|\bin )(\w+)", line, re.I)
         units += [parse_unit(word) for word in stated]
         if line.lstrip('"').startswith("%OpenBCI"):
             units.append("uV")
@@ -102,7 +100,6 @@ def read_preamble(lines: list[str]) -> Preamble:
         _stated_rate([line.lower() for line in lines]),
         next(filter(None, units), None),
         next((value.strip() for key, value in pairs if _is_lead_key(key)), ""),
-        _opensignals_names(lines),
     )
 
 
@@ -133,23 +130,3 @@ def _stated_rate(lines: list[str]) -> float | None:
         rates = [rate for rate in found if rate > 60]
         return rates[0] if len(rates) == 1 else None
     return next((rate for rate in rates if rate > 0), None)
-
-
-def _opensignals_names(lines: list[str]) -> list[str]:
-    """Read the JSON header of OpenSignals, which a spreadsheet leaves with extra quotes."""
-    text = next((line for line in lines if '"column"' in line and '"sensor"' in line), "")
-
-    def lists(key: str) -> list[list[str]]:
-        found = re.findall(rf"\b{key}:\s*\[([^\]]*)\]", text.replace('"', ""))
-        return [[item.strip() for item in re.split(r"[,;\t]", items)] for items in found]
-
-    devices = list(zip(lists("column"), lists("sensor"), strict=False))
-    positions = re.findall(r'position"*:\s*(\d{1,3})', text)
-    if len(positions) == len(devices):
-        devices = [device for _, device in sorted(zip(map(int, positions), devices, strict=True))]
-    names = []
-    for columns, sensors in devices:
-        others = max(0, len(columns) - len(sensors))
-        names += columns[:others]
-        names += [f"{s} {c}" for s, c in zip(sensors, columns[others:], strict=False)]
-    return names

@@ -6,15 +6,18 @@ import tempfile
 import threading
 import weakref
 from collections.abc import Iterable
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 
 from replay.readers.leads import words
-from replay.readers.text.cells import is_lost, is_value, split
+from replay.readers.text.cells import clock_times, is_lead_off, is_lost, is_value, split
 from replay.readers.text.columns import Column, Selection
 from replay.readers.text.table import Table
 from replay.recording import Signal
+
+LEAD_OFF = math.inf
+"""Stands for a sample that the device flagged, where NaN is one that is simply lost."""
 
 _IN_MEMORY = 1 << 22
 _SUMMARY = re.compile(r"\W*(?:totals?|sum|summe|mean|average|min|max|count)\b", re.I)
@@ -55,13 +58,21 @@ class Rows:
         self.unreadable = 0
         """Rows whose sample is neither a number nor a way to write a missing one."""
         self.known = 0
+        self.lead_off = False
+        """Some samples are `LEAD_OFF`."""
+        self.off_before: set[int] = set()
+        """Rows that follow a line with no stamp which says that a lead is off."""
+        self.others: list[float] = []
+        """The first and the last stamp of the rows of other signals."""
+        self.other_rows = 0
         self._last_stamp = math.nan
         used = [selection.signal, *([clock] if clock else [])]
         self._plain = not (
             selection.packed
             or selection.stream
             or selection.lead_off
-            or any(column.is_clock_text or column.grouping == "." for column in used)
+            or any(column.grouping == "." for column in used)
+            or (clock and clock.is_clock_text and table.separator is None)
         )
         self._used = [column.index for column in used]
         self._commas = table.separator != "," and not any(column.grouping for column in used)
@@ -74,9 +85,10 @@ class Rows:
             grid = self._parse_plain(lines) if self._plain else None
             if grid is None:
                 grid = self._parse_any(lines)
-            values = np.where(np.abs(grid[:, 0]) < 1e30, grid[:, 0], np.nan)
+            values = grid[:, 0]
             self.values.append(values)
-            self.known += int(np.count_nonzero(~np.isnan(values)))
+            self.known += int(np.count_nonzero(np.isfinite(values)))
+            self.lead_off |= bool(np.any(values == LEAD_OFF))
             if self._clock and len(values):
                 self.stamps.append(self._filled(grid[:, 1], self._clock))
 
@@ -97,16 +109,24 @@ class Rows:
             return None
         if self._commas and "," in text:
             lines = text.replace(",", ".").split("\n")
+        load = partial(np.loadtxt, lines, delimiter=self._table.separator, comments=None)
         try:
-            return np.loadtxt(
-                lines, delimiter=self._table.separator, usecols=self._used, comments=None, ndmin=2
-            )
+            if self._clock and self._clock.is_clock_text:
+                both = load(usecols=self._used, dtype="f8,S64", ndmin=1)
+                stamps = clock_times(both["f1"])
+                if stamps is None:
+                    return None
+                grid = np.column_stack([both["f0"], stamps])
+            else:
+                grid = load(usecols=self._used, ndmin=2)
         except ValueError:
             return None
+        return np.where(np.abs(grid) < 1e30, grid, np.nan)
 
     def _parse_any(self, lines: list[str]) -> Signal:
         selection, clock, separator = self._selection, self._clock, self._table.separator
         signal, stream, width = selection.signal, selection.stream, len(self._table.names)
+        numbered = is_value(self._table.rows[0][0])
         values: list[float] = []
         stamps: list[float] = []
         for line in lines:
@@ -115,6 +135,9 @@ class Rows:
                 continue
             cells = row + [""] * (width - len(row))
             if stream and _label(cells[stream[0]]) != stream[1]:
+                if clock and not math.isnan(stamp := clock.parse(cells[clock.index])):
+                    self.others = [*(self.others[:1] or [stamp]), stamp]
+                    self.other_rows += 1
                 continue
             cell = cells[signal.index]
             if selection.sparse and not cell:
@@ -123,8 +146,11 @@ class Rows:
             stamp = clock.parse(cells[clock.index]) if clock else 0.0
             if clock and math.isnan(stamp) and (math.isnan(value) or cells[clock.index]):
                 self.skipped += not is_lost(row[0])
+                if is_lead_off(row[0]):
+                    self.off_before.add(len(self.values) + len(values))
                 continue
-            if line[:1].isalpha() and _SUMMARY.match(line):
+            worded = line[:1].isalpha()
+            if worded and (_SUMMARY.match(line) or (math.isnan(stamp) and numbered)):
                 self.skipped += 1
                 continue
             if math.isnan(value) and not (is_lost(cell) and (cell or is_lost(row[0]))):
@@ -138,6 +164,7 @@ class Rows:
                 stamps += [stamp] * len(run)
             else:
                 off = any(cells[index] in ("1", "1.0") for index in selection.lead_off)
-                values.append(math.nan if off else value)
+                off = off or (math.isnan(value) and is_lead_off(cell or row[0]))
+                values.append(LEAD_OFF if off else value)
                 stamps.append(stamp)
         return np.column_stack([values, stamps])

@@ -3,10 +3,12 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 
 from replay.errors import InputError
-from replay.readers.decoding import ADVICE, line_batches, peek
+from replay.readers.decoding import line_batches, peek
 from replay.readers.text.cells import is_lost, is_value, split
+from replay.readers.text.lists import from_json, from_recordings, holds_recordings
 
 HEAD = 1 << 20
 """Characters from which a file's form is judged."""
@@ -15,6 +17,7 @@ _LONG_ROW = 200
 """More cells than a table has columns."""
 _MAX_SIDEWAYS = 1 << 24
 _MONITOR_STAMP = re.compile(r"^\[?(\d\d:\d\d:\d\d[.:]\d+)(?:\]| ->| >) ?")
+_JSON = re.compile(r'\s*(?:(?:\[\s*)?\{\s*"|\[\s*\[[-\d.\s]+,[^\]]*\]\s*,)')
 _BYTES_REPR = re.compile(r"b'(.*?)(?:\\r)?(?:\\n)?'")
 _PAIR = re.compile(
     r"(?<![\w.:-])([^\W\d][\w ()\[\]+-]{0,30}?)\"? ?[:=]\s*([-+]?\d[\d.]*(?:e[-+]?\d+)?|nan|null)"
@@ -38,13 +41,37 @@ def _rewritten(chunks: Iterator[str], rewrite: Callable[[str], str]) -> Iterator
         yield "\n".join(map(rewrite, lines)) + "\n"
 
 
-def as_table(chunks: Iterator[str]) -> tuple[Iterator[str], list[str]]:
-    """Return the text as a table, and notes on how it was read."""
+@dataclass(frozen=True, slots=True)
+class Shaped:
+    """Text as a table, and notes on how it was made one."""
+
+    chunks: Iterator[str]
+    notes: list[str]
+    lead: str | None
+    """``--lead``, unless it has served to choose among recordings."""
+
+
+def as_table(chunks: Iterator[str], lead: str | None) -> Shaped:
+    """Return text of any shape as a table."""
     head, _, chunks = peek(chunks, HEAD)
     lines = head.split("\n")
+    if _JSON.match(head) and not _is_header_above_table(head):
+        return Shaped(from_json(head, chunks), [], lead)
+    if holds_recordings(lines):
+        return Shaped(*from_recordings(chunks, lead), None)
+    return Shaped(*_from_lines(head, lines, chunks), lead)
+
+
+def _is_header_above_table(head: str) -> bool:
+    """Tell a line of JSON that only describes the rows below it."""
+    first, _, rest = head.strip().partition("\n")
+    return first.rstrip().endswith("}") and bool(rest) and "{" not in rest
+
+
+def _from_lines(
+    head: str, lines: list[str], chunks: Iterator[str]
+) -> tuple[Iterator[str], list[str]]:
     sample = _sample(lines)
-    if re.match(r'\s*(?:\[\s*)?\{\s*"', head) and not _mostly(re.compile(r"^\{[^\[]*\}"), sample):
-        raise InputError(f"this is a JSON document; {ADVICE}")
     separator = _long_row_separator(lines)
     if separator and sum(len(x) for x in lines if _is_long(x, separator)) > 0.4 * len(head):
         return _from_long_rows(chunks, separator)
@@ -120,7 +147,7 @@ def _from_long_rows(chunks: Iterator[str], separator: str) -> tuple[Iterator[str
     text, whole, chunks = peek(chunks, _MAX_SIDEWAYS)
     lines = text.split("\n")
     long = [i for i, line in enumerate(lines[:1000]) if _is_long(line, separator)]
-    if len(long) > 32 or not long:
+    if len(long) > 32 or not long or (len(long) > 1 and lines[long[0]].find("[") > 1):
         return chunks, []
     preamble = "".join(line + "\n" for line in lines[: long[0]] if len(line) < 2 * _LONG_ROW)
     if len(long) == 1 and not whole:
@@ -131,7 +158,8 @@ def _from_long_rows(chunks: Iterator[str], separator: str) -> tuple[Iterator[str
     rows = [split(lines[i].strip(), separator if separator != " " else None) for i in long]
     if len(rows) == 1 or len({len(row) for row in rows}) > 1:
         cells = "\n".join(cell or "nan" for row in rows for cell in row)
-        return iter([preamble + cells]), ["its long rows are read as one lead, end to end"]
+        note = "one long row" if len(rows) == 1 else f"{len(rows)} long rows, end to end"
+        return iter([preamble + cells]), [f"{note}, read as one lead"]
     columns = "\n".join(map("\t".join, zip(*rows, strict=True)))
     return iter([preamble + columns]), [f"each of its {len(rows)} long rows is read as a column"]
 

@@ -8,6 +8,7 @@ from replay.errors import InputError
 from replay.readers.leads import Kind, kind_of
 from replay.readers.text.cells import is_lost, is_value, number, split
 from replay.readers.text.names import is_time_name, is_unit
+from replay.readers.text.vendors import describe
 
 _SAMPLE_CELLS = 120_000
 _SAMPLE_ROWS = 10_000
@@ -30,6 +31,8 @@ class Table:
     units: list[str]
     """The row of units, or empty strings."""
     rows: list[list[str]]
+    rate: float | None = None
+    """What a known program's preamble states."""
 
     def column(self, index: int) -> list[str]:
         """Return one column of the first rows."""
@@ -62,11 +65,17 @@ def find_table(lines: list[str]) -> Table:
     if len(rows) < 2:
         raise InputError("found no rows of numbers in it, so it is not an ECG capture")
     width = sorted(map(len, rows))[-1 - len(rows) // 500]
-    if _is_numbering(rows[0], width):
+    above = [lines[i] for i in filled[:found]]
+    described = describe(above, separator)
+    if _is_numbering(rows[0], width) or (described.counts_row and _is_lengths(rows[0])):
         start, rows = start + 1, rows[1:]
     usual = statistics.median_low(map(len, rows))
-    above = [lines[i] for i in filled[:found]]
     names, units = _header(above, separator, usual)
+    if 0 < len(described.names) <= usual:
+        own = usual - len(described.names)
+        headed = own and len(names) == usual and (is_time_name(names[0]) or is_unit(names[0]))
+        names = (names[:own] if headed else [""] * own) + described.names
+        units = [""] * own + described.units
     if separator == "," and len(names) > 1 and usual == 2 * len(names):  # noqa: SIM102
         if all(cell.isdigit() for row in rows for cell in row[1::2]):
             raise InputError(
@@ -74,7 +83,7 @@ def find_table(lines: list[str]) -> Table:
                 "were both decimal mark and separator; save it with semicolons between columns"
             )
     names, units = ((row + [""] * width)[:width] for row in (names, units))
-    return Table(separator, start, above, names, units, rows)
+    return Table(separator, start, above, names, units, rows, described.rate)
 
 
 def _separator(lines: list[str]) -> str | None:
@@ -115,8 +124,10 @@ def _is_decimal_comma(lines: list[str]) -> bool:
         any(whole == "-0" for whole, _ in parts)
         or any(len(fraction) > 1 and fraction[0] == "0" for fraction in fractions)
         or (len(set(map(len, fractions))) > 1 and len(set(wholes)) <= 3 and "" in fractions)
-        or ((len(fractions) > 60 and not any(fraction.endswith("0") for fraction in fractions))
-        and len(set(map(len, fractions))) > 1)
+        or (
+            (len(fractions) > 60 and not any(fraction.endswith("0") for fraction in fractions))
+            and len(set(map(len, fractions))) > 1
+        )
     )
 
 
@@ -152,6 +163,10 @@ def _is_numbering(row: list[str], width: int) -> bool:
     """Tell whether a row is the header that pandas writes for unnamed columns."""
     numbers = [str(i) for i in range(width)]
     return width > 1 and row in (numbers, ["", *numbers[:-1]])
+
+
+def _is_lengths(row: list[str]) -> bool:
+    return all(cell.isdigit() and len(cell) > 2 for cell in row if cell)
 
 
 def _header(above: list[str], separator: str | None, width: int) -> tuple[list[str], list[str]]:

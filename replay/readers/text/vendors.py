@@ -1,0 +1,74 @@
+"""The preambles in which some programs name their columns in a way of their own."""
+
+import re
+from dataclasses import dataclass, field
+
+from replay.readers.text.cells import number, split
+
+
+@dataclass(frozen=True, slots=True)
+class Described:
+    """The names and units of the last columns of a table. Those before them tell the time."""
+
+    names: list[str] = field(default_factory=list)
+    units: list[str] = field(default_factory=list)
+    rate: float | None = None
+    counts_row: bool = False
+    """A row that gives each column's length may stand above the samples."""
+
+
+def describe(lines: list[str], separator: str | None) -> Described:
+    """Read the lines above a table, if a known program wrote them."""
+    lines = [line[:20_000] for line in lines[:500]]
+    rows = [split(line, separator if separator and separator in line else "\t") for line in lines]
+    keyed = {row[0].rstrip("= ").lower(): row[1:] for row in rows if row}
+    if "channeltitle" in keyed:  # LabChart
+        ranges = [cell.rpartition(" ")[2] for cell in keyed.get("range", [])]
+        units = [
+            u if u != "*" else r for u, r in zip(keyed.get("unitname", []), ranges, strict=False)
+        ]
+        return Described(keyed["channeltitle"], units or ranges)
+    if keyed.get("delta_x") and number(keyed["delta_x"][0]) > 0:  # LabVIEW
+        return Described(rate=1 / number(keyed["delta_x"][0]))
+    return _physiobank(rows) or _biopac(rows) or Described(_opensignals(lines))
+
+
+def _physiobank(rows: list[list[str]]) -> Described | None:
+    """The rows are numbered, and the unit of that column is the interval."""
+    if len(rows) < 2 or not rows[-1] or "interval" not in "".join(rows[-2][:1]):
+        return None
+    match = re.fullmatch(r"\(?([\d.,]+) ?sec\)?", rows[-1][0])
+    if not match or not number(match[1]) > 0:
+        return None
+    return Described(rows[-2][1:], rows[-1][1:], round(1 / number(match[1]), 2))
+
+
+def _biopac(rows: list[list[str]]) -> Described | None:
+    """``2 channels`` is followed by a line for the name of each, and one for its unit."""
+    lines = [" ".join(row) for row in rows]
+    for i, line in enumerate(lines):
+        if match := re.fullmatch(r"([0-9]{1,3}) channels?", line):
+            pairs = lines[i + 1 : i + 1 + 2 * int(match[1])]
+            if len(pairs) == 2 * int(match[1]) and any("sec/sample" in x for x in lines[:i]):
+                return Described(pairs[::2], pairs[1::2], counts_row=True)
+    return None
+
+
+def _opensignals(lines: list[str]) -> list[str]:
+    """Read the JSON header, which a spreadsheet leaves with extra quotes."""
+    text = next((line for line in lines if '"column"' in line and '"sensor"' in line), "")
+
+    def lists(key: str) -> list[list[str]]:
+        found = re.findall(rf"\b{key}:\s*\[([^\]]*)\]", text.replace('"', ""))
+        return [[item.strip() for item in re.split(r"[,;\t]", items)] for items in found]
+
+    devices = list(zip(lists("column"), lists("sensor"), strict=False))
+    positions = re.findall(r'position"*:\s*(\d{1,3})', text)
+    if len(positions) == len(devices):
+        devices = [device for _, device in sorted(zip(map(int, positions), devices, strict=True))]
+    names = []
+    for columns, sensors in devices:
+        others = max(0, len(columns) - len(sensors))
+        names += columns[:others]
+        names += [f"{s} {c}" for s, c in zip(sensors, columns[others:], strict=False)]
+    return names
