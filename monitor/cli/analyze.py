@@ -3,7 +3,8 @@
 import argparse
 import re
 import sys
-from contextlib import ExitStack
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -11,7 +12,7 @@ from typing import TYPE_CHECKING
 from monitor.cli.options import add_analysis_options, positive
 from monitor.cli.progress import progress
 from monitor.cli.replacing import replacing
-from replay.errors import InputError
+from replay.errors import EcgmonError, InputError
 
 if TYPE_CHECKING:
     from replay.recording import Recording
@@ -72,7 +73,7 @@ def main(args: argparse.Namespace) -> int:
     beats_path = args.annotations and args.annotations / f"{stem}.{ANNOTATOR}"
     ends = [end for end in (args.duration, length) if end]
 
-    with ExitStack() as stack:
+    with _naming_write_errors(), ExitStack() as stack:
         page = args.report and stack.enter_context(replacing(args.report, "the report"))
         beats = beats_path and stack.enter_context(replacing(beats_path, "annotations"))
         log = args.events and stack.enter_context(open_event_file(args.events))
@@ -103,6 +104,18 @@ def main(args: argparse.Namespace) -> int:
     if written := [str(path) for path in (args.report, beats_path) if path]:
         print(f"\nWrote {printable(' and '.join(written))}", file=out)
     return 0
+
+
+@contextmanager
+def _naming_write_errors() -> Iterator[None]:
+    try:
+        yield
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        if error.filename:
+            raise
+        raise EcgmonError(f"the results are incomplete: {error.strerror}") from error
 
 
 def _check_report_path(report: Path | None, source: str, events: str | None) -> None:

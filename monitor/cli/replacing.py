@@ -1,6 +1,8 @@
 """Output files that appear whole or not at all."""
 
 import os
+import shutil
+import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -22,13 +24,18 @@ def replacing(path: Path, what: str) -> Iterator[BinaryIO]:
         if any(parent.is_file() for parent in path.parents):
             raise InputError(f"cannot write {what} to {path}: its folder is a file")
         path.parent.mkdir(parents=True, exist_ok=True)
-        draft = path.with_name(f".{path.name}.{os.getpid()}.part")
-        file = draft.open("wb")
+        # It has no name, so a long analysis that is killed leaves nothing behind.
+        file = tempfile.TemporaryFile(dir=path.parent)  # noqa: SIM115
     except OSError as error:
         raise InputError(f"cannot write {what} to {path}: {error.strerror}") from error
-    try:
-        with file:
-            yield file
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)
+    with file:
+        yield file
+        file.seek(0)
+        target = path.resolve()
+        draft = target.with_name(f".ecgmon.{os.getpid()}.part")
+        try:
+            with draft.open("wb") as copy:
+                shutil.copyfileobj(file, copy)
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)

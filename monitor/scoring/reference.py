@@ -51,9 +51,14 @@ def read_reference(record: str | Path, annotator: str = "atr") -> Annotations:
         raise InputError(f"{record} has no reference annotations: {file} is missing")
     try:
         header = wfdb.rdheader(str(record))
-        marks = wfdb.rdann(str(record), annotator)
     except Exception as error:  # wfdb raises plain Exception
-        raise InputError(f"cannot read the annotations {file}: {error}") from error
+        raise InputError(f"cannot read the header {record}.hea: {error}") from error
+    try:
+        marks = wfdb.rdann(str(record), annotator)
+    except Exception as error:
+        raise InputError(f"{file} is damaged, or is not a WFDB annotation file") from error
+    if np.any(np.diff(marks.sample) < 0):
+        raise InputError(f"{file} is damaged: its annotations are not in order of time")
     fs = float(marks.fs or header.fs)
     samples = marks.sample.tolist()
     length = round(header.sig_len * fs / header.fs) if header.sig_len else max(samples, default=0)

@@ -7,7 +7,7 @@ from itertools import groupby
 from monitor.events import Label, Rhythm
 from monitor.outputs.summary import Summary, words
 
-_WIDTH, _LEFT, _RIGHT = 740, 74, 724
+_WIDTH, _LEFT, _RIGHT = 740, 74, 714
 _RATE_HEIGHT, _BAR_HEIGHT, _LANE_HEIGHT, _TITLE_HEIGHT = 118, 34, 12, 22
 _BARS = 150
 _TICKS = (1, 2, 5, 10, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200, 86400)

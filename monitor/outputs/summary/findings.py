@@ -185,7 +185,7 @@ class Summary:
             self._steady_since = None
         self._confirm(vitals.t - _NOISE_LAG_S)
         if vitals.hr:
-            tally.rates[vitals.hr] += 1
+            tally.add_rate(vitals.hr)
             self.first_rate = self.first_rate or vitals
             if self.slowest is None or vitals.hr < (self.slowest.hr or 0):
                 self.slowest = vitals

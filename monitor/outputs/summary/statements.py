@@ -52,7 +52,7 @@ def findings(summary: Summary) -> Iterator[tuple[str, str]]:
         yield "Long intervals", f"{pauses}; longest RR {beat.rr:.2f} s at {clock(beat.t)}"
     if seconds := total.rhythms[Rhythm.AF]:
         yield "AF", f"{duration(seconds)}, {share(seconds, total.seconds)} of the time"
-    elif total.rates.total() >= _LEAST_FOR_AF_S:
+    elif total.rated >= _LEAST_FOR_AF_S:
         yield "AF", "none found"
     lost = f"{share(total.unreadable, total.seconds)} of the time: {words.lost_line(summary)}"
     yield "Unreadable", lost if summary.lost else "none"
@@ -67,8 +67,8 @@ def _heart_rate(summary: Summary) -> str:
     low, mean, high = total.heart_rate
     text = f"mean {mean} bpm, lowest {low} at {clock(summary.slowest.t)}, "
     text += f"highest {high} at {clock(summary.fastest.t)}"
-    if total.rates.total() < 0.9 * total.seconds:
-        text += f"; measured {share(total.rates.total(), total.seconds)} of the time"
+    if total.rated < 0.9 * total.seconds:
+        text += f"; measured {share(total.rated, total.seconds)} of the time"
     return text
 
 

@@ -1,5 +1,6 @@
 """Totals by stretch of time, in memory that does not grow with the recording."""
 
+import sys
 from collections import Counter
 from dataclasses import dataclass, field
 
@@ -21,8 +22,11 @@ class Tally:
     """Runs of three beats or more, by class."""
     rhythms: Counter[str] = field(default_factory=Counter)
     """Seconds of each rhythm."""
-    rates: Counter[int] = field(default_factory=Counter)
-    """Seconds at each heart rate."""
+    rated: int = 0
+    """Seconds that had a heart rate."""
+    rate_sum: int = 0
+    lowest: int = sys.maxsize
+    highest: int = 0
 
     def absorb(self, other: "Tally") -> None:
         """Add `other` to this tally."""
@@ -32,15 +36,24 @@ class Tally:
         self.beats.update(other.beats)
         self.runs.update(other.runs)
         self.rhythms.update(other.rhythms)
-        self.rates.update(other.rates)
+        self.rated += other.rated
+        self.rate_sum += other.rate_sum
+        self.lowest = min(self.lowest, other.lowest)
+        self.highest = max(self.highest, other.highest)
+
+    def add_rate(self, bpm: int) -> None:
+        """Count one second at this heart rate."""
+        self.rated += 1
+        self.rate_sum += bpm
+        self.lowest = min(self.lowest, bpm)
+        self.highest = max(self.highest, bpm)
 
     @property
     def heart_rate(self) -> tuple[int, int, int] | None:
         """The lowest, mean and highest rate, if there was any."""
-        if not self.rates:
+        if not self.rated:
             return None
-        mean = sum(rate * seconds for rate, seconds in self.rates.items()) / self.rates.total()
-        return min(self.rates), round(mean), max(self.rates)
+        return self.lowest, round(self.rate_sum / self.rated), self.highest
 
 
 class Timeline:

@@ -2,6 +2,7 @@ import json
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -102,8 +103,15 @@ def test_bad_input_is_named_and_changes_no_file(arguments, cause, tmp_path, monk
     assert list(tmp_path.iterdir()) == [kept] and kept.read_text() == "reference"
 
 
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a device that is always full")
+def test_a_full_disk_is_a_failure(capsys):
+    assert analyze(*SHORT, "--events", "/dev/full") == 1
+    assert "the results are incomplete: No space" in capsys.readouterr().err
+
+
 def test_an_interrupted_analysis_keeps_the_earlier_report(tmp_path, monkeypatch):
     def interrupt(self):
+        assert list(tmp_path.iterdir()) == [page], "a kill would leave a draft behind"
         raise KeyboardInterrupt
 
     page = tmp_path / "r.html"

@@ -1,4 +1,5 @@
 import json
+import shutil
 
 import numpy as np
 import pytest
@@ -52,6 +53,19 @@ def test_the_table_marks_records(folder, capsys):
 
 def test_a_record_shorter_than_the_learning_period_is_pointed_out(folder, capsys):
     assert "Nothing to score after 300 s" in score(capsys, folder / "100", "--start", 300)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [b"odd", b"\x64\x04\x00\xec\xff\xff\xce\xff\x00\x04\0\0"],
+    ids=["half a word", "a step back in time"],
+)
+def test_damaged_annotations_are_named(content, folder, tmp_path, capsys):
+    for file in folder.glob("100.*"):
+        shutil.copy(file, tmp_path)
+    (tmp_path / "100.atr").write_bytes(content)
+    assert main(["score", str(tmp_path)]) == 2
+    assert "100.atr is damaged" in capsys.readouterr().err
 
 
 def test_the_lead_can_be_chosen(folder, capsys):
