@@ -52,7 +52,9 @@ def resnet50(size: int, weights: Weights | None = None) -> Any:
         return output
 
     inputs = keras.Input((size, size, 3))
-    x = layers.ReLU()(convolve(_mix(inputs, np.diag(1 / _DEVIATION), _MEAN / _DEVIATION), "conv1", "bn1", 2))
+    x = layers.ReLU()(
+        convolve(_mix(inputs, np.diag(1 / _DEVIATION), _MEAN / _DEVIATION), "conv1", "bn1", 2)
+    )
     x = layers.MaxPooling2D(3, 2)(layers.ZeroPadding2D(1)(x))
     for stage, blocks in enumerate(_STAGES, 1):
         for block in range(blocks):

@@ -26,6 +26,19 @@ def draw(path: Path, title: str, result: Mapping[str, Any], truth: Any, probabil
     _curves(roc, precision, result["test"]["axis"], truth, probabilities)
     _learning(accuracy, result["history"], "accuracy")
     _learning(loss, result["history"], "loss")
+    _save(figure, path)
+
+
+def draw_new_patients(path: Path, scored: Mapping[str, Mapping[str, Any]]) -> None:
+    """Write the confusion matrices of up to six models, each under its title."""
+    figure = Figure(figsize=(11, 6.4), dpi=80, layout="constrained")
+    figure.suptitle("DS2 through the monitor (O, X: no beat)")
+    for place, (title, figures) in enumerate(scored.items(), 1):
+        _matrix(figure.add_subplot(2, 3, place), figures, title)
+    _save(figure, path)
+
+
+def _save(figure: Figure, path: Path) -> None:
     raw = io.BytesIO()
     figure.savefig(raw, format="png")
     # A palette makes the file a third of the size.

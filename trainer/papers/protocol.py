@@ -79,7 +79,10 @@ def make_split(settings: Settings, cache: Path, *, even_test: bool = False) -> S
         test = _capped(test, int(np.bincount(test.y).min()), seed)
     if settings.max_test:
         rows = np.random.default_rng(seed).permutation(len(test.y))[: settings.max_test]
-        test, validation = test.take(rows), validation.take(np.arange(len(validation.y))[: len(rows)])
+        test, validation = (
+            test.take(rows),
+            validation.take(np.arange(len(validation.y))[: len(rows)]),
+        )
     return Split(train, validation, test, classes, records)
 
 

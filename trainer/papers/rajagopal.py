@@ -50,7 +50,7 @@ class _Pretrained(Network):
     """The encoder first learns to reconstruct beats, and then goes on learning with the LSTM."""
 
     def __init__(self) -> None:
-        super().__init__(_network, compiled=True)
+        super().__init__(_network)
 
     def pretrain(self, train: Beats, validation: Beats, settings: Settings, folder: Path) -> float:
         import keras

@@ -2,7 +2,7 @@
 
 import argparse
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import asdict, dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +10,7 @@ from replay.errors import InputError
 from trainer.balancing import METHODS
 from trainer.papers.learner import Learner
 from trainer.papers.run import run
-from trainer.papers.settings import Settings
+from trainer.papers.settings import Settings, option
 from trainer.papers.storage import say
 
 RUNS = Path("runs", "papers")
@@ -24,6 +24,8 @@ class Architecture:
     defaults: Mapping[str, Any] = field(default_factory=dict)
     framed: bool = False
     """It reads the beat as a sequence, so ``--frame`` applies."""
+    unused: tuple[str, ...] = ()
+    """Other fields of `Settings` that mean nothing to it."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -68,11 +70,25 @@ class Recipe:
         architecture = self.architectures[args.architecture]
         if args.balance_before_split and args.split != "random":
             raise InputError("--balance-before-split applies only to --split random")
-        if args.frame and not architecture.framed:
-            raise InputError(f"--frame does not apply to {self.name}'s {args.architecture}")
+        for key in architecture.unused + ("frame",) * (not architecture.framed):
+            if getattr(args, key) is not None:
+                raise InputError(
+                    f"{option(key)} does not apply to {self.name}'s {args.architecture}"
+                )
         given = {entry.name: getattr(args, entry.name, None) for entry in fields(Settings)}
         chosen = {key: value for key, value in given.items() if value is not None}
         return Settings(**{**architecture.defaults, **chosen, "recipe": self.name})
+
+    def command(self, settings: Settings) -> str:
+        """Return the shortest command line that gives `settings`."""
+        headline = next(iter(self.architectures))
+        defaults = self.architectures[settings.architecture].defaults
+        usual = Settings(self.name, headline, self.balance, "random", **defaults)
+        words = ["ecgmon-train", self.name]
+        for key, value in asdict(settings).items():
+            if value != getattr(usual, key):
+                words += [option(key)] if value is True else [option(key), str(value)]
+        return " ".join(words)
 
     def main(self, args: argparse.Namespace) -> int:
         """Train, test, export and draw."""

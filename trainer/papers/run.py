@@ -13,7 +13,7 @@ from replay.errors import InputError
 from trainer.papers.learner import Learner
 from trainer.papers.metrics import confusion, summarize
 from trainer.papers.protocol import make_split
-from trainer.papers.settings import Settings
+from trainer.papers.settings import Settings, option
 from trainer.papers.storage import load_json, save_arrays, save_json, say
 
 MODEL = "model.onnx"
@@ -72,7 +72,7 @@ def _claim(folder: Path, settings: Settings, restart: bool) -> None:
         shutil.rmtree(folder)
     if path.exists() and any(folder.glob("*.npz")) and (held := load_json(path)) != wanted:
         changed = ", ".join(
-            f"--{key.replace('_', '-')} {held.get(key)}"
+            f"{option(key)} {held.get(key)}"
             for key, value in wanted.items()
             if held.get(key) != value
         )

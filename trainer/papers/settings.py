@@ -30,3 +30,8 @@ class Settings:
         parts = [self.recipe, self.architecture, self.balance, self.split]
         parts += [f"frame{self.frame}"] * (self.frame != 1)
         return "-".join(parts + ["leaky"] * self.balance_before_split)
+
+
+def option(field: str) -> str:
+    """Return the command-line option that sets a field of `Settings`."""
+    return "--" + field.replace("_", "-")

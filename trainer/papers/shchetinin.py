@@ -43,9 +43,11 @@ RECIPE = Recipe(
         "lstm": _lstm(128, both_ways=False, width=64),
         "bilstm": _lstm(64, both_ways=True, width=128),
         "cnn": Architecture(partial(Network, _cnn), {"steps": 4000, "learning_rate": 2e-3}),
-        "svm": Architecture(Svm, {"steps": 1}),
-        "forest": Architecture(Forest, {"steps": 100}),
-        "lightgbm": Architecture(Boosting, {"steps": 100, "learning_rate": 0.05}),
+        "svm": Architecture(Svm, {"steps": 1}, unused=("steps", "batch", "learning_rate")),
+        "forest": Architecture(Forest, {"steps": 100}, unused=("batch", "learning_rate")),
+        "lightgbm": Architecture(
+            Boosting, {"steps": 100, "learning_rate": 0.05}, unused=("batch",)
+        ),
     },
     balance="smote-enn",
 )

@@ -1,19 +1,25 @@
 """A beat as a three-channel image, as Poudel et al. make it."""
 
 import warnings
+from typing import Any
+from unittest.mock import patch
 
 import numba
 import numpy as np
 from numpy.typing import NDArray
 
-# On every import pyts compiles dozens of signatures, which takes over 30 s. For an image of this
-# size its plain Python is quick enough.
-_jit_setting, numba.config.DISABLE_JIT = numba.config.DISABLE_JIT, True
-try:
+_njit: Any = numba.njit
+
+
+def _compile_on_first_use(first: Any = None, **options: Any) -> Any:
+    """Stand in for ``numba.njit``, leaving out the signatures that make it compile at once."""
+    return _njit(first, **options) if callable(first) else _njit(**options)
+
+
+# On every import pyts compiles dozens of signatures, which takes over 30 s. Few are used.
+with patch.object(numba, "njit", _compile_on_first_use):
     from pyts.approximation import PiecewiseAggregateApproximation
     from pyts.image import GramianAngularField, MarkovTransitionField
-finally:
-    numba.config.DISABLE_JIT = _jit_setting
 
 SIZE = 64
 
