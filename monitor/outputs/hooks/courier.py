@@ -2,6 +2,7 @@
 
 import asyncio
 import random
+from asyncio import sleep
 from collections.abc import Callable
 
 from monitor.events import Priority
@@ -18,6 +19,10 @@ PATIENCE_S = 3.0
 """Retries that succeed within this time are not worth an alarm."""
 GIVE_WAY_S = 2.0
 """The longest that a high alarm waits for a lesser one that is being delivered."""
+STALL_S = 3.0
+"""An unpaced replay does not wait for a hook that takes longer than this over one alert."""
+
+_CONGESTED = 0.8
 
 Report = Callable[["Courier", Alert | None, str | None], None]
 """Takes an alert (None while the hook loads) and why it failed (None if it was delivered)."""
@@ -31,6 +36,8 @@ class Courier:
         self.sent = self.failed = self.dropped = 0
         self.failing = False
         """The latest outcome that was reported is a failure."""
+        self._clock = asyncio.get_running_loop().time
+        self._moved = self._clock()
         self._spec = spec
         self._report = report
         self._sender = open_sender(spec)
@@ -45,6 +52,16 @@ class Courier:
     def waiting(self) -> int:
         """Number of alerts that are queued or under way."""
         return len(self._queue) + (self._current is not None)
+
+    @property
+    def healthy(self) -> bool:
+        """Deliveries succeed, and the present one has not been long."""
+        return not self.failing and self._clock() - self._moved < STALL_S
+
+    @property
+    def congested(self) -> bool:
+        """The queue is close to full, and waiting would help."""
+        return len(self._queue) >= _CONGESTED * QUEUE_SIZE and self.healthy
 
     def offer(self, alert: Alert) -> None:
         """Queue `alert` if this hook wants it."""
@@ -82,18 +99,21 @@ class Courier:
         """Set a deadline for a lesser delivery that is in a high alarm's way."""
         give_way = self._give_way
         if give_way and give_way.when() is None and self._queue.has(Priority.HIGH):
-            give_way.reschedule(asyncio.get_running_loop().time() + GIVE_WAY_S)
+            give_way.reschedule(self._clock() + GIVE_WAY_S)
 
     async def _run(self) -> None:
         try:
             await self._sender.prepare()
         except DeliveryError as error:
             self._settle(None, str(error))
+        except Exception as error:
+            self._settle(None, type(error).__name__)
         while True:
             while not self._queue:
                 self._arrived.clear()
                 await self._arrived.wait()
             alert = self._current = self._queue.take()
+            self._moved = self._clock()
             try:
                 async with asyncio.timeout(None) as give_way:
                     self._give_way = None if alert.alarm.priority is Priority.HIGH else give_way
@@ -108,8 +128,6 @@ class Courier:
             self._current = None
 
     async def _deliver(self, alert: Alert) -> None:
-        clock = asyncio.get_running_loop().time
-        began = clock()
         for attempt in range(self._spec.retries + 1):
             try:
                 await self._sender.prepare()
@@ -120,10 +138,10 @@ class Courier:
                     self._settle(alert, str(error))
                     return
                 asked = min(error.wait, LONGEST_RETRY_AFTER_S)
-                if clock() + asked - began >= PATIENCE_S:
+                if self._clock() + asked - self._moved >= PATIENCE_S:
                     self._settle(alert, str(error))
                 backoff = min(FIRST_BACKOFF_S * 2**attempt, LONGEST_BACKOFF_S)
-                await asyncio.sleep(max(asked, backoff * random.uniform(1, 1.2)))
+                await sleep(max(asked, backoff * random.uniform(1, 1.2)))
             else:
                 self.sent += 1
                 self._settle(alert, None)

@@ -20,6 +20,7 @@ FAILING_DRAIN_S = 3.0
 CLEAR_S = 10.0
 """How long a hook must go without a failure, after a success, before its alarm ends."""
 
+_POLL_S = 0.02
 _FAULT = "hook_failed"
 _log = logging.getLogger(__name__)
 
@@ -39,11 +40,11 @@ class Hooks(Observer):
         self._specs = list(specs)
         self._report_fault = report_fault
         self._couriers: list[Courier] = []
-        self._beds: set[str] = set()
+        self._beds: dict[str, Source] = {}
         self._troubles: dict[Courier, _Trouble] = {}
 
     def on_bed(self, bed: str, source: Source) -> None:
-        self._beds.add(bed)
+        self._beds[bed] = source
         self._start()
 
     def on_events(self, bed: str, events: Sequence[Event]) -> None:
@@ -56,6 +57,9 @@ class Hooks(Observer):
 
     def status(self) -> str | None:
         return f"hooks: {_tally(self._couriers)}" if self._specs else None
+
+    def congested(self) -> bool:
+        return any(courier.congested for courier in self._couriers)
 
     async def close(self) -> None:
         try:
@@ -79,7 +83,16 @@ class Hooks(Observer):
             courier.waiting and clock() - began < (FAILING_DRAIN_S if courier.failing else DRAIN_S)
             for courier in self._couriers
         ):
-            await asyncio.sleep(0.02)
+            await asyncio.sleep(_POLL_S)
+        # An unpaced replay outruns any hook, so that backlog is no fault of the hook's.
+        unpaced = any(s.transport and not s.transport.speed for s in self._beds.values())
+        if unpaced and self._catching_up():
+            _log.warning("%s; Ctrl-C twice stops waiting", self.status())
+            while self._catching_up():
+                await asyncio.sleep(_POLL_S)
+
+    def _catching_up(self) -> bool:
+        return any(courier.waiting and courier.healthy for courier in self._couriers)
 
     def _start(self) -> None:
         if not self._couriers:
@@ -91,7 +104,7 @@ class Hooks(Observer):
         if alert and alert.alarm.name == _FAULT:
             return
         if failure:
-            beds = {alert.alarm.bed} if alert else self._beds
+            beds = {alert.alarm.bed} if alert else set(self._beds)
             self._raise(courier, beds, f"{courier.label} failed: {failure}")
         elif (trouble := self._troubles.get(courier)) and not trouble.clearing:
             trouble.clearing = asyncio.get_running_loop().call_later(CLEAR_S, self._clear, courier)

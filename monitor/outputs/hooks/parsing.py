@@ -7,6 +7,7 @@ import base64
 import os
 import re
 from collections.abc import Callable, Collection, Mapping, Sequence
+from contextlib import suppress
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -186,9 +187,11 @@ def _python(table: _Table, folder: Path) -> _Table:
     target = {"function": function, "folders": list(map(str, folders))}
     if not is_file:
         return {"module": place, **target}
-    for path in (parent / Path(place).expanduser() for parent in folders):
-        if path.is_file():
-            return {"file": str(path), **target}
+    # An unknown ~user, or a name that is too long, is no file either.
+    with suppress(OSError, RuntimeError):
+        for path in (parent / Path(place).expanduser() for parent in folders):
+            if path.is_file():
+                return {"file": str(path), **target}
     raise InputError(f"python: there is no file {place}")
 
 

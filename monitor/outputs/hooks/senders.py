@@ -17,11 +17,12 @@ from contextlib import suppress
 from pathlib import Path
 
 from monitor.outputs.hooks.alert import Alert
-from monitor.outputs.hooks.isolated.worker import describe_exception
+from monitor.outputs.hooks.isolated.worker import REPLY_MARK, describe_exception
 from monitor.outputs.hooks.processes import Process, describe_exit, kill, spawn
 from monitor.outputs.hooks.spec import HookSpec
 
 _WORKER = Path(__file__).with_name("isolated") / "worker.py"
+_REPLY = REPLY_MARK.encode()
 _LOAD_S = 60.0
 _EXIT_S = 1.0
 _STDERR = 2
@@ -120,12 +121,14 @@ class _Worker(Sender):
         assert process and process.stdin and process.stdout
         try:
             process.stdin.write(f"{json.dumps(request)}\n".encode())
-            if not (reply := await process.stdout.readline()):
-                raise DeliveryError(f"crashed: {describe_exit(await process.wait())}")
+            # The interpreter's start-up files may print before the worker can claim the pipe.
+            while not (reply := (await process.stdout.readline()).partition(_REPLY))[1]:
+                if not reply[0]:
+                    raise DeliveryError(f"crashed: {describe_exit(await process.wait())}")
         except BaseException:
             await self._stop()
             raise
-        if failure := json.loads(reply):
+        if failure := json.loads(reply[2]):
             raise DeliveryError(**failure)
 
     async def _stop(self) -> None:

@@ -12,6 +12,8 @@ from pathlib import Path
 from queue import SimpleQueue
 from typing import Any, TextIO
 
+REPLY_MARK = "ecgmon-reply:"
+
 _EXIT_S = 2.0
 _HERE = Path(__file__).parent
 
@@ -30,9 +32,13 @@ def main() -> None:
         return
     load = runpy.run_path(str(_HERE / f"{setup['kind']}_hook.py"))["load"]
     deliver = _guarded(load, setup["target"])
-    print(json.dumps(None if callable(deliver) else deliver), file=replies, flush=True)
+    _reply(replies, None if callable(deliver) else deliver)
     while callable(deliver) and (alert := requests.get()):
-        print(json.dumps(_guarded(deliver, alert["id"], alert["line"])), file=replies, flush=True)
+        _reply(replies, _guarded(deliver, alert["id"], alert["line"]))
+
+
+def _reply(replies: TextIO, failure: object) -> None:
+    print(REPLY_MARK, json.dumps(failure), file=replies, flush=True)
 
 
 def _listen(source: TextIO, requests: SimpleQueue[Any]) -> None:

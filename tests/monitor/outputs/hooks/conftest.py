@@ -1,0 +1,22 @@
+import pytest
+
+from monitor.outputs.hooks import courier, dispatch
+
+
+@pytest.fixture(autouse=True)
+def _unhurried(monkeypatch):
+    """No drain runs out and no delivery is cut short because the machine is busy."""
+    for name in "DRAIN_S", "FAILING_DRAIN_S":
+        monkeypatch.setattr(dispatch, name, 120)
+    for name in "GIVE_WAY_S", "STALL_S":
+        monkeypatch.setattr(courier, name, 120)
+    monkeypatch.setattr(courier, "FIRST_BACKOFF_S", 0.01)
+    monkeypatch.delenv("ECGMON_WEBHOOK_SECRET", raising=False)
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+
+
+@pytest.fixture
+def no_drain(_unhurried, monkeypatch):
+    for name in "DRAIN_S", "FAILING_DRAIN_S":
+        monkeypatch.setattr(dispatch, name, 0)
+    monkeypatch.setattr(courier, "STALL_S", 0)
