@@ -40,18 +40,19 @@ def _burst(summary: str, beats: str, run_rate: float = 130) -> Scenario:
     return Scenario(summary, episodes, _ONSET_S, _ONSET_S + len(beats))
 
 
-def _sinus_rate(summary: str, limit: float, peak: float) -> Scenario:
-    """The sinus node never jumps: its rate passes `limit` as the condition begins and ends."""
+def _sinus_rate(first: float, limit: float, peak: float) -> Scenario:
+    """The sinus rate drifts, never jumps: it passes `limit` as the condition begins and ends."""
     episodes = (
-        Episode(10),
-        Episode(_ONSET_S - 10, rate=limit, glide=True),
-        Episode(6, from_rate=limit, rate=peak, glide=True),
-        Episode(18, rate=peak),
-        Episode(6, from_rate=peak, rate=limit, glide=True),
-        Episode(15, from_rate=limit, glide=True),
-        Episode(15),
+        Episode(10, rate=first),
+        Episode(_ONSET_S - 10, from_rate=first, rate=limit, glide=True),
+        Episode(10, from_rate=limit, rate=peak, glide=True),
+        Episode(15, rate=peak),
+        Episode(10, from_rate=peak, rate=limit, glide=True),
+        Episode(25, from_rate=limit, rate=first, glide=True),
+        Episode(15, rate=first),
     )
-    return Scenario(summary, episodes, _ONSET_S, _ONSET_S + 30)
+    summary = f"Sinus rhythm drifts from {first:g} to {peak:g} bpm, and back"
+    return Scenario(summary, episodes, _ONSET_S, _ONSET_S + 35)
 
 
 _DEMO = (
@@ -70,16 +71,16 @@ SCENARIOS: Mapping[str, Scenario] = MappingProxyType(
     {
         "demo": Scenario("S, V and F beats, a couplet and brief bigeminy", _DEMO, endless=True),
         "normal": Scenario("Sinus rhythm", (Episode(60), Episode(60))),
-        "paced": _spell("Ventricular pacing at 70 bpm", Episode(40, "Q", rate=70)),
+        "paced": Scenario("Ventricular pacing at 70 bpm", (Episode(60, "Q", rate=70),)),
         "asystole": _spell(
             "No beats, on a live baseline", Episode(12, condition=Condition.STANDSTILL)
         ),
         "vf": _spell("Coarse ventricular fibrillation", Episode(20, condition=Condition.VF)),
         "vt": _spell("Ventricular tachycardia at 170 bpm", Episode(15, "V", run_rate=170)),
-        "extreme_brady": _sinus_rate("Sinus rhythm slows to 34 bpm", 40, 34),
-        "extreme_tachy": _sinus_rate("Sinus rhythm quickens to 158 bpm", 140, 158),
-        "brady": _sinus_rate("Sinus rhythm slows to 44 bpm", 50, 44),
-        "tachy": _sinus_rate("Sinus rhythm quickens to 131 bpm", 120, 131),
+        "extreme_brady": _sinus_rate(54, 40, 34),
+        "extreme_tachy": _sinus_rate(115, 140, 154),
+        "brady": _sinus_rate(60, 50, 44),
+        "tachy": _sinus_rate(104, 120, 131),
         "pause": _spell("One sinus pause", Episode(3, condition=Condition.STANDSTILL)),
         "v_run": _burst("Three V beats in a row", "VVV"),
         "svt": _spell("Atrial tachycardia at 175 bpm", Episode(15, "S", run_rate=175)),
