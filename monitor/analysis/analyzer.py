@@ -1,6 +1,7 @@
 """The causal core: samples in, events out."""
 
 import math
+from numbers import Real
 from pathlib import Path
 
 import numpy as np
@@ -194,8 +195,10 @@ class Analyzer:
         return self._watch.outage(start, self._index, quality, round(at, 4))
 
 
-def _check_rate(fs: float) -> None:
-    if not LOWEST_RATE <= fs <= HIGHEST_RATE:
+def _check_rate(fs: object) -> None:
+    if not isinstance(fs, Real):
+        raise InputError(f"the sample rate must be a number, not {fs!r}")
+    if not LOWEST_RATE <= float(fs) <= HIGHEST_RATE:
         raise InputError(
             f"a sample rate of {fs:g} Hz cannot be analysed; "
             f"it must be from {LOWEST_RATE} to {HIGHEST_RATE} Hz"

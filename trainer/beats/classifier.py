@@ -1,5 +1,6 @@
 """Fitting the patient-relative classifier to a table of examples."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -32,12 +33,24 @@ def train_classifier(
         rows, _, _ = balance(np.hstack(parts), table["label"][drawn], balancing, seed)
         flat, features, target = np.split(rows, np.cumsum([p.shape[1] for p in parts[:2]]), axis=1)
         wave, odds = flat.reshape(-1, *wave.shape[1:]), np.ones(len(rows))
+    return fit_classifier((wave, features, target), odds, steps, seed, checkpoint)
+
+
+def fit_classifier(
+    columns: Sequence[NDArray[Any]],
+    odds: NDArray[np.floating],
+    steps: int,
+    seed: int,
+    checkpoint: Path | None = None,
+) -> Any:
+    """Return a network fitted to (wave, features, target) rows."""
     keras.utils.set_random_seed(seed)
+    wave, features, _ = columns
     convolutions = ((20, 6, 2), (32, 4, 2), (32, 4, 2))
     network = small_network(
         wave.shape[1:], features.shape[1], len(CONTEXT_CLASSES), convolutions, 96, dropout=0.15
     )
-    fit(network, (wave, features, target), odds, _loss, steps, seed, checkpoint, jitter=0.1)
+    fit(network, columns, odds, _loss, steps, seed, checkpoint, jitter=0.1)
     return network
 
 

@@ -2,6 +2,8 @@
 
 import argparse
 import hashlib
+import time
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +11,8 @@ import numpy as np
 from monitor.analysis.beats.context import CONTEXT_CLASSES, CONTEXT_KIND
 from monitor.analysis.beats.templates import WINDOW
 from monitor.analysis.model import ModelInfo, shipped_model
+from replay.splits import DS2
+from trainer.beats.card import measure, write_card
 from trainer.beats.classifier import BALANCINGS, train_classifier
 from trainer.beats.examples import Table, beat_examples, cached
 from trainer.beats.fitting import averaged
@@ -19,12 +23,21 @@ from trainer.export import export_keras
 STRIPS = 40
 BALANCING = "none"
 
+_SETTINGS = ("strips", "steps", "members", "balancing", "seed")
+
 
 def configure(parser: argparse.ArgumentParser) -> None:
     """Add this recipe's options."""
     add_training_options(parser, STRIPS, steps=8000)
     parser.add_argument("--members", type=int, default=3, help="networks to average")
     parser.add_argument("--balancing", choices=BALANCINGS, default=BALANCING)
+    parser.add_argument(
+        "--report-on",
+        nargs="*",
+        default=DS2,
+        metavar="RECORD",
+        help="records for the card's scores",
+    )
     parser.add_argument("--out", type=Path, default=Path("models/default.onnx"))
 
 
@@ -53,6 +66,12 @@ def main(args: argparse.Namespace) -> int:
     info = ModelInfo(CONTEXT_KIND, window, CONTEXT_CLASSES, (*args.records, *NOISE_RECORDS))
     every = 1 + len(table["label"]) // 500
     example = [table[name][::every].astype(np.float32) for name in ("wave", "features")]
-    export_keras(averaged(members, "softmax"), args.out, info, example)
-    print(f"Wrote {args.out}")
+    network, seconds = averaged(members, "softmax"), time.process_time()
+    export_keras(network, args.out, info, example)
+    if args.report_on:
+        info = replace(info, scores=measure(args.out, args.report_on))
+        export_keras(network, args.out, info, example)
+    options = "".join(f" --{name} {getattr(args, name)}" for name in _SETTINGS)
+    write_card(args.out, info, f"ecgmon-train default{options}", network.count_params(), seconds)
+    print(f"Wrote {args.out} and its card")
     return 0

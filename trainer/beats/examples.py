@@ -14,6 +14,7 @@ from monitor.analysis.beats.front import Front
 from monitor.analysis.findings import FS
 from monitor.analysis.model import Model
 from monitor.scoring import pair_beats
+from replay.recording import Signal
 from trainer.beats.library import NOT_A_BEAT, TRAINING_RECORDS, N, Numbers
 from trainer.beats.strip import Strip
 from trainer.beats.strips import Origin, strips_of
@@ -31,7 +32,7 @@ def gate_examples(records: Sequence[str], strips: int, seed: int) -> Table:
 
 def beat_examples(records: Sequence[str], strips: int, seed: int, gate: Model) -> Table:
     """Return detections as the classifier sees them."""
-    return _collect(records, strips, 150, 0.25, seed, lambda strip: _detections(strip, gate))
+    return _collect(records, strips, 150, 0.25, seed, lambda signal: detections(signal, gate))
 
 
 def cached(path: Path, make: Callable[[], Table]) -> Table:
@@ -50,7 +51,8 @@ def select(table: Table, rows: NDArray[Any]) -> Table:
     return {name: column[rows] for name, column in table.items()}
 
 
-def _join(tables: Sequence[Table]) -> Table:
+def join(tables: Sequence[Table]) -> Table:
+    """Return the rows of several tables as one."""
     return {name: np.concatenate([table[name] for table in tables]) for name in tables[0]}
 
 
@@ -60,17 +62,17 @@ def _collect(
     seconds: float,
     noisy: float,
     seed: int,
-    examine: Callable[[Strip], Iterator[Table]],
+    examine: Callable[[Signal], Iterator[Table]],
 ) -> Table:
     """Examine every strip. `chance` is how likely a row is to be worth training on."""
     rng = np.random.default_rng(seed)
     tables = []
     for record in track(records, description="Running the core over the records"):
         for origin, strip in strips_of(record, records, count, seconds, noisy, seed):
-            parts = list(examine(strip))
+            parts = list(examine(strip.signal))
             if not parts:
                 continue
-            table = _join(parts)
+            table = join(parts)
             rows = len(table["index"])
             table["label"] = _labels(strip, table["index"])
             noise = np.zeros(1) if strip.noise is None else strip.noise
@@ -82,7 +84,7 @@ def _collect(
             table["chosen"] = rng.random(rows) < table["chance"]
             # Whole records keep every row, since validation scores them.
             tables.append(table if origin is Origin.WHOLE else select(table, table["chosen"]))
-    return _join(tables)
+    return join(tables)
 
 
 def _labels(strip: Strip, found: Numbers) -> Numbers:
@@ -98,18 +100,19 @@ def _table(inputs: Sequence[NDArray[np.float32]], index: list[int], plain: NDArr
     return {"wave": wave, "features": features, "index": np.array(index), "plain": plain}
 
 
-def _candidates(strip: Strip) -> Iterator[Table]:
+def _candidates(signal: Signal) -> Iterator[Table]:
     front = Front(0)
-    for start in range(0, len(strip.signal), _BLOCK):
-        if found := front.feed(strip.signal[start : start + _BLOCK]):
+    for start in range(0, len(signal), _BLOCK):
+        if found := front.feed(signal[start : start + _BLOCK]):
             plain = np.array([0.7 < candidate.strength < 1.4 for candidate in found])
             yield _table(front.gate_inputs(found), [each.position for each in found], plain)
 
 
-def _detections(strip: Strip, gate: Model) -> Iterator[Table]:
+def detections(signal: Signal, gate: Model) -> Iterator[Table]:
+    """Yield the classifier's inputs for a signal at 360 Hz."""
     detector, context = Detector(0, gate), Context()
-    for start in range(0, len(strip.signal), _BLOCK):
-        if found := detector.feed(strip.signal[start : start + _BLOCK])[1]:
+    for start in range(0, len(signal), _BLOCK):
+        if found := detector.feed(signal[start : start + _BLOCK])[1]:
             described = context.describe(detector.front, found)
             plain = (described.likeness > 0.96) & (described.lateness > -0.06)
             table = _table(described.inputs, [each.index for each in found], plain)

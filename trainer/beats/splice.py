@@ -1,18 +1,17 @@
-"""New rhythms put together from one training patient's own waves."""
+"""New rhythms put together from one training patient's own waves, or from drawn ones."""
 
 import numpy as np
 
 from monitor.analysis.findings import FS
 from replay.recording import Signal
 from trainer.beats.augment import mix_leads
+from trainer.beats.drawn import TIME, late_wave, normal_beat, ventricular_beat
 from trainer.beats.library import F, N, Patient, Q, S, V
 from trainer.beats.rhythms import Rhythm
 from trainer.beats.strip import Strip, log_uniform
 
 Rng = np.random.Generator
-_TIME = np.arange(-130, 231)
-"""Samples around an R peak that a cut-out beat covers."""
-_BEFORE_QRS = np.clip((-22 - _TIME) / 8, 0, 1)
+_BEFORE_QRS = np.clip((-22 - TIME) / 8, 0, 1)
 _LABEL = {"N": N, "A": N, "S": S, "V": V, "F": F, "Q": Q}
 _BANK = 24
 
@@ -40,10 +39,10 @@ def _cut(patient: Patient, lead: Signal, label: int, rng: Rng) -> Signal:
         previous, beat, following = patient.beats[number - 1 : number + 2]
         start = -min(115, round(0.38 * (beat - previous))) if label == N else -42
         stop = min(210, round(0.64 * (following - beat)))
-        wave = lead.take(beat + _TIME, mode="clip")
+        wave = lead.take(beat + TIME, mode="clip")
         ends = [wave[130 + edge - 4 : 130 + edge + 5].mean() for edge in (start, stop)]
-        taper = np.clip(np.minimum(_TIME - start, stop - _TIME) / 8, 0, 1)
-        rows.append((wave - np.interp(_TIME, (start, stop), ends)) * taper)
+        taper = np.clip(np.minimum(TIME - start, stop - TIME) / 8, 0, 1)
+        rows.append((wave - np.interp(TIME, (start, stop), ends)) * taper)
     bank = np.array(rows)
     example = np.median(bank, axis=0) if label == N else bank[rng.integers(len(bank))]
     distance = np.square(bank - example).sum(axis=1)
@@ -55,7 +54,7 @@ def _size(bank: Signal) -> float:
 
 
 def _warp(wave: Signal, scale: float, shift: float = 0.0) -> Signal:
-    return np.asarray(np.interp((_TIME - shift) / scale, _TIME, wave))
+    return np.asarray(np.interp((TIME - shift) / scale, TIME, wave))
 
 
 class _Heart:
@@ -74,6 +73,14 @@ class _Heart:
         self._p_wave = normal.mean(axis=0) * _BEFORE_QRS
         # What is left where the P wave was is the recording's own noise.
         self._normal = normal - self._p_wave
+        change = rng.random()
+        if change < 0.25:
+            self._p_wave, beat = normal_beat(rng)
+            self._normal = beat[None]
+        elif change < 0.35:
+            self._normal += late_wave(rng)
+        if rng.random() < (0.7 if change < 0.25 else 0.1):
+            self._ectopic = ventricular_beat(rng)[None] * log_uniform(rng, 0.6, 2)
         self._sinus_p = self._p_wave * rng.choice([1, rng.uniform(0.2, 1.6)])
         strength = rng.choice([rng.uniform(-1.2, 0.6), rng.uniform(0.6, 1.5)], p=[0.7, 0.3])
         self._ectopic_p = strength * _warp(self._p_wave, rng.uniform(0.7, 1.15), rng.normal(0, 5))
@@ -91,7 +98,7 @@ class _Heart:
         return wave
 
     def beat(self, kind: str, rr: float) -> Signal:
-        """Return one beat on `_TIME`."""
+        """Return one beat on `TIME`."""
         rng = self._rng
         normal = _warp(self._normal[rng.integers(len(self._normal))], self._width)
         ectopic = self._ectopic[rng.integers(len(self._ectopic))]
@@ -104,7 +111,7 @@ class _Heart:
             wave = {"V": ectopic, "Q": self._paced}.get(kind, normal)
         # The QT interval shortens with the rate; the QRS complex does not.
         squeeze = float(np.clip((rr / 0.7) ** 0.6, 0.45, 1.15))
-        wave = np.interp(np.where(_TIME < 25, _TIME, 25 + (_TIME - 25) / squeeze), _TIME, wave)
+        wave = np.interp(np.where(TIME < 25, TIME, 25 + (TIME - 25) / squeeze), TIME, wave)
         p_wave = {"N": self._sinus_p, "F": self._sinus_p, "S": self._ectopic_p}.get(kind, 0)
         return np.asarray((wave + p_wave) * rng.normal(1, 0.03))
 
@@ -118,7 +125,7 @@ def splice(patient: Patient, donor: Patient, seconds: float, rng: Rng) -> Strip:
         now += max(rr, 0.195) * FS
         if now + 231 >= len(signal):
             break
-        signal[round(now) + _TIME] += heart.beat(kind, rr)
+        signal[round(now) + TIME] += heart.beat(kind, rr)
         if kind != "P":
             beats.append(round(now))
             labels.append(_LABEL[kind])

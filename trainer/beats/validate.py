@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from monitor.analysis.beats.context import AHEAD
 from monitor.analysis.beats.finder import UNREADABLE
 from monitor.analysis.findings import FS
-from monitor.scoring import Comparison, Detection, compare, read_reference
+from monitor.scoring import Comparison, compare, read_reference
 from replay.readers import locate_record
 from replay.splits import PACED_TRAIN
 from trainer.beats.classifier import BALANCINGS, train_classifier
@@ -51,7 +51,7 @@ def main(args: argparse.Namespace) -> int:
         scores = dict(_score(whole, labels))
         found = {f"{base} {name}": _gross(scores, base).beats(name) for base, name in _MEASURES}
         found["mitdb QRS"] = _gross(scores, "mitdb").qrs
-        results[variant].append({name: _f1(each) for name, each in found.items()})
+        results[variant].append({name: round(each.f1, 2) for name, each in found.items()})
         cells = (f"{name} {each.se or 0:.2f}/{each.ppv or 0:.2f}" for name, each in found.items())
         print(f"{variant}, seed {seed}:", "  ".join(cells), flush=True)
     if args.plot:
@@ -105,8 +105,3 @@ def _score(whole: Table, labels: NDArray[np.intp]) -> Iterator[tuple[str, Compar
 
 def _gross(scores: dict[str, Comparison], database: str) -> Comparison:
     return sum((each for name, each in scores.items() if name.startswith(database)), Comparison())
-
-
-def _f1(found: Detection) -> float:
-    se, ppv = found.se or 0, found.ppv or 0
-    return round(2 * se * ppv / (se + ppv), 2) if se else 0.0

@@ -1,0 +1,1 @@
+"""Beat detection and labels: ``python -m benchmarks.accuracy``."""

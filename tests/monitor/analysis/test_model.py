@@ -1,0 +1,64 @@
+import json
+
+import numpy as np
+import onnx
+import pytest
+
+from monitor import Analyzer, InputError
+from monitor.analysis.model import shipped_model
+from replay.splits import DS2, NSTDB_TEST, PACED_TEST, SVDB_TEST
+
+
+def altered(folder, **changes):
+    graph = onnx.load(shipped_model().path)
+    stored = {entry.key: entry.value for entry in graph.metadata_props}
+    stored |= {f"ecgmon.{key}": json.dumps(value) for key, value in changes.items()}
+    onnx.helper.set_model_props(graph, {k: v for k, v in stored.items() if v != "null"})
+    onnx.save(graph, folder / "altered.onnx")
+    return folder / "altered.onnx"
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"format_version": None}, "no ecgmon metadata"),
+        ({"format_version": 2}, "model format 2"),
+        ({"rate": 250}, "made for 250 Hz"),
+        ({"window": "wide"}, "damaged"),
+        ({"classes": None}, "damaged"),
+        ({"classes": list("VSNFQx")}, "its classes are V, S, N"),
+        ({"input_kind": "other"}, "input kind is 'other'"),
+    ],
+)
+def test_wrong_metadata_is_refused(tmp_path, changes, message):
+    with pytest.raises(InputError, match=message):
+        Analyzer(360, model=altered(tmp_path, **changes))
+
+
+def test_files_that_are_no_classifier_are_refused(tmp_path):
+    (tmp_path / "empty.onnx").touch()
+    (tmp_path / "cut.onnx").write_bytes(shipped_model().path.read_bytes()[:5000])
+    for path, message in [
+        (tmp_path / "missing.onnx", "cannot read"),
+        (tmp_path, "cannot read"),
+        (tmp_path / "empty.onnx", "not an ONNX model"),
+        (tmp_path / "cut.onnx", "not an ONNX model"),
+        (shipped_model("gate").path, "not a beat classifier"),
+    ]:
+        with pytest.raises(InputError, match=message):
+            Analyzer(360, model=path)
+
+
+@pytest.mark.parametrize("name", ["default", "gate"])
+def test_shipped_models_are_small_and_never_saw_a_test_record(name):
+    model = shipped_model(name)
+    assert model.path.stat().st_size < 2_000_000
+    assert "mitdb/208" in model.info.training_records
+    assert not {*DS2, *SVDB_TEST, *NSTDB_TEST, *PACED_TEST} & {*model.info.training_records}
+
+
+def test_a_row_gets_the_same_answer_alone_and_in_a_batch():
+    rng, gate = np.random.default_rng(0), shipped_model("gate")
+    inputs = [rng.normal(size=shape).astype(np.float32) for shape in ((37, 128, 1), (37, 64))]
+    alone = [gate.run(*(each[row : row + 1] for each in inputs)) for row in range(37)]
+    assert np.array_equal(np.concatenate(alone), gate.run(*inputs))

@@ -1,0 +1,22 @@
+import numpy as np
+import pytest
+
+from replay.errors import InputError
+from trainer.balancing import METHODS, balance
+
+Y = np.repeat([0, 1, 2], [300, 40, 20])
+X = (np.random.default_rng(0).normal(size=(360, 4, 2)) + Y[:, None, None]).astype(np.float32)
+
+
+@pytest.mark.parametrize("method", sorted(set(METHODS) - {"none"}))
+def test_the_rarest_class_gains_weight(method):
+    x, y, weights = balance(X, Y, method, seed=0)
+    shares = np.bincount(y, weights)
+    assert x.shape == (len(y), 4, 2)
+    assert x.dtype == X.dtype
+    assert shares[2] / shares.sum() > 2 * 20 / 360
+
+
+def test_an_unknown_method_is_refused():
+    with pytest.raises(InputError, match="unknown balancing"):
+        balance(X, Y, "magic", seed=0)
