@@ -7,7 +7,9 @@ JOBS ?= 2
 ARGS ?=
 
 BIN := $(VENV)/bin
-INSTALL := $(BIN)/python -m pip install --disable-pip-version-check --quiet --editable
+INSTALL := $(BIN)/python -m pip install --disable-pip-version-check --quiet --no-compile --editable
+# pip compiles on one core, and that is most of its time.
+COMPILE := $(BIN)/python -W ignore -m compileall -qq -j 0 -x '/tests/' $(VENV)/lib monitor replay || true
 
 .PHONY: help demo install test lint pytest format bench clean
 
@@ -16,7 +18,7 @@ help:
 	@echo "make install  only install the monitor, as $(BIN)/ecgmon"
 	@echo "make test     install the development tools and run every check (lint, then pytest)"
 	@echo "make format   format the code and apply ruff's safe fixes"
-	@echo "make bench    measure speed and memory; needs the MIT-BIH records"
+	@echo "make bench    measure speed and memory, in about 10 minutes; needs the MIT-BIH records"
 	@echo "make clean    remove $(VENV) and the tools' caches"
 
 demo: install
@@ -50,13 +52,13 @@ $(BIN)/pip:
 	$(PYTHON) -m venv $(VENV)
 
 $(VENV)/.monitor: pyproject.toml | $(BIN)/pip
-	@echo "Installing ecgmon into $(VENV); this happens once." >&2
+	@echo "Installing ecgmon into $(VENV); this happens once, and takes about a minute." >&2
 	@$(INSTALL) . >&2
-	@$(BIN)/python -m compileall -q monitor replay >&2
+	@$(COMPILE)
 	@touch $@
 
 $(VENV)/.dev: pyproject.toml | $(BIN)/pip
 	@echo "Installing the development tools and TensorFlow into $(VENV); this takes a few minutes."
 	$(INSTALL) '.[dev]'
-	@$(BIN)/python -m compileall -q monitor replay trainer
+	@$(COMPILE)
 	@touch $@ $(VENV)/.monitor
