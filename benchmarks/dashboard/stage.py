@@ -1,22 +1,23 @@
 """The real ward and dashboard without a terminal, on a clock that moves only when told to."""
 
 import asyncio
-from collections.abc import AsyncIterator, Sequence
+from collections.abc import AsyncGenerator, AsyncIterator, Sequence
 from contextlib import asynccontextmanager
 
+import numpy as np
 from rich.segment import Segment
 from textual.pilot import Pilot
 
 from monitor.analysis.analyzer import Analyzer
 from monitor.runtime.observer import Observer
 from monitor.runtime.ward import Ward
-from monitor.sources.base import Listener, Source
+from monitor.sources.base import Item, Listener, Samples, Source
 from monitor.sources.replayed import ReplaySource
 from monitor.ui.app import Dashboard
 from monitor.ui.state.desk import Desk
-from replay.pacing import Clock
+from replay.pacing import PIECE_S, Clock
 from replay.readers import open_recording
-from replay.recording import Recording
+from replay.recording import Recording, Signal
 
 
 class _HeldClock(Clock):
@@ -42,6 +43,40 @@ class _HeldClock(Clock):
         self._released.set()
 
 
+class _HeldReplay(ReplaySource):
+    """A replay on a held clock. While it has far to go, it hands out a second at a time."""
+
+    def __init__(self, recording: Recording) -> None:
+        self.clock = _HeldClock()
+        self.played_s = 0.0
+        super().__init__(recording, clock=self.clock)
+        self._fs = recording.info.fs
+
+    @property
+    def behind(self) -> float:
+        """It runs far ahead of real time, so its samples are never late, however long they wait."""
+        return -3600.0
+
+    async def stream(self) -> AsyncGenerator[Item, None]:
+        pieces: list[Signal] = []
+
+        def joined() -> Samples:
+            values = np.concatenate([np.empty(0), *pieces])
+            pieces.clear()
+            self.played_s += len(values) / self._fs
+            return Samples(values)
+
+        async for item in super().stream():
+            if isinstance(item, Samples):
+                pieces.append(item.values)
+                if len(pieces) * PIECE_S >= 1 or self.clock.limit - self.clock.t < 2 * PIECE_S:
+                    yield joined()
+            else:
+                yield item
+        if pieces:
+            yield joined()
+
+
 class Stage:
     """A ward of replays, given by name or as recordings, and of any other sources."""
 
@@ -53,7 +88,7 @@ class Stage:
         observers: Sequence[Observer] = (),
     ) -> None:
         self.now = 0.0
-        self._clocks: dict[Source, _HeldClock] = {}
+        self._replays: list[_HeldReplay] = []
         self.ward = Ward(
             [self._source(source) for source in sources],
             lambda bed, fs, start: Analyzer(fs, bed=bed, start=start),
@@ -77,13 +112,22 @@ class Stage:
             await asyncio.wait([monitoring])
         monitoring.result()
 
+    async def advance(self, seconds: float) -> None:
+        """Let time pass, and wait until all of its signal has been analysed."""
+        self.now += seconds
+        for replay in self._replays:
+            replay.clock.release(self.now)
+        while any(map(self._playing, self._replays)):
+            await asyncio.sleep(0.001)
+
     async def play(self, seconds: float) -> None:
         """Let time pass, and draw a frame."""
-        self.now += seconds
-        for clock in self._clocks.values():
-            clock.release(self.now)
-        while any(self._playing(source) for source in self._clocks):
-            await asyncio.sleep(0.001)
+        await self.advance(seconds)
+        await self.draw()
+
+    async def resize(self, width: int, height: int) -> None:
+        """Change the size of the screen, and draw a frame."""
+        await self.pilot.resize_terminal(width, height)
         await self.draw()
 
     async def press(self, *keys: str) -> None:
@@ -93,12 +137,18 @@ class Stage:
 
     async def draw(self) -> None:
         """Draw a frame."""
-        self.app.frame()
+        self.frame()
         await self.pilot.pause()
+
+    def frame(self) -> None:
+        """Paint a frame, without waiting for Textual to display it."""
+        with self.app._context():
+            self.app.frame()
 
     def rows(self) -> list[list[Segment]]:
         """Return the screen as styled text."""
-        return [list(strip) for strip in self.app.screen._compositor.render_strips()]
+        with self.app._context():
+            return [list(strip) for strip in self.app.screen._compositor.render_strips()]
 
     def lines(self) -> list[str]:
         """Return the screen as plain text."""
@@ -112,12 +162,11 @@ class Stage:
     def _source(self, source: str | Recording | Source | Listener) -> Source | Listener:
         if isinstance(source, Source | Listener):
             return source
-        clock = _HeldClock()
-        recording = open_recording(source) if isinstance(source, str) else source
-        replay = ReplaySource(recording, clock=clock)
-        self._clocks[replay] = clock
+        replay = _HeldReplay(open_recording(source) if isinstance(source, str) else source)
+        self._replays.append(replay)
         return replay
 
-    def _playing(self, source: Source) -> bool:
-        over = (b.transport for b in self.desk.beds.all if b.ended or b.failed)
-        return not self._clocks[source].held and source.transport not in over
+    def _playing(self, replay: _HeldReplay) -> bool:
+        bed = next(bed for bed in self.desk.beds.all if bed.transport is replay.transport)
+        arrived = replay.clock.held and bed.info is not None and bed.t > replay.played_s - 1e-6
+        return not (arrived or bed.ended or bed.failed)

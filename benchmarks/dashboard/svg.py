@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from html import escape
 
 from rich.cells import cell_len
+from rich.color import blend_rgb
 from rich.segment import Segment
 from rich.style import Style
 from rich.terminal_theme import TerminalTheme
@@ -101,4 +102,6 @@ def _colours(style: Style | None) -> tuple[str, str]:
     style = style or Style()
     ink = style.color.get_truecolor(_PLAIN) if style.color else _PLAIN.foreground_color
     back = style.bgcolor.get_truecolor(_PLAIN, False) if style.bgcolor else _PLAIN.background_color
+    if style.dim:
+        ink = blend_rgb(ink, back, 0.45)
     return (back.hex, ink.hex) if style.reverse else (ink.hex, back.hex)

@@ -71,7 +71,8 @@ class Dashboard(App[None]):
     def inks(self) -> list[Style]:
         """The style of each `Ink` in the current theme."""
         if not self._inks:
-            self._inks = [self.get_component_styles(ink.css_class).rich_style for ink in Ink]
+            styles = [self.get_component_styles(ink.css_class).rich_style for ink in Ink]
+            self._inks = [style.without_color for style in styles] if self.no_color else styles
         return self._inks
 
     def get_driver_class(self) -> type[Driver]:
@@ -105,11 +106,11 @@ class Dashboard(App[None]):
             self.bell()
         self._arrange()
         for panel in self._panels:
-            if all(node.display for node in panel.ancestors_with_self):
-                panel.tick()
+            panel.tick()
 
     def on_key(self, event: Key) -> None:
         if action := keys.action_for(self.desk, event.key):
+            self.desk.keys += 1
             try:
                 action(self.desk)
             except (EcgmonError, OSError) as error:
@@ -122,7 +123,7 @@ class Dashboard(App[None]):
     def _change_inks(self, _: object) -> None:
         self._inks = []
         for panel in self._panels:
-            panel.repaint()
+            panel.refresh()
 
     def _arrange(self) -> None:
         desk = self.desk

@@ -1,64 +1,59 @@
 """Running the ward and the app side by side."""
 
 import asyncio
-import signal
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+import gc
+import sys
+from collections import deque
 
+from monitor.notices import notices_to
+from monitor.runtime.signals import stopped_by_signals
 from monitor.runtime.ward import Ward
 from monitor.ui.app import Dashboard
 from monitor.ui.state.desk import Desk
 from monitor.ui.terminal import on_standard_output
 
-_STOP_SIGNALS = [getattr(signal, n) for n in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, n)]
+_MOST_WARNINGS = 20
 
 
 async def run_dashboard(ward: Ward) -> None:
     """Run `ward` with the dashboard, until the user quits, a signal comes or something fails.
 
     When the sources end, the screen stays for review, unless the ward was given a duration.
-    Errors are raised once the terminal is restored and the ward's outputs are closed.
+    Warnings are printed, and errors raised, once the terminal is restored and the outputs closed.
     """
     app = Dashboard(Desk(ward))
-    stopping = False
+    warnings: deque[str] = deque(maxlen=_MOST_WARNINGS)
+    signalled = False
 
-    def stop() -> None:
-        nonlocal stopping
-        ward.stop(grace=0) if stopping else ward.stop()
-        stopping = True
+    def warn(text: str) -> None:
+        warnings.append(text)
+        app.desk.tell(text)
+
+    def on_signal() -> None:
+        nonlocal signalled
+        signalled = True
         # Leaving waits for the terminal, so with a stalled one the outputs are closed first.
         if monitoring.done() or not app.output.behind:
             app.exit()
 
     def ward_ended(task: asyncio.Task[None]) -> None:
-        if stopping or ward.duration is not None or task.cancelled() or task.exception():
+        if signalled or ward.duration is not None or task.cancelled() or task.exception():
             app.exit()
 
     monitoring = asyncio.create_task(ward.run())
     monitoring.add_done_callback(ward_ended)
-    with _on_stop_signals(stop):
+    with notices_to(warn), stopped_by_signals(ward, on_signal):
         try:
             await asyncio.sleep(0)
+            # Drawing makes much garbage. Each full collection would also search every library.
+            gc.freeze()
             with on_standard_output():
                 await app.run_async()
         finally:
-            stopping = True
             ward.stop()
             await asyncio.wait([monitoring])
+    for text in warnings:
+        print(text, file=sys.stderr)
     monitoring.result()
     if app.failure is not None:
         raise app.failure
-
-
-@contextmanager
-def _on_stop_signals(stop: Callable[[], None]) -> Iterator[None]:
-    loop = asyncio.get_running_loop()
-    before = {
-        number: signal.signal(number, lambda *_: loop.call_soon_threadsafe(stop))
-        for number in _STOP_SIGNALS
-    }
-    try:
-        yield
-    finally:
-        for number, handler in before.items():
-            signal.signal(number, handler)

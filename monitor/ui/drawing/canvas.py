@@ -18,6 +18,9 @@ from monitor.ui.drawing.ink import Ink
 Glyphs = NDArray[np.uint32]
 """Code points, one a cell."""
 
+Row = list[tuple[str, int]]
+"""Runs of text, each with its ink."""
+
 BLANK = ord(" ")
 _LONGEST = 1000
 _COVERED = "\0"
@@ -139,8 +142,8 @@ class Canvas:
         self.part(0, 0, 1, 1).fill(Ink.RULE, "┬")
         return self.part(1, 1, self.width, self.height)
 
-    def rows(self) -> Iterator[list[tuple[str, int]]]:
-        """Yield each row as runs of text with their ink."""
+    def rows(self) -> Iterator[Row]:
+        """Yield the rows from the top."""
         height, width = self.glyphs.shape
         text = self.glyphs.astype("<u4", copy=False).tobytes().decode("utf-32-le")
         edges: list[list[int]] = [[0] for _ in range(height)]

@@ -69,8 +69,8 @@ def _draw_numbers(canvas: Canvas, bed: BedState, now: float) -> None:
         canvas.right(canvas.width, 0, "HR", Ink.DIM)
         canvas.right(canvas.width, 1, rate, ink)
         return
-    canvas.right(canvas.width, 0, f"HR {rate}", Ink.DIM)
-    canvas.picture(glyphs, ink, canvas.width - glyphs.shape[1], 1)
-    y = len(glyphs) + 1 + (canvas.height > len(glyphs) + 3)
+    canvas.picture(glyphs, ink, canvas.width - glyphs.shape[1])
+    y = len(glyphs) + (canvas.height > len(glyphs) + 2)
+    canvas.right(canvas.width, y, f"HR {rate}", Ink.DIM)
     ink = value_ink(bed, {"pvc_rate"}, Ink.DIM)
-    canvas.right(canvas.width, y, f"PVC/min {pvc_text(bed, vitals)}", ink)
+    canvas.right(canvas.width, y + 1, f"PVC/min {pvc_text(bed, vitals)}", ink)

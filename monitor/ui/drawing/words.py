@@ -60,7 +60,7 @@ def rate_text(vitals: Vitals | None) -> str:
 
 def pvc_text(bed: BedState, vitals: Vitals | None) -> str:
     """Return the V beats of the last minute, or dashes while beats cannot be counted."""
-    counting = vitals is not None and vitals.quality is Quality.GOOD
+    counting = vitals is not None and vitals.hr is not None and vitals.quality is Quality.GOOD
     return str(bed.pvcs_a_minute()) if counting else "--"
 
 

@@ -21,7 +21,9 @@ CLIP_S = (10, 8)
 MOST_CLIPS = 24
 MOST_ROWS = 200
 
-_BEAT_ALARMS = ("v_beat", "f_beat", "s_beat")
+RECENT_S = 60
+BEAT_ALARMS = ("v_beat", "f_beat", "s_beat")
+
 _RANK = {Priority.HIGH: 3, Priority.MEDIUM: 2, Priority.TECHNICAL: 1, Priority.LOW: 0}
 
 
@@ -72,17 +74,19 @@ class Alerts:
         """Changes whenever anything here does."""
 
     def rows(self) -> list[Alert]:
-        """Return the alarms that still stand, then single beats, then the rest, newest first.
+        """Return what stands, then what is recent, each worst first, then the rest, newest first.
 
-        The rows of single beats keep their order, so that none moves from under a finger.
+        Recent rows keep their order as beats come, so that none moves from under a finger.
         """
-        latched = {row.name: row for row in self._rows if row.latched}
+        latest = {row.name: row for row in self._rows}
 
         def order(alert: Alert) -> tuple[float, ...]:
-            if alert.active or latched.get(alert.name) is alert:
+            newest = latest[alert.name] is alert
+            if alert.active or (newest and alert.latched):
                 return 2, *alert.urgency
-            if alert.name in _BEAT_ALARMS and self._now - alert.until <= GROUP_S[Priority.LOW]:
-                return 1, severity(alert.name)
+            if newest and self._now - alert.until <= RECENT_S:
+                lesser = alert.priority is Priority.LOW and alert.name not in BEAT_ALARMS
+                return 1, not lesser, _RANK[alert.priority], severity(alert.name)
             return 0, alert.t
 
         return sorted(self._rows, key=order, reverse=True)

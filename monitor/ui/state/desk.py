@@ -44,6 +44,8 @@ class Desk:
         self.tiles = 1
         """Tiles on a page of the ward, as it was last drawn."""
         self.help_scroll = 0
+        self.keys = 0
+        """How many keys have been pressed."""
         self._opened = False
         self._helping = False
         self._notice = ("", 0.0)

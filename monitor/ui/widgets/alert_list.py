@@ -2,19 +2,22 @@
 
 from textual.events import Click
 
-from monitor.ui.drawing.canvas import Canvas
+from monitor.ui.drawing.canvas import Canvas, width_of
 from monitor.ui.drawing.ink import Ink, alarm_ink
 from monitor.ui.drawing.words import MARKS, alarm_state, alarm_words
-from monitor.ui.state.alerts import Alert
+from monitor.ui.state.alerts import BEAT_ALARMS, Alert
 from monitor.ui.state.bed import BedState
 from monitor.ui.widgets.panel import BedPanel
 
 
 class AlertList(BedPanel):
-    """The selection stays with its alert when rows move, and is kept in view."""
+    """The selection stays with its alert when rows move, and is kept in view.
+
+    A new S, V or F beat whose row is out of sight shows in the heading.
+    """
 
     _first = 0
-    _rows: tuple[Alert, ...] = ()
+    _listed: tuple[Alert, ...] = ()
 
     def bed_state(self, bed: BedState) -> object:
         return bed.alerts.version, int(bed.t), _selected(bed)
@@ -23,13 +26,16 @@ class AlertList(BedPanel):
         rows, selected, room = bed.alerts.rows(), _selected(bed), canvas.height - 1
         place = rows.index(selected) if selected in rows else 0
         self._first = max(0, min(max(self._first, place - room + 1), place, len(rows) - room))
-        self._rows = tuple(rows[self._first : self._first + room])
+        self._listed = tuple(rows[self._first : self._first + room])
         shown = f"{self._first + 1}-{self._first + room} of {len(rows)}"
         canvas.heading("Alerts", shown if len(rows) > room else "")
+        beats = [alert for alert in rows if alert.name in BEAT_ALARMS and bed.t < alert.until]
+        if unseen := [alarm_words(alert, 0) for alert in beats if alert not in self._listed]:
+            canvas.right(canvas.width - 1, 0, f" * {', '.join(unseen)} ", Ink.LOW_BAR)
         if not rows:
             canvas.text(2, 1, "None so far", Ink.DIM)
-        stamps = [bed.stamp(alert.t) for alert in self._rows]
-        for y, (alert, stamp) in enumerate(zip(self._rows, stamps, strict=True), 1):
+        stamps = [bed.stamp(alert.t) for alert in self._listed]
+        for y, (alert, stamp) in enumerate(zip(self._listed, stamps, strict=True), 1):
             line = canvas.part(0, y, canvas.width - 1, 1)
             fresh = alert.momentary and bed.t < alert.until
             _draw_row(line, self._first + y, stamp.rjust(max(map(len, stamps))), alert, fresh)
@@ -38,8 +44,8 @@ class AlertList(BedPanel):
                 line.inks[:] = Ink.SELECTED
 
     def on_click(self, event: Click) -> None:
-        if self.desk.bed is not None and 1 <= event.y <= len(self._rows):
-            self.desk.review(self.desk.bed, self._rows[event.y - 1])
+        if self.desk.bed is not None and 1 <= event.y <= len(self._listed):
+            self.desk.review(self.desk.bed, self._listed[event.y - 1])
 
 
 def _selected(bed: BedState) -> Alert | None:
@@ -51,8 +57,10 @@ def _draw_row(line: Canvas, number: int, stamp: str, alert: Alert, fresh: bool) 
     line.text(1, 0, str(number) if number <= 9 else "", Ink.DIM)
     x = line.text(3, 0, stamp, Ink.DIM) + 1
     x = line.text(x, 0, MARKS[alert.priority].ljust(3), ink) + 1
-    stop = line.right(line.width, 0, state, ink) - bool(state)
     count = f" x{alert.count}" if alert.count > 1 else ""
-    room = stop - x - len(count)
+    room = line.width - x - len(count)
+    if state and width_of(alarm_words(alert, 0)) + len(state) < room:
+        line.right(line.width, 0, state, ink)
+        room -= len(state) + 1
     x = line.text(x, 0, alarm_words(alert, room), ink if state or fresh else Ink.TEXT, room)
     line.text(x, 0, count, Ink.STRONG)

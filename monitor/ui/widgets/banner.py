@@ -54,7 +54,8 @@ class Banner(Panel):
     def _field(self, found: _Found, named: bool, room: int) -> _Field:
         bed, alert = found[0]
         where = f" · {shortened(bed.name, room // 3)}" if named else ""
-        rest = where + alarm_note(alert) + (f"  +{len(found) - 1} more" if len(found) > 1 else "")
+        more = sum(not other.momentary for _, other in found[1:])
+        rest = where + alarm_note(alert) + (f"  +{more} more" if more else "")
         text = alarm_text(alert, room - 2 - width_of(rest)) + rest
         return _Field(text, flashing_ink(alert, self.desk.now))
 

@@ -19,7 +19,7 @@ class OffScreen(Panel):
         for bed, alert in self.desk.beds.standing():
             if bed not in seen:
                 seen.add(bed)
-                sign = f" {alarm_text(alert, 0)} · {shortened(bed.name, _NAME)} "
+                sign = f" {alarm_text(alert, _NAME)} · {shortened(bed.name, _NAME)} "
                 signs.append((sign, flashing_ink(alert, self.desk.now)))
         return hidden, signs
 

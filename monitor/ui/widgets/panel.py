@@ -3,10 +3,12 @@
 from typing import TYPE_CHECKING, cast
 
 from rich.segment import Segment
+from rich.style import Style
+from textual.geometry import Region, Size
 from textual.strip import Strip
 from textual.widget import Widget
 
-from monitor.ui.drawing.canvas import Canvas
+from monitor.ui.drawing.canvas import Canvas, Row
 from monitor.ui.state.bed import BedState
 from monitor.ui.state.desk import Desk
 
@@ -24,8 +26,9 @@ class Panel(Widget):
         self.auto_links = False
         self.desk = desk
         self._shown: object = None
-        self._canvas_size = (0, 0)
-        self._strips: list[Strip] | None = None
+        self._strips: list[Strip] = []
+        self._rows: list[Row] = []
+        self._painted_for: tuple[Size, list[Style]] | None = None
 
     def state(self) -> object:
         """Return something that changes whenever the picture would. It is asked every frame."""
@@ -36,29 +39,51 @@ class Panel(Widget):
         raise NotImplementedError
 
     def tick(self) -> None:
-        """Ask for a repaint if one is needed."""
-        state = self.state()
-        if state != self._shown:
+        """Paint again if need be, and send the terminal the rows that changed."""
+        if not self.is_on_screen:
+            # It must not come back with an old picture, which may be of another bed.
+            self._painted_for = None
+        elif (state := self.state()) != self._shown:
             self._shown = state
-            self.repaint()
+            if changed := self._paint():
+                top, bottom = changed[0], changed[-1] + 1
+                self.refresh(Region(0, top, self.outer_size.width, bottom - top))
 
-    def repaint(self) -> None:
-        """Ask for a repaint."""
-        self._strips = None
-        self.refresh()
+    def render_lines(self, crop: Region) -> list[Strip]:
+        # A panel has no border, padding or tint, and Textual's care for those doubles the cost.
+        if self._painted_for != self._conditions():
+            self._shown = self.state()
+            self._paint()
+        strips = self._strips[crop.y : crop.bottom]
+        if crop.width == self.outer_size.width:
+            return strips
+        return [strip.crop(crop.x, crop.right) for strip in strips]
 
-    def render_line(self, y: int) -> Strip:
-        # Looking up the size is slow, and Textual draws from the top after any change of it.
-        if self._strips is None or (y == 0 and self.size != self._canvas_size):
-            width, height = self._canvas_size = self.size
-            canvas = Canvas(width, height)
-            self.paint(canvas)
-            inks = cast("Dashboard", self.app).inks
-            self._strips = [
-                Strip([Segment(text, inks[ink]) for text, ink in row], width)
-                for row in canvas.rows()
-            ]
-        return self._strips[y] if y < len(self._strips) else Strip.blank(0)
+    def _conditions(self) -> tuple[Size, list[Style]]:
+        return self.outer_size, cast("Dashboard", self.app).inks
+
+    def _paint(self) -> list[int]:
+        """Return the rows that are not as they were."""
+        size, inks = conditions = self._conditions()
+        if not size.area:
+            return []
+        if conditions != self._painted_for:
+            self._painted_for = conditions
+            self._rows, self._strips = [[]] * size.height, [Strip([])] * size.height
+        canvas = Canvas(*size)
+        self.paint(canvas)
+        before, self._rows = self._rows, list(canvas.rows())
+        changed = [y for y, row in enumerate(self._rows) if row != before[y]]
+        for y in changed:
+            segments = [Segment(text, inks[ink]) for text, ink in self._rows[y]]
+            self._strips[y] = Strip(segments, size.width)
+        return changed
+
+
+class Group(Widget):
+    """Holds panels, which cover all of it."""
+
+    BLANK = True
 
 
 class BedPanel(Panel):

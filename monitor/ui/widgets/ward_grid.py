@@ -7,8 +7,9 @@ from monitor.ui.drawing.ink import Ink
 from monitor.ui.drawing.tile import draw_tile
 from monitor.ui.widgets.panel import Panel
 
-FRAME_S = 0.08
-"""A ward is drawn half as often as a single bed."""
+_MANY = 16
+_MANY_FRAME_S = 0.08
+"""More than `_MANY` tiles are drawn half as often. Their traces are slow, so little is lost."""
 
 _SMALLEST = (38, 4)
 _TALLEST = 14
@@ -32,7 +33,12 @@ class WardGrid(Panel):
     _tile = (1, 1)
 
     def state(self) -> object:
-        return self.desk.now // FRAME_S, self.desk.selected
+        desk = self.desk
+        return (
+            desk.now // _MANY_FRAME_S if desk.tiles > _MANY else desk.now,
+            desk.selected,
+            desk.keys,
+        )
 
     def paint(self, canvas: Canvas) -> None:
         desk = self.desk

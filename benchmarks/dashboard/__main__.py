@@ -1,0 +1,77 @@
+"""``python -m benchmarks.dashboard``: measure the dashboard, and rewrite docs/dashboard.md."""
+
+import asyncio
+import os
+import platform
+import re
+import statistics
+from importlib.metadata import version
+from pathlib import Path
+
+from benchmarks.dashboard import ageing, live, widgets
+from benchmarks.tables import publish, table
+from monitor.ui.app import FRAMES_A_SECOND
+from replay.readers import open_recording
+
+_DOC = "docs/dashboard.md"
+_RECORD = "mitdb/208"
+_NUMBERS = (200, 201, 202, 203, 205, 207, 208, 209, 210, 212, 213, 214, 215, 219, 232, 233)
+_WARD = [f"mitdb/{number}" for number in _NUMBERS]
+
+
+def main() -> None:
+    """Run every measurement."""
+    machine = _machine()
+    for record in _WARD:
+        open_recording(record)  # Any download happens here, not under the stopwatch.
+    start_s = live.first_trace_s()
+    rows = []
+    for records, target in ([_RECORD], "25%"), (_WARD, "60%"), (_WARD * 2, "none"):
+        load = live.load(records)
+        keys = f"{statistics.median(load.keys_s) * 1000:.0f} / {max(load.keys_s) * 1000:.0f} ms"
+        share = f"{load.share:.0%}"
+        rows.append(
+            [len(records), f"{load.frames:.1f}", share, target, keys, f"{load.kilobytes:.0f} kB/s"]
+        )
+    young, old = asyncio.run(ageing.frame_costs_s(_RECORD))
+    head = (
+        "Beds",
+        "Frames a second",
+        "Share of a core",
+        "Its target",
+        "Keys, median / worst",
+        "Output",
+    )
+    publish(
+        _DOC,
+        "speed",
+        f"{table(head, rows)}\n\n"
+        f"- `ecgmon demo` shows its first trace {start_s:.2f} s after the command starts.\n"
+        f"- A frame costs {young * 1000:.2f} ms after 30 s of signal, "
+        f"and {old * 1000:.2f} ms after an hour.\n- {machine}",
+    )
+
+    signal = open_recording(_RECORD).read()
+    rows = []
+    for name, make in (
+        (f"textual-plot {version('textual-plot')}", widgets.plot),
+        (f"textual-hires-canvas {version('textual-hires-canvas')}", widgets.hires_canvas),
+        ("ours", widgets.ours),
+    ):
+        cost = asyncio.run(widgets.frame_cost_s(make, signal))
+        rows.append([name, f"{cost * 1000:.1f} ms", f"{cost * FRAMES_A_SECOND:.0%}"])
+    head2 = ("Widget", "CPU a frame", f"Share of a core at {FRAMES_A_SECOND} frames a second")
+    publish(_DOC, "widgets", table(head2, rows))
+
+
+def _machine() -> str:
+    model = re.search(r"model name\s*: (.+)", Path("/proc/cpuinfo").read_text())
+    return (
+        f"Measured on {os.cpu_count()} cores of {model[1] if model else platform.machine()}, with "
+        f"Python {platform.python_version()} and Textual {version('textual')}, "
+        f"at a load average of {os.getloadavg()[0]:.1f}."
+    )
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,83 @@
+"""The real command on a pseudo-terminal: its start, its frames, its load and its keys."""
+
+import os
+import re
+import statistics
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from benchmarks.dashboard.terminal import FRAME, TRACE, Terminal
+
+SIZE = (160, 48)
+
+_WATCH_S = 8.0
+
+_BED_KEYS = (
+    (b"f", b"FROZEN"),
+    (b"\x1b", b"Rhythm strip"),
+    (b"\r", b"REVIEW"),
+    (b"f", b"Rhythm strip"),
+    (b"+", rb"gain 1\.4x"),
+    (b"-", b"auto gain"),
+    (b"?", b"Relearn the"),
+    (b"?", b"Rhythm strip"),
+)
+_WARD_KEYS = (
+    (b"\r", b"Rhythm strip"),
+    (b"\x1b", b"Select"),
+    (b"?", b"Relearn the"),
+    (b"?", b"Select"),
+)
+"""Each key, with text that only its answer brings to the screen."""
+
+
+class Load(NamedTuple):
+    """What a running dashboard costs."""
+
+    frames: float
+    """Updates a second that redraw a trace."""
+    share: float
+    """Of one core, for the whole process: replay, analysis and screen."""
+    kilobytes: float
+    """Written to the terminal each second."""
+    keys_s: list[float]
+
+
+def first_trace_s(runs: int = 3) -> float:
+    """Return the median time from starting ``ecgmon demo`` to its first ECG on the screen."""
+    times = []
+    for _ in range(runs):
+        with Terminal(["-m", "monitor", "demo"], SIZE) as terminal:
+            # The calibration mark is braille too, but it is not green.
+            times.append(terminal.expect(rb"38;2;43;255;92;[^m]*m *" + TRACE))
+    return statistics.median(times)
+
+
+def load(records: Sequence[str]) -> Load:
+    """Replay records in real time, and measure once every trace fills its place."""
+    with Terminal(["-m", "monitor", "run", *records], SIZE) as terminal:
+        terminal.expect(TRACE)
+        if len(records) == 1:
+            terminal.type(b">>>")
+            terminal.watch(3.5)
+            terminal.type(b"<<<")
+        terminal.watch(1 if len(records) == 1 else 6)
+        before = _cpu_s(terminal.process.pid)
+        output = terminal.watch(_WATCH_S)
+        share = (_cpu_s(terminal.process.pid) - before) / _WATCH_S
+        frames = sum(re.search(TRACE, frame) is not None for frame in output.split(FRAME))
+        keys = []
+        for place, (key, answer) in enumerate(
+            _BED_KEYS * 2 if len(records) == 1 else _WARD_KEYS * 4
+        ):
+            terminal.type(key)
+            keys.append(terminal.expect(answer))
+            # An uneven wait, so that keys fall at every point of a frame.
+            terminal.watch(0.15 + 0.003 * place)
+    return Load(frames / _WATCH_S, share, len(output) / 1000 / _WATCH_S, keys)
+
+
+def _cpu_s(pid: int) -> float:
+    fields = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()
+    return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
