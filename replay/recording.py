@@ -11,8 +11,11 @@ from numpy.typing import NDArray
 
 Signal = NDArray[np.float64]
 
+BLOCK = 1 << 16
+"""About the most samples in a block. Each bed of a ward of replays holds one."""
 
-def lost_blocks(count: int, size: int = 1 << 16) -> Iterator[Signal]:
+
+def lost_blocks(count: int, size: int = BLOCK) -> Iterator[Signal]:
     """Yield `count` lost samples, in blocks of at most `size`."""
     for done in range(0, count, size):
         yield np.full(min(size, count - done), np.nan)

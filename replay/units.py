@@ -14,9 +14,15 @@ COUNTS = "counts"
 """The unit of samples whose scale is not known."""
 
 
+def plain_letters(text: str) -> str:
+    """Undo full-width letters, and spell the micro sign ``u``, even if it was wrongly decoded."""
+    text = text.replace("\xc2\xb5", "u").replace("\xce\xbc", "u")
+    return unicodedata.normalize("NFKC", text).replace("\u03bc", "u")
+
+
 def parse_unit(text: str) -> str | None:
     """Return ``V``, ``mV``, ``uV``, ``nV`` or `COUNTS` for any spelling of them, else None."""
-    word = unicodedata.normalize("NFKC", text).strip().lower().replace("\u03bc", "u")
+    word = plain_letters(text).strip().lower()
     if match := _VOLTAGE.fullmatch(word):
         return _PREFIXES[match[1]]
     return COUNTS if word in _COUNTS else None

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from replay.errors import InputError
 from replay.readers.choices import Choices, check_rate
+from replay.readers.decoding import BinaryDataError
 from replay.readers.locate import locate_record, record_at, search_paths
 from replay.readers.wfdb_record import WfdbRecording
 from replay.recording import Recording
@@ -38,6 +39,8 @@ def open_recording(
     try:
         return WfdbRecording(record, choices) if record else _open_file(path, choices)
     except InputError as error:
+        if isinstance(error, BinaryDataError) and path and path.suffix == ".dat":
+            raise InputError(f"{spec}: the header {path.stem}.hea is missing") from error
         raise InputError(f"{spec}: {error}") from error
     except OSError as error:
         raise InputError(f"{spec}: {error.strerror or error}") from error

@@ -36,6 +36,10 @@ _COLOUR = re.compile(r"\x1b\[[0-9;]*[A-Za-z]")
 ADVICE = "ecgmon reads WFDB, EDF, BDF and text, so save or export the samples as CSV"
 
 
+class BinaryDataError(InputError):
+    """A file is not text, and does not say what it is."""
+
+
 def _encoding(head: bytes) -> str:
     for bom, name in _BOMS:
         if head.startswith(bom):
@@ -68,7 +72,7 @@ def read_text(file: IO[bytes]) -> Iterator[str]:
         encoding = _encoding(head)
         sample = head.decode(encoding, "replace").rstrip("\0")
         if len(_CONTROL.findall(sample)) > 0.05 * len(sample) + 4:
-            raise InputError(f"this is binary data of no known format; {ADVICE}")
+            raise BinaryDataError(f"this is binary data of no known format; {ADVICE}")
         decoder = io.IncrementalNewlineDecoder(
             codecs.getincrementaldecoder(encoding)("replace"), translate=True
         )

@@ -10,11 +10,11 @@ import numpy as np
 from replay.errors import InputError
 from replay.readers.choices import Choices, blaming, header_info, printable
 from replay.readers.leads import choose_lead, probe_spans
-from replay.recording import Recording, Signal, lost_blocks
+from replay.recording import BLOCK, Recording, Signal, lost_blocks
 
 _EDF_MAGIC = re.compile(rb"0 {7}.{160}\d\d\D\d\d\D..\d\d\D\d\d\D\d\d", re.DOTALL)
 _BDF_MAGIC = b"\xffBIOSEMI"
-_BLOCK_BYTES = 1 << 21
+_BLOCK_BYTES = 1 << 20
 _ONSET = re.compile(rb"[+-]\d+(?:\.\d*)?(?=[\x14\x15])")
 _MAX_SPAN_S = 366 * 86400.0
 
@@ -43,11 +43,11 @@ class EdfRecording(Recording):
         with path.open("rb") as file, blaming("not a valid EDF or BDF file"):
             self._read_layout(file, path.stat().st_size)
             signals = self._parse(file, 0, 1).signals
-            units = [signal.physical_dimension.replace("\xc2\xb5", "u") for signal in signals]
+            units = [signal.physical_dimension for signal in signals]
 
             def probes(index: int) -> Iterator[Signal]:
                 for record, _ in probe_spans(self._records, 1):
-                    yield self._parse(file, record, 1).signals[index].digital.astype(np.float64)
+                    yield self._digital(file, index, record, 1)
 
             labels = [signal.label for signal in signals]
             self._channel, notes = choose_lead(labels, units, choices.lead, probes)
@@ -121,6 +121,9 @@ class EdfRecording(Recording):
         read = edfio.read_bdf if self._width == 3 else edfio.read_edf
         return read(bytes(header) + data, header_encoding="latin-1")
 
+    def _digital(self, file: BinaryIO, channel: int, first: int, count: int) -> Signal:
+        return np.asarray(self._parse(file, first, count).signals[channel].digital, np.float64)
+
     def _find_runs(self, file: BinaryIO) -> list[tuple[int, int, int]]:
         """Return each unbroken run of records as (first sample, first record, records)."""
         if self._onset_at is None:
@@ -142,14 +145,15 @@ class EdfRecording(Recording):
         return runs
 
     def blocks(self, start: int = 0) -> Iterator[Signal]:
-        step = max(1, _BLOCK_BYTES // self._record_bytes)
+        step = max(1, min(_BLOCK_BYTES // self._record_bytes, BLOCK // self._per_record))
         with blaming(f"{self._path}: cannot be read"), self._path.open("rb") as file:
             for position, first, count in self._runs:
                 yield from lost_blocks(position - start)
                 skipped, skip = divmod(max(0, start - position), self._per_record)
                 for done in range(skipped, count, step):
-                    edf = self._parse(file, first + done, min(step, count - done))
-                    digital = edf.signals[self._channel].digital[skip:]
-                    yield digital.astype(np.float64) * self._gain + self._zero
+                    digital = self._digital(
+                        file, self._channel, first + done, min(step, count - done)
+                    )
+                    yield digital[skip:] * self._gain + self._zero
                     skip = 0
                 start = max(start, position + count * self._per_record)

@@ -128,7 +128,7 @@ def _channel(line: re.Match[str]) -> Channel:
     numbers = [int(number) for number in (line["numbers"] or "").split()]
     zero = numbers[1] if len(numbers) > 1 else 0
     gain = _number(line["gain"], 0.0)
-    unit = (line["unit"] or "mV").replace("\xc2\xb5", "u")
+    unit = line["unit"] or "mV"
     return Channel(
         file=line["file"],
         format=int(line["format"]),

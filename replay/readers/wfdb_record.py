@@ -129,7 +129,8 @@ class WfdbRecording(Recording):
         first, skip = divmod(start, self._lead.channel.per_frame)
         with blaming(f"{self.path} cannot be read"):
             for block in self._lead.blocks(first, self._lead.frames):
-                yield block[skip:] * self._scale
+                block *= self._scale
+                yield block[skip:]
                 skip = max(0, skip - len(block))
 
     def reference_beats(self) -> list[tuple[float, str]]:

@@ -12,9 +12,9 @@ import numpy as np
 from replay.errors import InputError
 from replay.readers.choices import blaming, printable
 from replay.readers.wfdb_header import Header
-from replay.recording import Signal, lost_blocks
+from replay.recording import BLOCK, Signal, lost_blocks
 
-_BLOCK_VALUES = 1 << 19
+_BLOCK_VALUES = 2 * BLOCK
 """Values decoded at a time, counting every signal of the file."""
 
 _BYTES = {8: 1, 16: 2, 24: 3, 32: 4, 61: 2, 80: 1, 160: 2, 212: Fraction(3, 2)}
@@ -52,7 +52,7 @@ class StoredSignal:
         self._column = sum(c.per_frame for i, c in shared if i < index)
         self._width = sum(c.per_frame for _, c in shared)
         self._offset = shared[0][1].offset
-        self._step = max(1, _BLOCK_VALUES // self._width)
+        self._step = max(1, _BLOCK_VALUES // max(self._width, 2 * channel.per_frame))
         if not self._path.is_file():
             raise InputError(f"the signal file {self.file_name} is missing")
         self.held = self._count_frames()

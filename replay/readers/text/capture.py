@@ -16,10 +16,8 @@ from replay.readers.text.rows import LEAD_OFF, Rows
 from replay.readers.text.shapes import HEAD, as_table
 from replay.readers.text.table import find_table
 from replay.readers.text.timebase import Piece
-from replay.recording import Mark, Recording, Signal, StreamInfo, lost_blocks
+from replay.recording import BLOCK, Mark, Recording, Signal, StreamInfo, lost_blocks
 from replay.units import millivolts_per
-
-_BLOCK = 1 << 18
 
 
 @dataclass(frozen=True, slots=True)
@@ -116,7 +114,7 @@ class TextRecording(Recording):
 
 def _lay_out(timing: Timing, rows: int) -> list[_Span]:
     if timing.timebase is None:
-        pieces = [Piece(first, min(rows, first + _BLOCK)) for first in range(0, rows, _BLOCK)]
+        pieces = [Piece(first, min(rows, first + BLOCK)) for first in range(0, rows, BLOCK)]
     else:
         pieces = timing.timebase.pieces
     spans, position = [], 0

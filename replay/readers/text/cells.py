@@ -3,6 +3,7 @@
 import csv
 import math
 import re
+import unicodedata
 from collections.abc import Sequence
 
 import numpy as np
@@ -59,7 +60,8 @@ def number(cell: str, grouping: str = "") -> float:
     try:
         value = float(cell.replace(",", "."))
     except ValueError:
-        match = _DRESSED.fullmatch(_SPACE.sub("", cell[:60]).translate(_SPACING))
+        cell = unicodedata.normalize("NFKC", _SPACE.sub("", cell[:60]).translate(_SPACING))
+        match = _DRESSED.fullmatch(cell)
         if not match:
             return math.nan
         digits = match[2]

@@ -112,7 +112,8 @@ def settle_rate(
             raise InputError(f"{how}; if that is wrong, give the rate with --rate HZ")
         return Timing(check_rate(claimed, origin), None, f"rate {claimed:g} Hz {origin}")
     rate = timebase.rate
-    if claimed and abs(rate / claimed - 1) <= _AGREEMENT:
+    doubt = timebase.slack * rate / len(rows.stamps)
+    if claimed and abs(rate / claimed - 1) <= _AGREEMENT + doubt:
         # A device that states its rate has a clock, and stamps that come in packets add nothing.
         return Timing(claimed, timebase, f"rate {claimed:g} Hz {origin}", not timebase.slack)
     if given:

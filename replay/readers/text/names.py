@@ -1,17 +1,16 @@
 """What a column's name, and the lines above a table, say about the samples."""
 
 import re
-import unicodedata
 from dataclasses import dataclass
 
 from replay.readers.leads import words
 from replay.readers.text.cells import number
-from replay.units import COUNTS, parse_unit
+from replay.units import COUNTS, parse_unit, plain_letters
 
 _SECONDS = {
     1.0: "s sec secs second seconds sek sekunden seg segundos secondes",
     1e-3: "ms msec msecs millis millisec millisecs millisecond milliseconds millisekunden",
-    1e-6: "us \u03bcs usec usecs micros microsecond microseconds",
+    1e-6: "us usec usecs micros microsecond microseconds",
     1e-9: "ns nsec nanos nanosecond nanoseconds",
     60.0: "min mins minute minutes",
 }
@@ -40,32 +39,29 @@ _NOT_THE_RATE = re.compile(
 _KEY_VALUE = re.compile(r"\W*([^,;:=\t]{1,40}?)[\"']?\s*[,;:=\t]+\s*[\"']?([^,;\t\"']{1,40})\W*")
 
 
-def _plain(text: str) -> str:
-    """Undo full-width letters, and a micro sign that was read in the wrong encoding."""
-    return unicodedata.normalize("NFKC", text.replace("\xc2\xb5", "u").replace("\xce\xbc", "u"))
-
-
 def seconds_per(name: str) -> float | None:
     """Return the seconds in the unit of time that a column's name or unit mentions."""
-    found = [_SECONDS_PER[word] for word in words(_plain(name)).split() if word in _SECONDS_PER]
+    found = [
+        _SECONDS_PER[word] for word in words(plain_letters(name)).split() if word in _SECONDS_PER
+    ]
     return found[-1] if found else None
 
 
 def is_time_name(name: str) -> bool:
     """Tell whether a column is named as a time."""
-    text = words(_plain(name))
+    text = words(plain_letters(name))
     return bool(_TIME.search(text)) or text in _SECONDS_PER
 
 
 def is_unit(cell: str) -> bool:
     """Tell whether a cell belongs in a row of units."""
-    text = _plain(cell).strip("()[] ").lower()
+    text = plain_letters(cell).strip("()[] ").lower()
     return bool(parse_unit(text) or text in _SECONDS_PER or re.search(r"mm:ss|units?$|mmhg", text))
 
 
 def split_unit(name: str) -> tuple[str, str | None]:
     """Return a column's name without its unit, and the unit, as in ``ecg [uV]`` or ``ecg_mV``."""
-    name = _plain(name)
+    name = plain_letters(name)
     for match in _BRACKETED.finditer(name):
         if unit := parse_unit(match[1]):
             return (name[: match.start()] + name[match.end() :]).strip(), unit
@@ -88,7 +84,7 @@ class Preamble:
 
 def read_preamble(lines: list[str]) -> Preamble:
     """Find the rate, unit and lead among free text, in whatever language."""
-    lines = [_plain(line[:20_000]) for line in lines[:500]]
+    lines = [plain_letters(line[:20_000]) for line in lines[:500]]
     pairs = [match.groups() for line in lines if (match := _KEY_VALUE.fullmatch(line[:200]))]
     units = [parse_unit(value) for key, value in pairs if not _is_lead_key(key)]
     for line in lines:

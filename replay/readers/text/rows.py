@@ -19,7 +19,7 @@ from replay.recording import Signal
 LEAD_OFF = math.inf
 """Stands for a sample that the device flagged, where NaN is one that is simply lost."""
 
-_IN_MEMORY = 1 << 22
+_IN_MEMORY = 1 << 20
 _SUMMARY = re.compile(r"\W*(?:totals?|sum|summe|mean|average|min|max|count)\b", re.I)
 _label = lru_cache(maxsize=64)(words)
 

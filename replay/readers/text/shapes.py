@@ -16,7 +16,7 @@ HEAD = 1 << 20
 _LONG_ROW = 200
 """More cells than a table has columns."""
 _MAX_SIDEWAYS = 1 << 24
-_MONITOR_STAMP = re.compile(r"^\[?(\d\d:\d\d:\d\d[.:]\d+)(?:\]| ->| >) ?")
+_MONITOR_STAMP = re.compile(r"^\"?\[?(\d\d:\d\d:\d\d[.:]\d+)(?:\]| ->| >) ?")
 _JSON = re.compile(r'\s*(?:(?:\[\s*)?\{\s*"|\[\s*\[[-\d.\s]+,[^\]]*\]\s*,)')
 _BYTES_REPR = re.compile(r"b'(.*?)(?:\\r)?(?:\\n)?'")
 _PAIR = re.compile(
@@ -92,8 +92,9 @@ def _after_stamp(line: str, joint: str) -> str:
     match = _MONITOR_STAMP.match(line)
     if not match:
         return line
-    rest = line[match.end() :]
-    is_row = is_lost(rest.strip()) or not re.search(r"[^\W\deE]", rest)
+    rest = line[match.end() :].replace('"', "")
+    first = split(rest, None if joint == " " else joint)[:1] or [""]
+    is_row = is_lost(rest.strip()) or is_value(first[0])
     return f"{match[1] if is_row else 'time'}{joint}{rest}" if rest.strip() else ""
 
 
@@ -117,7 +118,7 @@ def _from_labels(chunks: Iterator[str], sample: list[str], stamped: bool) -> Ite
         rest = line[stamp.end() if stamp else 0 : 2000]
         values = {label.strip(): value for label, value in _PAIR.findall(rest)}
         if rest.strip() and is_lost(rest.strip()):
-            values = dict.fromkeys(labels, "nan")
+            values = dict.fromkeys(labels, rest.strip())
         if values.keys().isdisjoint(labels):
             return "" if started else rest
         first = stamp[1] if stamp else re.split(r"[,;\t]", _PAIR.sub("", rest))[0]

@@ -166,7 +166,8 @@ def _is_numbering(row: list[str], width: int) -> bool:
 
 
 def _is_lengths(row: list[str]) -> bool:
-    return all(cell.isdigit() and len(cell) > 2 for cell in row if cell)
+    lengths = [number(cell, ",") for cell in row if is_value(cell)]
+    return all(length >= 100 and length.is_integer() for length in lengths)
 
 
 def _header(above: list[str], separator: str | None, width: int) -> tuple[list[str], list[str]]:

@@ -13,9 +13,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from replay.readers.text.rows import Spool
-from replay.recording import Signal
+from replay.recording import BLOCK, Signal
 
-_BLOCK = 1 << 18
 _MIN_GAP_S = 0.05
 """Shorter losses are bridged."""
 _MAX_GAP_S = 6 * 3600.0
@@ -94,7 +93,7 @@ class Timebase:
         self._window = max(
             4, round(max(1.0, 5 * self.slack, 5.0 * (self.slack > 0)) / self._period)
         )
-        self._window = min(self._window, _BLOCK)
+        self._window = min(self._window, BLOCK)
         self.restarts = 0
         """Jumps whose true length is unknown."""
         edges = [(0, 0.0), *self._breaks(), (len(stamps), 0.0)]
@@ -104,9 +103,9 @@ class Timebase:
         if len(edges) > 2 and edges[-1][0] - edges[-2][0] < 3:
             edges.pop()
         self.pieces = [
-            self._measure(a, min(a + _BLOCK, end), gap if a == first else 0.0)
+            self._measure(a, min(a + BLOCK, end), gap if a == first else 0.0)
             for (first, gap), (end, _) in itertools.pairwise(edges)
-            for a in range(first, end, _BLOCK)
+            for a in range(first, end, BLOCK)
         ]
         rows = sum(piece.end - piece.first for piece in self.pieces)
         self.rate = rows / sum(piece.seconds for piece in self.pieces)
@@ -122,14 +121,14 @@ class Timebase:
         period, total, window = self._period, len(self._stamps), 2 * self._window
         least = max(_MIN_GAP_S, 2.5 * period, 0.6 * self.slack)
         last = 0
-        for start in range(0, total, _BLOCK):
+        for start in range(0, total, BLOCK):
             base = max(0, start - window)
-            times = self._seconds(base, min(total, start + _BLOCK + window))
+            times = self._seconds(base, min(total, start + BLOCK + window))
             late = times - period * np.arange(len(times))
             steps = np.diff(late, prepend=late[0])
             backs = np.flatnonzero(steps < -max(2.0, 2 * self.slack))
             for i in np.union1d(np.flatnonzero(steps > least), backs).tolist():
-                if not start <= base + i < start + _BLOCK:
+                if not start <= base + i < start + BLOCK:
                     continue
                 if steps[i] < 0 or steps[i] > _MAX_GAP_S:
                     gap = self._unwrapped(float(steps[i]), least + self.slack)
