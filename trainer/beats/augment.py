@@ -54,6 +54,7 @@ def disturb(strip: Strip, rng: Rng, noisy: float) -> Strip:
     noise = _noise("wander", len(signal), rng) * log_uniform(rng, 0.005, 0.3)
     noise += _noise("muscle", len(signal), rng) * log_uniform(rng, 0.002, 0.04)
     noise += rng.normal(0, log_uniform(rng, 0.001, 0.03), len(signal))
+    noise *= rng.random() > 0.05
     if rng.random() < noisy:
         for kind in rng.choice(["motion", "muscle", "made"], rng.integers(1, 3), p=[0.6, 0.2, 0.2]):
             level = log_uniform(rng, 0.06, 0.8) * (0.4 if kind == "made" else 1)
@@ -108,9 +109,9 @@ def _t_waves(strip: Strip, rng: Rng) -> Signal:
     """Return T waves up to the height of the R wave."""
     result = np.zeros(len(strip.signal) + 2 * FS)
     intervals = np.diff(strip.beats, prepend=-FS).clip(0.3 * FS, 1.4 * FS) / FS
-    delay, width = rng.uniform(0.22, 0.34), rng.uniform(0.025, 0.06)
+    delay, width = rng.uniform(0.22, 0.4), rng.uniform(0.025, 0.06)
     height = rng.uniform(0.3, 1.2) * rng.choice([1, 1, -1])
-    time = np.arange(round(0.7 * FS)) / FS
+    time = np.arange(round(0.8 * FS)) / FS
     for beat, scale in zip(strip.beats, intervals**0.4, strict=True):
         result[beat : beat + len(time)] += np.exp(-0.5 * ((time / scale - delay) / width) ** 2)
     return height * result[: len(strip.signal)]

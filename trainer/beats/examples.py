@@ -15,7 +15,7 @@ from monitor.analysis.findings import FS
 from monitor.analysis.model import Model
 from monitor.scoring import pair_beats
 from replay.recording import Signal
-from trainer.beats.library import NOT_A_BEAT, TRAINING_RECORDS, N, Numbers
+from trainer.beats.library import NOT_A_BEAT, TRAINING_RECORDS, UNKNOWN, N, Numbers, S
 from trainer.beats.strip import Strip
 from trainer.beats.strips import Origin, strips_of
 
@@ -23,6 +23,7 @@ Table = dict[str, NDArray[Any]]
 """Columns with a row for each example: ``wave``, ``features``, ``label`` and notes on them."""
 
 _BLOCK = 40 * FS
+_IN_SIGHT = 200
 
 
 def gate_examples(records: Sequence[str], strips: int, seed: int) -> Table:
@@ -91,7 +92,11 @@ def _labels(strip: Strip, found: Numbers) -> Numbers:
     labels = np.full(len(found), NOT_A_BEAT)
     order = found.argsort()
     reference, ours = pair_beats(strip.beats, found[order], round(0.13 * FS))
-    labels[order[ours]] = strip.labels[reference]
+    # Deep in a run whose start is out of sight, S cannot be told from sinus tachycardia.
+    numbers = np.arange(len(strip.labels))
+    since_normal = numbers - np.maximum.accumulate(np.where(strip.labels == N, numbers, -_IN_SIGHT))
+    truth = np.where((strip.labels == S) & (since_normal >= _IN_SIGHT), UNKNOWN, strip.labels)
+    labels[order[ours]] = truth[reference]
     return labels
 
 

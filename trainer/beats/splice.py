@@ -6,13 +6,13 @@ from monitor.analysis.findings import FS
 from replay.recording import Signal
 from trainer.beats.augment import mix_leads
 from trainer.beats.drawn import TIME, late_wave, normal_beat, ventricular_beat
-from trainer.beats.library import F, N, Patient, Q, S, V
+from trainer.beats.library import UNKNOWN, F, N, Patient, Q, S, V
 from trainer.beats.rhythms import Rhythm
 from trainer.beats.strip import Strip, log_uniform
 
 Rng = np.random.Generator
 _BEFORE_QRS = np.clip((-22 - TIME) / 8, 0, 1)
-_LABEL = {"N": N, "A": N, "S": S, "V": V, "F": F, "Q": Q}
+_LABEL = {"N": N, "A": N, "S": S, "V": V, "W": V, "L": V, "F": F, "Q": Q, "f": Q}
 _BANK = 24
 
 
@@ -79,23 +79,41 @@ class _Heart:
             self._normal = beat[None]
         elif change < 0.35:
             self._normal += late_wave(rng)
-        if rng.random() < (0.7 if change < 0.25 else 0.1):
+        if change > 0.9:
+            # A focus near the conduction system: the beat is only a little wider than a normal one.
+            self._ectopic = _warp(self._normal[0], rng.uniform(1.1, 1.5))[None] + late_wave(rng)
+        elif rng.random() < (0.7 if change < 0.25 else 0.1):
             self._ectopic = ventricular_beat(rng)[None] * log_uniform(rng, 0.6, 2)
         self._sinus_p = self._p_wave * rng.choice([1, rng.uniform(0.2, 1.6)])
         strength = rng.choice([rng.uniform(-1.2, 0.6), rng.uniform(0.6, 1.5)], p=[0.7, 0.3])
         self._ectopic_p = strength * _warp(self._p_wave, rng.uniform(0.7, 1.15), rng.normal(0, 5))
         self._width = rng.choice([1, log_uniform(rng, 0.7, 1.5)])
-        self._paced = self._pace()
+        usual, unusual = (bank.mean(axis=0)[105:156] for bank in (self._normal, self._ectopic))
+        self.fusion_shows = np.linalg.norm(unusual - usual) > 0.8 * np.linalg.norm(usual)
+        self._masking = rng.uniform(0.3, 1)
+        self._second = self._other_focus()
+        self._spike, self._paced = self._pace()
+        self._paced_p = self._sinus_p * rng.choice([0, 0, 1])
 
-    def _pace(self) -> Signal:
+    def _other_focus(self) -> Signal:
+        rng = self._rng
+        wave = self._ectopic[0] * rng.choice([1, -1])
+        if rng.random() < 0.5:
+            wave = ventricular_beat(rng)
+        wave = _warp(wave, rng.uniform(0.9, 1.4))
+        return wave * log_uniform(rng, 0.3, 2) / _size(wave[None])
+
+    def _pace(self) -> tuple[Signal, Signal]:
+        """Return a pacemaker's spike, as some recorder smears it, and the beat that it starts."""
         rng = self._rng
         wave = _warp(self._ectopic.mean(axis=0), rng.uniform(1.0, 1.3))
         size = np.ptp(wave[105:156])
-        onset = int(np.clip(np.argmax(np.abs(wave) > 0.12 * size) - rng.integers(2, 14), 80, 120))
-        spike = np.convolve([1, rng.uniform(-0.6, 0.3)], [rng.random(), 1, rng.random()])
-        spike *= size * log_uniform(rng, 0.06, 1.2) * rng.choice([-1, 1])
-        wave[onset : onset + len(spike)] += spike
-        return wave
+        onset = int(np.clip(np.argmax(np.abs(wave) > 0.12 * size) - rng.integers(0, 14), 85, 122))
+        tail = rng.uniform(-0.3, 0.15) * np.exp(-np.arange(12) / rng.uniform(1, 5))
+        pulse = np.convolve([1, *tail], np.hanning(rng.integers(3, 9)))
+        spike = np.zeros(len(TIME))
+        spike[onset : onset + len(pulse)] = pulse / pulse.max() * rng.choice([-1, 1])
+        return spike * size * log_uniform(rng, 0.08, 2), wave
 
     def beat(self, kind: str, rr: float) -> Signal:
         """Return one beat on `TIME`."""
@@ -104,15 +122,23 @@ class _Heart:
         ectopic = self._ectopic[rng.integers(len(self._ectopic))]
         if kind == "P":
             return self._sinus_p
-        if kind == "F":
-            share = rng.uniform(0.25, 0.55)
-            wave = (1 - share) * normal + share * _warp(ectopic, 1, rng.uniform(-3, 10))
+        if kind in "Ff":
+            share = rng.uniform(0.25, 0.65)
+            other = _warp(ectopic, 1, rng.uniform(-5, 8)) if kind == "F" else self._paced
+            wave = (1 - share * self._masking) * normal + share * other
         else:
-            wave = {"V": ectopic, "Q": self._paced}.get(kind, normal)
+            shapes = {"V": ectopic, "L": ectopic, "W": self._second, "Q": self._paced}
+            wave = shapes.get(kind, normal)
+        if kind in "Qf":
+            wave = wave + self._spike * rng.uniform(0.6, 1)
         # The QT interval shortens with the rate; the QRS complex does not.
         squeeze = float(np.clip((rr / 0.7) ** 0.6, 0.45, 1.15))
         wave = np.interp(np.where(TIME < 25, TIME, 25 + (TIME - 25) / squeeze), TIME, wave)
-        p_wave = {"N": self._sinus_p, "F": self._sinus_p, "S": self._ectopic_p}.get(kind, 0)
+        p_wave = {"S": self._ectopic_p, "Q": self._paced_p}.get(kind, 0)
+        if kind in "NFLf":
+            # The earlier the ventricle fires, the closer it comes to the P wave.
+            closer = {"N": 0, "L": rng.uniform(8, 30)}.get(kind, rng.uniform(0, 12))
+            p_wave = _warp(self._sinus_p, 1, closer)
         return np.asarray((wave + p_wave) * rng.normal(1, 0.03))
 
 
@@ -128,7 +154,7 @@ def splice(patient: Patient, donor: Patient, seconds: float, rng: Rng) -> Strip:
         signal[round(now) + TIME] += heart.beat(kind, rr)
         if kind != "P":
             beats.append(round(now))
-            labels.append(_LABEL[kind])
+            labels.append(_LABEL[kind] if kind != "F" or heart.fusion_shows else UNKNOWN)
     if rhythm.base == "A":
         wobble = np.interp(np.arange(len(signal)), *_knots(len(signal), rng))
         phase = np.cumsum(rng.uniform(4, 8) * (1 + 0.2 * wobble)) * 2 * np.pi / FS

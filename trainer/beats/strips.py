@@ -31,7 +31,7 @@ def strips_of(
     peers = (patient(name) for name in records if fold_of(name) == fold_of(record))
     donors = [peer for peer in peers if can_splice(peer, V)]
     for number in range(count):
-        if number % 5 < 2 and donors and can_splice(subject, N):
+        if number % 2 and donors and can_splice(subject, N):
             own = can_splice(subject, V) and rng.random() < 0.7
             donor = subject if own else donors[rng.integers(len(donors))]
             strip = splice(subject, donor, seconds, rng)
