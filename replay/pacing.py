@@ -57,6 +57,11 @@ class Player:
         """For each seek, the samples played until then and the index that it went to."""
 
     @property
+    def index(self) -> int:
+        """The index in the recording of the next sample."""
+        return self._next
+
+    @property
     def position(self) -> float:
         """Seconds into the recording of the next sample."""
         return self._next / self._fs

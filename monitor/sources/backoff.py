@@ -3,7 +3,7 @@
 import random
 
 FIRST_S = 0.25
-LONGEST_S = 4.0
+LONGEST_S = 2.0
 
 
 class Backoff:

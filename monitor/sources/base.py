@@ -51,6 +51,11 @@ class Fault:
     text: str = ""
 
 
+def dropped(reason: str) -> Fault:
+    """Return ``no_data`` for a link that broke. The bed ends the alarm when samples return."""
+    return Fault("no_data", True, f"No data ({reason})")
+
+
 Item = StreamInfo | Samples | Gap | Status | Fault
 
 

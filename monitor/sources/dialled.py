@@ -13,7 +13,7 @@ from websockets.uri import parse_uri
 
 from monitor.sources.address import Query, split_url
 from monitor.sources.backoff import Backoff
-from monitor.sources.base import Item, Source, SourceOptions, Status
+from monitor.sources.base import Item, Source, SourceOptions, Status, dropped
 from monitor.sources.decoders.messages import BINARY_FORMATS, LimitError
 from monitor.sources.sender import Sender
 from monitor.sources.sockets import SETTINGS, answers, limit_reads, turn_away, why_closed
@@ -81,6 +81,7 @@ class DialledSource(Source):
             if sender.heard:
                 worked = True
                 backoff.reset()
+                yield dropped(reason)
             if final and not worked:
                 raise InputError(f"{self._where}: {reason}")
             if (status := Status(f"reconnecting to {self._where}: {reason}")) != said:

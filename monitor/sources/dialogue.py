@@ -93,6 +93,11 @@ class Dialogue:
         """Why the samples that came could not be given a rate."""
         return self._timebase.problem
 
+    @property
+    def worked(self) -> bool:
+        """Whether any samples have come so far."""
+        return self._worked
+
     def begin(self, now: float) -> None:
         """Start a new connection."""
         self._decoder = PROTOCOLS[self._protocol](self._options)
@@ -152,7 +157,7 @@ class Dialogue:
         asked = bool(self._decoder.start)
         if self._searching and (asked or garbled) and not (other or self._decoder.problem):
             self._bauds.append(self._bauds.pop(0))
-        elif not (asked or (other and self._flowed and quiet >= _START_OVER_S)):
+        elif not ((asked or other) and quiet >= _START_OVER_S if self._flowed else asked):
             return items
         # The device is at another baud rate, has restarted, or now sends something else.
         self.begin(now)

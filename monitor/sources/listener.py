@@ -11,12 +11,12 @@ from time import monotonic
 from weakref import WeakKeyDictionary
 
 from websockets.asyncio.server import ServerConnection, serve
-from websockets.exceptions import ConnectionClosed
+from websockets.exceptions import ConnectionClosed, ConnectionClosedOK
 from websockets.frames import CloseCode
 from websockets.http11 import Request, Response
 from websockets.protocol import State
 
-from monitor.sources.base import Item, Listener, Source, SourceOptions, Status
+from monitor.sources.base import Item, Listener, Source, SourceOptions, Status, dropped
 from monitor.sources.decoders.messages import LimitError
 from monitor.sources.listen_rules import ListenRules, RefusalError, Visitor
 from monitor.sources.sender import Sender
@@ -79,10 +79,13 @@ class _Bed(Source):
                         self.arrived = now = monotonic()
                         items = feed(message, now)
                 except ConnectionClosed as closed:
-                    reason = why_closed(closed)
+                    reason, meant = why_closed(closed), isinstance(closed, ConnectionClosedOK)
                 except LimitError as error:
-                    await turn_away(connection, reason := str(error))
+                    reason, meant = str(error), False
+                    await turn_away(connection, reason)
                 self.release()
+                if not meant:
+                    yield dropped(reason)
                 yield Status(f"waiting for a sender: {reason}")
         finally:
             self.release(for_good=True)

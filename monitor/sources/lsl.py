@@ -9,7 +9,7 @@ import numpy as np
 
 from monitor.sources.address import Query
 from monitor.sources.backoff import Backoff
-from monitor.sources.base import Gap, Item, Samples, SourceOptions, Status
+from monitor.sources.base import Gap, Item, Samples, SourceOptions, Status, dropped
 from monitor.sources.decoders.base import Format
 from monitor.sources.pace import HIGHEST_RATE, LOWEST_RATE
 from monitor.sources.threaded import Batches, ThreadedSource
@@ -69,6 +69,7 @@ class LslSource(ThreadedSource):
                 finally:
                     inlet.close_stream()
                 yield [*self._timebase.flush(), Status(f"reconnecting: {reason}")]
+                yield [dropped(reason)] if worked else []
             stop.wait(backoff.next())
 
     def _follow(self, inlet: Any) -> Batches:

@@ -15,7 +15,7 @@ from monitor.sources.address import Query
 from monitor.sources.base import Samples, Source, SourceOptions, Status
 from monitor.sources.decoders import DeviceOptions
 from monitor.sources.dialogue import Dialogue
-from monitor.sources.replayed import ReplaySource
+from monitor.sources.replayed import ReplaySource, marked
 from monitor.sources.threaded import Batches, ThreadedSource
 from replay.errors import InputError
 from replay.readers import open_recording
@@ -116,6 +116,8 @@ class PipeSource(ThreadedSource):
             except InputError as error:
                 raise InputError(str(error).replace(str(copy), "standard input")) from error
             yield [recording.info]
+            done = 0
             for block in recording.blocks():
                 for at in range(0, len(block), _PIECE):
-                    yield [Samples(block[at : at + _PIECE])]
+                    yield marked(recording, done + at, block[at : at + _PIECE])
+                done += len(block)

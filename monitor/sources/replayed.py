@@ -5,7 +5,7 @@ from contextlib import aclosing
 
 from monitor.sources.base import Gap, Item, Samples, Source, Status
 from replay.pacing import Clock, Player
-from replay.recording import Recording
+from replay.recording import Recording, Signal
 
 
 class ReplaySource(Source):
@@ -22,9 +22,20 @@ class ReplaySource(Source):
         return self._player.behind
 
     async def stream(self) -> AsyncGenerator[Item, None]:
-        info = self._player.recording.info
-        yield info
-        yield Status("simulated" if info.simulated else "replay")
-        async with aclosing(self._player.pieces()) as pieces:
+        player, recording = self._player, self._player.recording
+        yield recording.info
+        yield Status("simulated" if recording.info.simulated else "replay")
+        async with aclosing(player.pieces()) as pieces:
             async for piece in pieces:
-                yield Gap(0.0) if piece is None else Samples(piece)
+                if piece is None:
+                    yield Gap(0.0)
+                elif recording.marks:
+                    for item in marked(recording, player.index - len(piece), piece):
+                        yield item
+                else:
+                    yield Samples(piece)
+
+
+def marked(recording: Recording, start: int, piece: Signal) -> list[Item]:
+    """Return the samples from index `start`, with the lead-off stretches and breaks among them."""
+    return [Gap(0.0) if run is None else Samples(*run) for run in recording.runs(start, piece)]

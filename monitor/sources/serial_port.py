@@ -13,7 +13,7 @@ import serial
 
 from monitor.sources.address import Query
 from monitor.sources.backoff import Backoff
-from monitor.sources.base import SourceOptions, Status
+from monitor.sources.base import SourceOptions, Status, dropped
 from monitor.sources.decoders import PROTOCOLS, DeviceOptions
 from monitor.sources.dialogue import Dialogue
 from monitor.sources.threaded import Batches, ThreadedSource
@@ -31,6 +31,10 @@ _OPTIONS = ("baud", "protocol", "rate", "lead", "units", "scale", "daisy", "diff
 _IDLE_S = 0.05
 _GATHER_S = 0.01
 """Bytes are left to gather for this long, so that the thread does not wake for each sample."""
+
+
+class _TerminalError(OSError):
+    """The port's name has passed to someone's terminal."""
 
 
 class SerialSource(ThreadedSource):
@@ -63,7 +67,7 @@ class SerialSource(ThreadedSource):
         while not stop.is_set():
             try:
                 if opened and _is_a_terminal(self._port):
-                    raise FileNotFoundError
+                    raise _TerminalError
                 with serial.Serial(
                     self._port,
                     self._dialogue.baud,
@@ -82,6 +86,7 @@ class SerialSource(ThreadedSource):
                 reason = explain(self._port, error, lost=True)
             yield self._dialogue.end(time.monotonic())
             yield [] if reason == said else [Status(f"reconnecting: {reason}")]
+            yield [dropped(reason)] if self._dialogue.worked and not said else []
             said = reason
             stop.wait(backoff.next())
 
@@ -143,6 +148,8 @@ def explain(port: str, error: Exception, *, lost: bool = False) -> str:
             f"no permission to open {port}: run 'sudo usermod -aG {group} $USER', "
             "then log out and in again"
         )
+    if isinstance(error, _TerminalError):
+        return f"{port} is now a terminal, not the device"
     if lost:
         return f"{port} is gone; is the device unplugged?"
     if number == errno.ENOENT or "FileNotFoundError(2" in str(error):

@@ -29,6 +29,7 @@ _CATCH_UP_S = 0.25
 _SHORTEST_LOSS_S = 0.75
 """Without a counter, a shorter loss cannot be told from a busy host."""
 _GIVE_UP_S = 3.0
+_RAILED_S = 0.5
 _PROVISIONAL_RATE = 250.0
 
 
@@ -61,6 +62,7 @@ class TimeBase:
         self._doubts = 0
         self._tolerance = _RESTATE
         self._last_silence = self._silent_at = 0.0
+        self._value = self._moved = 0.0
         self.problem = ""
         """Why the rate cannot be measured."""
 
@@ -117,8 +119,11 @@ class TimeBase:
         if self._covered is None:
             self._reconnected = False
         self._arrived = now
-        if any(run.lead_off for run in runs) and not self._format.rates:
-            self._meter.reset()  # a sketch prints "!" faster than it prints numbers
+        if not runs[0].values[0] == runs[-1].values[-1] == self._value:
+            self._value, self._moved = runs[-1].values[-1], now
+        railed = self._fs and not self._stated and now - self._moved > _RAILED_S
+        if (railed or any(run.lead_off for run in runs)) and not self._format.rates:
+            self._meter.reset()  # a sketch prints "!", "0" and "1023" at paces of their own
         else:
             self._meter.add(now, count)
 
@@ -188,14 +193,16 @@ class TimeBase:
         known = np.flatnonzero(np.isfinite(first.values) | first.lead_off)
         counted = int(known[0]) if len(known) else len(first.values)
         missing = elapsed * fs - sum(len(run.values) for run in runs)
+        shortest = _SHORTEST_LOSS_S * fs
         if period and not reconnected:
             # The counter is exact but for whole turns, which only the clock can tell.
-            turns = round(missing / period) if counted or missing >= _SHORTEST_LOSS_S * fs else 0
-            if turns <= 0:
+            turns = round(missing / period) if counted or missing >= shortest else 0
+            missing = max(0, turns) * period
+            if not missing and counted < shortest:
                 return []
-            missing = turns * period
-        elif missing < _SHORTEST_LOSS_S * fs and not reconnected:
+        elif counted + missing < shortest and not reconnected:
             return []
+        # A long loss must be a gap, since the bed may have let that time pass already.
         runs[0] = Samples(first.values[counted:], first.lead_off)
         return [Gap(max(0.0, counted + missing) / fs)]
 

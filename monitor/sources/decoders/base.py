@@ -12,6 +12,9 @@ from replay.errors import InputError
 from replay.readers.choices import printable
 
 _RANGE_SAMPLES = 1000
+_FEWEST_SAMPLES = 100
+_EARLY_MARGIN = 20
+"""Until the range is sure to include a beat, only a value this many widths away is suspect."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -117,9 +120,10 @@ class Collector:
         if lead_off != self._lead_off:
             self._end_run()
             self._lead_off = lead_off
-        if self._low <= value <= self._high or self._count < _RANGE_SAMPLES or lead_off:
+        margin = 1 if self._count >= _RANGE_SAMPLES else _EARLY_MARGIN
+        if self._low <= value <= self._high or self._count < _FEWEST_SAMPLES or lead_off:
             self._keep(value)
-        elif max(value - self._high, self._low - value) > self._high - self._low > 0:
+        elif max(value - self._high, self._low - value) > margin * (self._high - self._low) > 0:
             self._suspect = value
         else:
             self._keep(value)

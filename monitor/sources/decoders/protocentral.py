@@ -53,7 +53,8 @@ class ProtoCentralDecoder(FrameDecoder):
 
     bauds = (57600, 115200)
     _sync = _HEADER[:1]
-    _samples_a_frame = 0
+    _samples_a_frame = _ecg_length = 0
+    _full_trailer = False
 
     def _measure(self, buffer: bytes, at: int) -> int:
         head = buffer[at : at + 5]
@@ -67,7 +68,8 @@ class ProtoCentralDecoder(FrameDecoder):
         trailer = buffer[at + 5 + length : at + 7 + length]
         if len(trailer) < 2:
             return INCOMPLETE
-        if trailer == b"\x0b\x0a":  # the vendor's format note has a trailer of one byte
+        # The vendor's format note has a trailer of one byte. So has a frame that lost a byte.
+        if trailer == b"\x0b\x0a" and not self._full_trailer:
             return length + 6
         return length + 7 if trailer == b"\x00\x0b" else 0
 
@@ -77,6 +79,10 @@ class ProtoCentralDecoder(FrameDecoder):
     def _read(self, frame: bytes) -> None:
         kind, length = frame[4], frame[2]
         board = _BOARDS.get((kind, length))
+        self._full_trailer |= len(frame) == length + 7
+        if board is None and length == self._ecg_length:
+            self._lose(1, 0)  # the type is damaged
+            return
         if board is None:
             self.problem = (
                 f"ProtoCentral packets of type {kind} with {length} bytes "
@@ -86,6 +92,6 @@ class ProtoCentralDecoder(FrameDecoder):
         payload = frame[5:]
         values = board.ecg(payload)
         lead_off = board.status_at is not None and bool(payload[board.status_at] & 0x1F)
-        self.format, self._samples_a_frame = board.format, len(values)
+        self.format, self._samples_a_frame, self._ecg_length = board.format, len(values), length
         for value in values:
             self._out.add(value, lead_off)

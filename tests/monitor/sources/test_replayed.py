@@ -7,7 +7,8 @@ from monitor.sources.base import Gap, Samples
 from monitor.sources.replayed import ReplaySource
 from replay.errors import InputError
 from replay.pacing import Clock
-from replay.recording import Recording, StreamInfo
+from replay.recording import Mark, Recording, StreamInfo
+from tests.monitor.sources.parts import Seen
 
 
 class Ramp(Recording):
@@ -91,6 +92,15 @@ async def test_seek_breaks_the_signal_and_maps_bed_time_to_the_recording():
     assert transport.position == 0
     transport.seek(1e6)
     assert transport.position == 99
+
+
+async def test_a_recording_says_where_its_lead_was_off_and_its_stream_broke():
+    recording = Ramp(1)
+    recording.marks = [(20, Mark.LEAD_OFF), (50, Mark.SIGNAL), (100, Mark.GAP), (100, Mark.SIGNAL)]
+    seen = await Seen().take(ReplaySource(recording, 0))
+    off = [value for run in seen.of(Samples) if run.lead_off for value in run.values]
+    assert off == list(range(20, 50))
+    assert seen[seen.index(Gap(0)) - 1].values[-1] == 99
 
 
 async def test_a_slow_taker_shows_as_being_behind():

@@ -1,0 +1,134 @@
+"""Serial sources on pseudo-terminals."""
+
+import errno
+import os
+import subprocess
+import sys
+from contextlib import closing
+
+import numpy as np
+import pytest
+import serial
+
+from monitor.analysis.resample import Resampler
+from monitor.sources.base import Fault
+from monitor.sources.serial_port import explain
+from replay.emulators import SERIAL_KINDS
+from replay.emulators.boards import BOARDS
+from replay.emulators.terminal import SerialEmulator
+from replay.errors import InputError
+from tests.monitor.sources.parts import Seen, Wave, following, opened, running, until, wave
+
+COUNT = 600
+LOST = range(200, 210)
+DAMAGED = 400
+
+
+def unreliable(kind):
+    """Return a board whose link loses ten frames and the first byte of another."""
+
+    class Board(BOARDS[kind]):
+        sent = 0
+
+        def encode(self, millivolts):
+            data = b""
+            for value in millivolts:
+                frame = super().encode([value])
+                if self.sent == DAMAGED:
+                    frame = b"\xfe" + frame[1:]
+                data += b"\xfe" * len(frame) if self.sent in LOST else frame
+                self.sent += 1
+            return data
+
+    return Board
+
+
+class InPieces(SerialEmulator):
+    async def _write(self, data):
+        for at in range(0, len(data), 5):
+            await super()._write(data[at : at + 5])
+
+
+async def played(board, spec=None):
+    recording = Wave(COUNT, board.rate or 360)
+    with closing(InPieces(recording, board, 0, Resampler)) as emulator:
+        spec = f"serial:{emulator.port}{spec}" if spec else emulator.source
+        async with running(emulator.run()), following(spec) as seen:
+            await until(lambda: len(seen.values) >= COUNT - 3)
+    return seen
+
+
+@pytest.mark.parametrize("kind", SERIAL_KINDS)
+async def test_each_emulated_device_is_started_and_read_through_damage(kind):
+    seen = await played(unreliable(kind))
+    values = seen.values
+    assert seen.rates == [BOARDS[kind].rate or 360]
+    assert np.corrcoef(values[:190], wave(190))[0, 1] > 0.999
+    lost = np.flatnonzero(np.isnan(values)).tolist()
+    if BOARDS[kind].protocol == "text":  # only the length of the damage tells how many lines
+        assert 10 <= len(lost) <= 16
+    else:
+        assert lost == [*LOST, DAMAGED]
+        assert np.corrcoef(values[410:590], wave(590)[410:])[0, 1] > 0.999
+
+
+@pytest.mark.parametrize(("kind", "name"), [("olimex", "Olimex"), ("protocentral", "ADS1292R")])
+async def test_a_device_is_recognised_without_protocol(kind, name):
+    assert name in (await played(BOARDS[kind], "?baud=57600")).said
+
+
+async def test_a_wrong_baud_rate_is_named():
+    with closing(SerialEmulator(Wave(20_000, 192), BOARDS["ad8232"], 1, Resampler)) as emulator:
+        async with running(emulator.run()), following(f"serial:{emulator.port}?baud=57600") as seen:
+            await until(lambda: "at 57600 baud: the baud rate is probably wrong" in seen.said)
+    assert not len(seen.values)
+
+
+async def test_an_unplugged_device_is_missed_and_found_again(plug):
+    lines = BOARDS["text"]().encode(wave(100))
+    async with following(f"serial:{plug.path}", rate=360) as seen:
+        for round_ in (1, 2):
+            await until(lambda: seen.said.count("port open") == round_)  # noqa: B023
+            await plug.write(lines)
+            await until(lambda: len(seen.values) == 100 * round_)  # noqa: B023
+            plug.unplug()
+            await until(lambda: len(seen.faults) == round_)  # noqa: B023
+            plug.plug_in()
+    assert seen.faults == [("no_data", True)] * 2
+    assert "unplugged" in seen.of(Fault)[0].text
+    assert len(seen.gaps) == 1
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
+async def test_a_terminal_that_inherits_the_name_of_the_port_is_left_alone(plug):
+    master, slave = os.openpty()
+    shell = "import os, sys; os.login_tty(int(sys.argv[1])); print(); input()"
+    with subprocess.Popen([sys.executable, "-c", shell, str(slave)], pass_fds=[slave]) as process:
+        try:
+            os.read(master, 1)
+            async with following(f"serial:{plug.path}") as seen:
+                await until(lambda: "port open" in seen.said)
+                plug.unplug()
+                plug.path.symlink_to(os.ttyname(slave))
+                await until(lambda: "is now a terminal" in seen.said)
+            assert seen.said.count("port open") == 1
+        finally:
+            process.kill()
+            plug.path.unlink()
+            os.close(master)
+            os.close(slave)
+
+
+async def test_a_busy_port_says_what_to_close(plug):
+    with serial.Serial(str(plug.path), exclusive=True), pytest.raises(InputError, match="busy: cl"):
+        await Seen().take(opened(f"serial:{plug.path}"))
+
+
+def test_a_forbidden_port_says_which_group_to_join():
+    error = serial.SerialException(errno.EACCES, "could not open port")
+    assert "usermod -aG dialout" in explain("/dev/absent", error)
+
+
+async def test_a_file_is_not_a_port():
+    with pytest.raises(InputError, match="not a serial port"):
+        await Seen().take(opened(f"serial:{__file__}"))
