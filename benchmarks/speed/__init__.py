@@ -1,0 +1,1 @@
+"""Speed, delay and memory, measured from outside on real ``ecgmon`` processes. Linux only."""

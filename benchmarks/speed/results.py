@@ -1,0 +1,76 @@
+"""What a measurement gives, and how it is stored and shown."""
+
+import json
+import os
+import platform
+import re
+from dataclasses import asdict, dataclass, field
+from datetime import UTC, datetime
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from benchmarks.tables import table
+
+RESULTS = Path(__file__).with_name("results.json")
+RESULTS_FORMAT = 1
+
+
+@dataclass(frozen=True, slots=True)
+class Row:
+    """One line of the table. `met` is None where there is no target."""
+
+    measure: str
+    result: str
+    target: str = ""
+    met: bool | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Outcome:
+    """The rows of one part, and the figures behind them."""
+
+    rows: list[Row]
+    figures: dict[str, Any] = field(default_factory=dict)
+
+
+def entry(outcome: Outcome, scale: float) -> dict[str, Any]:
+    """Return an outcome in its stored form."""
+    day = datetime.now(UTC).date().isoformat()
+    return {"date": day, "machine": _machine(), "scale": scale, **asdict(outcome)}
+
+
+def store(parts: dict[str, Any], order: list[str]) -> dict[str, Any]:
+    """Put `parts` in the place of their earlier results, and return all results."""
+    known = (json.loads(RESULTS.read_text())["parts"] if RESULTS.exists() else {}) | parts
+    merged = {name: known[name] for name in order if name in known}
+    RESULTS.write_text(json.dumps({"version": RESULTS_FORMAT, "parts": merged}, indent=1) + "\n")
+    return merged
+
+
+def figures_text(parts: dict[str, Any]) -> str:
+    """Return the table of all rows, and the machine on which they were measured."""
+    rows = [
+        (row["measure"], row["result"], row["target"], _verdict(row["met"], part["scale"]))
+        for part in parts.values()
+        for row in part["rows"]
+    ]
+    places = dict.fromkeys(f"{part['date']} on {part['machine']}" for part in parts.values())
+    head = "Measure", "Result", "Target", "Met"
+    return f"{table(head, rows)}\n\nMeasured {'; and '.join(places)}."
+
+
+def _verdict(met: bool | None, scale: float) -> str:
+    if met is None:
+        return ""
+    return ("yes" if met else "**no**") + (" (shortened run)" if scale < 1 else "")
+
+
+def _machine() -> str:
+    named = re.search(r"model name\s*: (.+)", Path("/proc/cpuinfo").read_text())
+    memory = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") / 2**30
+    return (
+        f"{named[1] if named else platform.machine()}, {os.cpu_count()} cores, {memory:.0f} GiB, "
+        f"Python {platform.python_version()}, NumPy {version('numpy')}, "
+        f"ONNX Runtime {version('onnxruntime')}"
+    )

@@ -1,0 +1,119 @@
+"""Three days through ``ecgmon run``, unpaced, with recording, a hook, gaps and reconnections.
+
+One half hour is sent over and over at 250 Hz, so that it is resampled. Each lap has a reconnection
+and ends in a gap, after which the monitor learns afresh: every lap must give the same beats.
+"""
+
+import time
+from collections import Counter, defaultdict
+from pathlib import Path
+from statistics import median
+
+import numpy as np
+from websockets.exceptions import InvalidStatus
+from websockets.sync.client import ClientConnection, connect
+
+from benchmarks.speed import witness
+from benchmarks.speed.processes import ECGMON, Process, Usage, started
+from benchmarks.speed.results import Outcome, Row
+from benchmarks.speed.signals import as_json, first_seconds, message, pieces
+from monitor.analysis.findings import FS
+from monitor.analysis.resample import Resampler
+from replay.readers import open_recording
+
+_RECORD = "mitdb/105"
+_RATE = 250
+_LAP_S, _MESSAGE_S, _GAP_S = 1800, 8, 40
+_MEMORY_SLACK_MB, _COST_SLACK = 5.0, 1.15
+_PATIENCE_S = 120.0
+
+
+def soak(folder: Path, scale: float) -> Outcome:
+    """Compare the run's second quarter with its last, and account for every event and sample."""
+    laps = max(4, round(144 * scale))
+    signal = Resampler(FS, _RATE).feed(first_seconds(_RECORD, _LAP_S))[: (_LAP_S - _GAP_S) * _RATE]
+    seconds = laps * _LAP_S - _GAP_S
+    command = [*ECGMON, "run", "listen://127.0.0.1:0", "--duration", seconds]
+    command += ["--record", folder / "records", *witness.options(folder)]
+    with started(command, folder) as monitor:
+        usages = _send(monitor, list(map(as_json, pieces(signal, _MESSAGE_S * _RATE))), laps)
+        monitor.finish()
+    early, late = usages[laps // 4 : laps // 2 + 1], usages[laps - 1 - laps // 4 :]
+    memory = [median(usage.resident_mb for usage in part) for part in (early, late)]
+    handles = [median(usage.handles for usage in part) for part in (early, late)]
+    cost = [1000 * np.diff([u.cpu_s for u in part]).mean() / _LAP_S for part in (early, late)]
+    drift_ms, events, lost = _account(folder, laps, seconds)
+    unrecorded = laps * len(signal) - _recorded(folder / "records")
+    name = f"Soak of {laps / 2:g} h"
+    rows = [
+        Row(
+            f"{name}: second quarter and last",
+            f"{memory[0]:.0f} and {memory[1]:.0f} MB; {handles[0]:.0f} and {handles[1]:.0f} "
+            f"handles; {cost[0]:.2f} and {cost[1]:.2f} ms of CPU a second of signal",
+            f"flat ({_MEMORY_SLACK_MB:g} MB, 0, {_COST_SLACK - 1:.0%})",
+            bool(
+                memory[1] <= memory[0] + _MEMORY_SLACK_MB
+                and handles[1] <= handles[0]
+                and cost[1] <= _COST_SLACK * cost[0]
+            ),
+        ),
+        Row(
+            f"{name}: drift and loss",
+            f"beat times drift {drift_ms:.1f} ms; {lost} of {events:,} events lost; "
+            f"{unrecorded} samples not recorded",
+            "none",
+            drift_ms < 1000 / FS and not lost and not unrecorded,
+        ),
+    ]
+    figures = {"memory_mb": memory, "handles": handles, "cpu_ms_per_s": cost}
+    return Outcome(rows, figures | {"drift_ms": drift_ms, "events": events, "lost": lost})
+
+
+def _send(monitor: Process, lap: list[str], laps: int) -> list[Usage]:
+    """Return the monitor's usage as it takes each connection, half way through each lap."""
+    address, usages = f"{monitor.address()}/soak", []
+    sender = _connect(address)
+    for number in range(laps):
+        for place, samples in enumerate(lap):
+            if place == len(lap) // 2:
+                sender.close()
+                sender = _connect(address)
+                usages.append(monitor.usage())
+            sender.send(message(_RATE, number * _LAP_S // _MESSAGE_S + place, samples))
+    sender.close()
+    return usages
+
+
+def _connect(address: str) -> ClientConnection:
+    """Connect once the monitor has taken in all that the last connection sent."""
+    deadline = time.monotonic() + _PATIENCE_S
+    while True:
+        try:
+            return connect(address, proxy=None, ping_interval=None, close_timeout=_PATIENCE_S)
+        except InvalidStatus:
+            if time.monotonic() > deadline:
+                raise
+            time.sleep(0.02)
+
+
+def _account(folder: Path, laps: int, seconds: int) -> tuple[float, int, int]:
+    """Return the drift in ms, the number of events, and how many the log or the hook lacks."""
+    counts: Counter[str] = Counter()
+    beats = defaultdict(list)
+    for event in witness.logged(folder):
+        counts[event["type"]] += 1
+        if event["type"] == "beat":
+            lap, t = divmod(event["t"], _LAP_S)
+            beats[int(lap)].append(t)
+    second, last = np.array(beats[1]), np.array(beats[laps - 1])
+    drift_ms = 1000 * float(np.median(np.abs(last[:, None] - second).min(axis=1)))
+    lost = abs(seconds - counts["vitals"])
+    lost += sum(abs(len(beats[lap]) - len(second)) for lap in range(2, laps))
+    lost += abs(counts["alarm"] - sum(1 for _ in witness.hooked(folder)))
+    return drift_ms, counts.total(), lost
+
+
+def _recorded(folder: Path) -> int:
+    """Count the samples in the signal files that the recorder wrote."""
+    records = [open_recording(str(path.with_suffix(""))) for path in folder.rglob("*.dat")]
+    return sum(int(np.isfinite(block).sum()) for record in records for block in record.blocks())

@@ -1,0 +1,40 @@
+"""Where the time goes, live and in ``analyze``."""
+
+import json
+import sys
+from pathlib import Path
+
+from benchmarks.speed import sampled
+from benchmarks.speed.live import BEDS, patients, run_seconds
+from benchmarks.speed.processes import measured
+from benchmarks.speed.results import Outcome
+from benchmarks.speed.signals import write_record
+from benchmarks.speed.wards import by_websocket
+from benchmarks.tables import table
+
+
+def stages(folder: Path, scale: float, beds: int = BEDS) -> Outcome:
+    """Return the microseconds of CPU that each stage takes for a second of signal."""
+    profile = folder / "profile.json"
+    program = sys.executable, "-m", sampled.__name__, profile
+
+    def costs(signal_s: float) -> dict[str, float]:
+        spent = json.loads(profile.read_text())
+        return {stage: round(1e6 * seconds / signal_s, 1) for stage, seconds in spent.items()}
+
+    seconds, hours = run_seconds(scale / 2), 5 * scale
+    by_websocket(patients(beds), seconds, folder, program=program)
+    figures = {f"{beds} beds by websocket": costs(beds * seconds)}
+    measured([*program, "analyze", write_record(folder / "joined", hours)], folder)
+    figures[f"`analyze` on {hours:g} h"] = costs(hours * 3600)
+    return Outcome([], figures)
+
+
+def stages_text(figures: dict[str, dict[str, float]]) -> str:
+    """Return the table of what `stages` found."""
+    rows = [
+        [stage, *(f"{costs.get(stage, 0):.0f}" for costs in figures.values())]
+        for stage in (*sampled.STAGES, sampled.OTHER)
+    ]
+    total = ["**All**", *(f"**{sum(costs.values()):.0f}**" for costs in figures.values())]
+    return table(["Stage", *figures], [*rows, total])
