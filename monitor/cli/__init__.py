@@ -9,6 +9,7 @@ import io
 import os
 import sys
 from collections.abc import Sequence
+from difflib import get_close_matches
 from importlib import import_module
 from typing import NoReturn
 
@@ -40,6 +41,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run a command. Return 0 when done, 1 after a failure, and 2 for bad input or usage."""
     # The arrays are so small that a BLAS thread pool only burns time, most of it at start-up.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    _replace_closed_streams()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
@@ -63,7 +65,16 @@ def main(argv: Sequence[str] | None = None) -> int:
     return status
 
 
+def _replace_closed_streams() -> None:
+    """Give a service that was started without standard streams some that lead nowhere."""
+    for name, mode in ("stdin", "r"), ("stdout", "w"), ("stderr", "w"):
+        if getattr(sys, name) is None:
+            setattr(sys, name, os.fdopen(os.open(os.devnull, os.O_RDWR), mode))
+
+
 def _dispatch(argv: list[str]) -> int:
+    if argv[:1] == ["help"]:
+        argv = [*argv[1:2], "--help"]
     if not argv or argv[0] not in COMMANDS:
         return _without_command(argv)
     name, *arguments = argv
@@ -88,6 +99,10 @@ def _without_command(argv: list[str]) -> int:
     commands = parser.add_subparsers(title="commands", metavar="COMMAND")
     for name, summary in COMMANDS.items():
         commands.add_parser(name, help=summary)
+    if argv and not argv[0].startswith("-"):
+        close = get_close_matches(argv[0], COMMANDS, n=1)
+        advice = f"did you mean {close[0]}?" if close else f"choose from {', '.join(COMMANDS)}"
+        parser.error(f"there is no command {argv[0]!r}; {advice}")
     if not parser.parse_args(argv).version:
         parser.print_help(sys.stderr)
         return 2

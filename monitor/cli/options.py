@@ -29,6 +29,12 @@ def _number(text: str) -> float:
     return value if math.isfinite(value) else math.nan
 
 
+def _event_file(text: str) -> str:
+    if not text:
+        raise argparse.ArgumentTypeError("the file's name is empty")
+    return "-" if text in ("/dev/stdout", "/dev/fd/1") else text
+
+
 def add_signal_options(parser: argparse.ArgumentParser) -> None:
     """Add ``--lead``, ``--rate`` and ``--units``."""
     parser.add_argument("--lead", help="the lead, channel or column to read (default: an ECG lead)")
@@ -46,7 +52,10 @@ def add_config_option(parser: argparse.ArgumentParser) -> None:
 def add_analysis_options(parser: argparse.ArgumentParser) -> None:
     """Add the options that ``run`` and ``analyze`` share."""
     parser.add_argument(
-        "--events", metavar="FILE", help="write every event as JSON Lines; - is standard output"
+        "--events",
+        type=_event_file,
+        metavar="FILE",
+        help="write every event as JSON Lines; - is standard output",
     )
     add_signal_options(parser)
     parser.add_argument(

@@ -1,6 +1,7 @@
 """``ecgmon run``: monitor live sources."""
 
 import argparse
+import os
 import sys
 
 from monitor.cli.options import add_live_options
@@ -29,8 +30,10 @@ def main(args: argparse.Namespace) -> int:
 
     from monitor.outputs.hooks import command_hook, webhook_hook
     from monitor.runtime.assembly import open_ward
+    from monitor.runtime.process import allow_many_sockets, settle_memory
     from monitor.sources.base import SourceOptions
 
+    allow_many_sockets()
     ward = open_ward(
         args.sources,
         SourceOptions(lead=args.lead, rate=args.rate, units=args.units, speed=args.speed),
@@ -41,12 +44,15 @@ def main(args: argparse.Namespace) -> int:
         record=args.record,
         events=args.events,
     )
-    if args.headless or args.events == "-" or not sys.stdout.isatty():
+    has_screen = sys.stdout.isatty() and os.environ.get("TERM") != "dumb"
+    if args.headless or args.events == "-" or not has_screen:
         from monitor.runtime.headless import run_headless
 
-        asyncio.run(run_headless(ward, print_alarms=args.events != "-"))
+        monitoring = run_headless(ward, print_alarms=args.events != "-")
     else:
         from monitor.ui import run_dashboard
 
-        asyncio.run(run_dashboard(ward))
+        monitoring = run_dashboard(ward)
+    settle_memory()
+    asyncio.run(monitoring)
     return 0

@@ -12,6 +12,7 @@ from replay.recording import StreamInfo
 
 _NOTES_CAPACITY = 1 << 20
 _NOTES_DRAIN_S = 2.0
+_PLAIN_STATES = ("replay", "simulated")
 
 
 class SourceNotes(Observer):
@@ -37,7 +38,8 @@ class SourceNotes(Observer):
         self._note(bed, "info", "; ".join([", ".join(filter(None, facts)), *info.notes]))
 
     def on_status(self, bed: str, text: str) -> None:
-        self._note(bed, "status", text)
+        if text not in _PLAIN_STATES:
+            self._note(bed, "status", text)
 
     async def close(self) -> None:
         with suppress(TimeoutError):

@@ -33,6 +33,8 @@ def open_event_file(target: str | Path) -> TextIO:
     try:
         if path.is_file() and path.stat().st_size and path.parts[:2] != ("/", "dev"):
             _keep_earlier_log(path)
+        elif path.is_fifo() and path.parts[:2] != ("/", "dev"):
+            _log.warning("%s is a named pipe; nothing starts until it has a reader", path)
         path.parent.mkdir(parents=True, exist_ok=True)
         return path.open("a", encoding="ascii", newline="\n")
     except OSError as error:

@@ -37,6 +37,8 @@ def open_ward(
     """Return a ward with its outputs, ready to run. Raises `InputError` for wrong input."""
     if not specs:
         raise InputError("give at least one source")
+    if not all(spec.strip() for spec in specs):
+        raise InputError("the name of a source is empty")
     if list(specs).count("-") > 1:
         raise InputError("standard input (-) can be the source of only one bed")
     settings = load_config(config)

@@ -47,7 +47,9 @@ class Supervisor:
         """Raises `InputError` for a rate that cannot be analysed."""
         if fs == self.fs:
             return []
-        events = self._track(self.analyzer.change_rate(fs))
+        # Ending the old stretch is analysis, and may fail as such. What is left only checks `fs`.
+        events = self.gap(0.0) if self.analyzer.t else []
+        events += self._track(self.analyzer.change_rate(fs))
         self.fs = fs
         return events
 
@@ -119,7 +121,7 @@ class Supervisor:
         _log.debug("the analysis of %r failed", self.bed, exc_info=error)
         self.analyzer = self._make(self.bed, self.fs, t)
         self._restarts += 1
-        # The new analyzer numbers its alarms from the beginning.
+        # The new analyzer may raise an alarm at the very time, and so with the id, of a lost one.
         self._id_suffix = f"+{self._restarts}"
         events = [self._restate(alarm, AlarmState.END) for alarm in self._open.values()]
         self._open.clear()

@@ -26,6 +26,18 @@ def test_without_a_command_the_commands_are_listed(capsys):
     assert all(name in listing for name in COMMANDS)
 
 
+def test_help_is_also_a_word(capsys):
+    with pytest.raises(SystemExit, match="0"):
+        main(["help", "run"])
+    assert capsys.readouterr().out.startswith("usage: ecgmon run")
+
+
+@pytest.mark.parametrize("arguments", [["run", ""], ["demo", "--events", ""]])
+def test_an_empty_name_is_called_empty(arguments, capsys):
+    assert main(arguments) == 2
+    assert "is empty" in capsys.readouterr().err
+
+
 def test_version(capsys):
     assert main(["--version"]) == 0
     assert capsys.readouterr().out.startswith("ecgmon ")
@@ -35,6 +47,7 @@ def test_version(capsys):
     ("arguments", "cause"),
     [
         ("monitor", "monitor"),
+        ("analyse x", "did you mean analyze?"),
         ("run", "SOURCE"),
         ("run nowhere.csv", "nowhere.csv"),
         ("run sim:nothing", "nothing"),

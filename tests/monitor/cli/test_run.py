@@ -90,3 +90,24 @@ def test_hooks_go_on_when_the_reader_has_gone(tmp_path):
         assert process.wait() == 1
         assert "event log is incomplete" in process.stderr.read()
     assert {"asystole", "record_failed"} <= {alarm["name"] for alarm in parsed(alarms.read_text())}
+
+
+def test_a_service_without_standard_streams_runs_and_logs(tmp_path):
+    log = tmp_path / "events.jsonl"
+    command = [
+        sys.executable,
+        "-m",
+        "monitor",
+        "demo",
+        "--speed=0",
+        "--duration=20",
+        "--events",
+        log,
+    ]
+    subprocess.run(["sh", "-c", '"$@" <&- >&- 2>&-', "sh", *command], check=True)
+    assert sum(event["type"] == "vitals" for event in parsed(log.read_text())) == 20
+
+
+def test_standard_output_by_its_path_also_holds_only_events(capfd):
+    assert main(["run", "sim:asystole", "--speed", "0", "--events", "/dev/stdout"]) == 0
+    assert any(event.get("name") == "asystole" for event in parsed(capfd.readouterr().out))

@@ -5,6 +5,7 @@ import pytest
 
 from monitor.analysis.analyzer import Analyzer
 from monitor.sources.base import Fault, Samples
+from replay.recording import StreamInfo
 from replay.simulator import open_scenario
 from tests.monitor.runtime.parts import FS, INFO, Script, ecg, until, watched
 
@@ -79,3 +80,20 @@ async def test_an_alarm_raised_after_a_restart_can_be_acknowledged_by_its_id():
     await ward.run()
     assert seen.states("wrong_rate") == ["start", "ack", "end"]
     assert len({alarm.id for alarm in seen.alarms("wrong_rate")}) == 1
+
+
+async def test_a_crash_at_a_change_of_rate_restarts_the_bed_at_the_new_rate():
+    class Brittle(Analyzer):
+        def gap(self, seconds):
+            if self.t == 10 and self.dominant_beat is not None:
+                raise FloatingPointError
+            return super().gap(seconds)
+
+    halved = [Samples(second.values[::2]) for second in ecg(10, 25)]
+    ward, seen = watched(
+        Script(INFO, *ecg(0, 10), StreamInfo(FS / 2), *halved),
+        make=lambda bed, fs, start: Brittle(fs, bed=bed, start=start),
+    )
+    await ward.run()
+    assert seen.states("analysis_failed") == ["start", "end"]
+    assert 24 < seen.beats()[-1][0] <= 25

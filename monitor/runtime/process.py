@@ -1,0 +1,26 @@
+"""Settings of the whole process that suit a large ward. Only the command line applies them."""
+
+import gc
+import sys
+from contextlib import suppress
+
+__all__ = ["allow_many_sockets", "settle_memory"]
+
+_DESCRIPTORS = 8192
+
+
+def allow_many_sockets() -> None:
+    """Raise the limit on open files, which is 256 on macOS and 1024 on Linux."""
+    if sys.platform != "win32":
+        import resource
+
+        soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+        wanted = _DESCRIPTORS if hard == resource.RLIM_INFINITY else min(hard, _DESCRIPTORS)
+        if 0 <= soft < wanted:
+            with suppress(OSError, ValueError):
+                resource.setrlimit(resource.RLIMIT_NOFILE, (wanted, hard))
+
+
+def settle_memory() -> None:
+    """Keep the collector off all that is loaded so far, since each scan of it stops every bed."""
+    gc.freeze()
