@@ -1,0 +1,16 @@
+"""Fuzz the WFDB, EDF and text readers. Needs atheris.
+
+python -m tests.fuzz.fuzz_readers CORPUS_DIR -max_total_time=120
+"""
+
+import atheris
+
+from tests.fuzz.fuzzing import fuzz
+
+with atheris.instrument_imports(include=["replay"]):
+    import replay.readers.edf
+    import replay.readers.text  # noqa: F401
+    from tests.fuzz.reader_checks import check, seeds
+
+if __name__ == "__main__":
+    fuzz(check, seeds())
