@@ -4,6 +4,7 @@ import asyncio
 import gc
 import sys
 from collections import deque
+from contextlib import suppress
 
 from monitor.notices import notices_to
 from monitor.runtime.signals import stopped_by_signals
@@ -13,6 +14,7 @@ from monitor.ui.state.desk import Desk
 from monitor.ui.terminal import on_standard_output
 
 _MOST_WARNINGS = 20
+_PATIENCE_S = 3.0
 
 
 async def run_dashboard(ward: Ward) -> None:
@@ -23,7 +25,7 @@ async def run_dashboard(ward: Ward) -> None:
     """
     app = Dashboard(Desk(ward))
     warnings: deque[str] = deque(maxlen=_MOST_WARNINGS)
-    signalled = False
+    signalled = left = False
 
     def warn(text: str) -> None:
         warnings.append(text)
@@ -32,8 +34,10 @@ async def run_dashboard(ward: Ward) -> None:
     def on_signal() -> None:
         nonlocal signalled
         signalled = True
+        if left:
+            ward.stop(grace=0)
         # Leaving waits for the terminal, so with a stalled one the outputs are closed first.
-        if monitoring.done() or not app.output.behind:
+        elif monitoring.done() or not app.output.behind:
             app.exit()
 
     def ward_ended(task: asyncio.Task[None]) -> None:
@@ -50,8 +54,12 @@ async def run_dashboard(ward: Ward) -> None:
             with on_standard_output():
                 await app.run_async()
         finally:
+            left = True
             ward.stop()
-            await asyncio.wait([monitoring])
+            if not (await asyncio.wait([monitoring], timeout=_PATIENCE_S))[0]:
+                with suppress(OSError):  # The terminal has gone.
+                    print("ecgmon: waiting for hooks and files; Ctrl-C gives up", file=sys.stderr)
+                await asyncio.wait([monitoring])
     for text in warnings:
         print(text, file=sys.stderr)
     monitoring.result()

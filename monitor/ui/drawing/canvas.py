@@ -26,7 +26,7 @@ _LONGEST = 1000
 _COVERED = "\0"
 """The second cell of a wide character."""
 _CLUSTERS = 0xF0000
-"""Private code points, which are not printable, stand in for a letter with its accents."""
+"""Private code points, which are not printable, stand in for wide or accented letters."""
 
 
 @lru_cache(maxsize=1024)
@@ -112,8 +112,8 @@ class Canvas:
             halved = cells[room - 1] == _COVERED
             cells = (*cells[: room - 1 - halved], "…")
         self.glyphs[y, x : x + len(cells)] = [
-            ord(cell) if len(cell) == 1 and cell != _COVERED else self._stand_in(cell)
-            for cell in cells
+            ord(cell) if len(cell) == 1 and _COVERED not in (cell, after) else self._stand_in(cell)
+            for cell, after in pairwise((*cells, ""))
         ]
         self.inks[y, x : x + len(cells)] = ink
         return x + len(cells)
@@ -145,6 +145,8 @@ class Canvas:
     def rows(self) -> Iterator[Row]:
         """Yield the rows from the top."""
         height, width = self.glyphs.shape
+        if 0 in self._unusual:
+            self._erase_halves()
         text = self.glyphs.astype("<u4", copy=False).tobytes().decode("utf-32-le")
         edges: list[list[int]] = [[0] for _ in range(height)]
         ys, xs = np.nonzero(self.inks[:, 1:] != self.inks[:, :-1])
@@ -157,6 +159,15 @@ class Canvas:
             if self._unusual:
                 runs = [(run.translate(self._unusual), ink) for run, ink in runs]
             yield runs
+
+    def _erase_halves(self) -> None:
+        """Blank what is left of a wide character that was partly drawn over."""
+        wide_codes = [code for code, cell in self._unusual.items() if width_of(cell) == 2]
+        wide, covered = np.isin(self.glyphs, wide_codes), self.glyphs == 0
+        whole = wide[:, :-1] & covered[:, 1:]
+        wide[:, :-1] &= ~whole
+        covered[:, 1:] &= ~whole
+        self.glyphs[wide | covered] = BLANK
 
     def _stand_in(self, cell: str) -> int:
         code = 0 if cell == _COVERED else _CLUSTERS + len(self._unusual)

@@ -100,7 +100,7 @@ def draw_time_marks(
     """Mark each second, and with `stamp` name as many of them as there is room for."""
     cells_a_second = FS / axis.per_dot / 2
     named = next((every for every in (1, 2, 5) if every * cells_a_second >= 12), 10)
-    for second, x in axis.seconds():
+    for _, x in axis.seconds():
         canvas.text(x, y, "╵", Ink.DIM)
     for second, x in axis.seconds():
         if stamp and second % named == 0 and x < axis.width - len(text := stamp(second)):

@@ -1,11 +1,14 @@
 """What the user is looking at, and what each key does about it."""
 
+import asyncio
 import time
 from collections.abc import Callable
 from enum import Enum, auto
 
 from monitor.events import Priority
 from monitor.runtime.ward import Ward
+from monitor.sources.base import Transport
+from monitor.text import describe
 from monitor.ui.state.alerts import Alert
 from monitor.ui.state.bed import BedState
 from monitor.ui.state.beds import Beds
@@ -17,6 +20,7 @@ from monitor.ui.state.view import Review
 SPEEDS = (0.25, 0.5, 1.0, 2.0, 4.0, 8.0, 16.0, 32.0)
 
 _NOTICE_S = 4.0
+_DIGITS_S = 0.7
 _EPISODE_PLACE = 0.7
 """An episode is declared some seconds after it began, so its strip shows more of the past."""
 
@@ -49,6 +53,10 @@ class Desk:
         self._opened = False
         self._helping = False
         self._notice = ("", 0.0)
+        self._visited: set[Alert] = set()
+        self._digit = (0, -1, 0.0)
+        """The latest digit, the count of `keys` at it, and its time."""
+        self._reading: asyncio.Task[None] | None = None
         ward.add_observer(self.beds)
 
     @property
@@ -120,13 +128,21 @@ class Desk:
         self._opened, bed.view.review = False, None
 
     def open_alarming(self) -> None:
-        """Open the bed with the worst alarm, or from there the one with the next worst."""
-        beds = list(dict.fromkeys(bed for bed, _ in self.beds.standing()))
-        if not beds:
+        """Open the bed with the worst alarm that this has not opened yet, and so go round."""
+        worst: dict[BedState, Alert] = {}
+        for bed, alert in self.beds.standing():
+            worst.setdefault(bed, alert)
+        if not worst:
             self.tell("No bed is alarming")
             return
-        here = beds.index(self.bed) if self.page is Page.BED and self.bed in beds else -1
-        self.selected = self.beds.all.index(beds[(here + 1) % len(beds)])
+        here = self.bed if self.page is Page.BED else None
+        others = [bed for bed in worst if bed is not here] or list(worst)
+        self._visited &= set(worst.values())
+        if here is None or all(worst[bed] in self._visited for bed in others):
+            self._visited.clear()
+        bed = next(bed for bed in others if worst[bed] not in self._visited)
+        self._visited.add(worst[bed])
+        self.selected = self.beds.all.index(bed)
         self._opened, self._helping = True, False
 
     def acknowledge(self, bed: BedState) -> None:
@@ -158,6 +174,17 @@ class Desk:
         else:
             self.tell(f"There is no alert {row + 1}" if rows else "There are no alerts")
 
+    def type_digit(self, bed: BedState, digit: int) -> None:
+        """Show the strip of a row by its number. Two digits in quick succession are one number."""
+        first, keys, when = self._digit
+        number = 10 * first + digit
+        follows = keys == self.keys - 1 and self.now - when < _DIGITS_S
+        if follows and number <= len(bed.alerts.rows()):
+            self.review_row(bed, number - 1)
+        elif digit:
+            self._digit = digit, self.keys, self.now
+            self.review_row(bed, digit - 1)
+
     def step_row(self, bed: BedState, steps: int) -> None:
         """Move through the list, starting from its top."""
         rows, current = bed.alerts.rows(), bed.view.review and bed.view.review.alert
@@ -188,12 +215,20 @@ class Desk:
 
     def toggle_reference(self, bed: BedState) -> None:
         """Show or hide the labels that came with the record."""
-        if bed.view.reference is not None or bed.transport is None:
+        if bed.view.reference is not None:
             bed.view.reference = None
-        elif reference := Reference(bed.transport):
-            bed.view.reference = reference
+        elif bed.transport is not None and (self._reading is None or self._reading.done()):
+            self.tell("Reading the reference labels")
+            self._reading = asyncio.create_task(self._read_reference(bed, bed.transport))
+
+    async def _read_reference(self, bed: BedState, transport: Transport) -> None:
+        try:
+            reference = await asyncio.to_thread(Reference, transport)
+        except Exception as error:
+            self.tell(describe(error))
         else:
-            self.tell("This recording has no reference labels")
+            bed.view.reference = reference or None
+            self.tell("" if reference else "This recording has no reference labels")
 
     def toggle_pause(self, bed: BedState) -> None:
         assert bed.transport is not None

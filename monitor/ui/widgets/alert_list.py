@@ -40,7 +40,7 @@ class AlertList(BedPanel):
             fresh = alert.momentary and bed.t < alert.until
             _draw_row(line, self._first + y, stamp.rjust(max(map(len, stamps))), alert, fresh)
             if alert is selected:
-                line.text(0, 0, ">", Ink.SELECTED)
+                line.text(2, 0, ">", Ink.SELECTED)
                 line.inks[:] = Ink.SELECTED
 
     def on_click(self, event: Click) -> None:
@@ -54,7 +54,7 @@ def _selected(bed: BedState) -> Alert | None:
 
 def _draw_row(line: Canvas, number: int, stamp: str, alert: Alert, fresh: bool) -> None:
     ink, state = alarm_ink(alert.priority), alarm_state(alert)
-    line.text(1, 0, str(number) if number <= 9 else "", Ink.DIM)
+    line.right(2, 0, str(number) if number <= 99 else "", Ink.DIM)
     x = line.text(3, 0, stamp, Ink.DIM) + 1
     x = line.text(x, 0, MARKS[alert.priority].ljust(3), ink) + 1
     count = f" x{alert.count}" if alert.count > 1 else ""

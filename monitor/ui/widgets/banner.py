@@ -12,6 +12,7 @@ from monitor.ui.state.desk import Page
 from monitor.ui.widgets.panel import Panel
 
 _Found = list[tuple[BedState, Alert]]
+_OTHER = "OTHER BED: "
 
 
 class _Field(NamedTuple):
@@ -20,26 +21,39 @@ class _Field(NamedTuple):
 
 
 class Banner(Panel):
-    """Technical alarms have a field of their own, so that a patient's alarm never hides them."""
+    """Technical alarms have a field of their own, so that a patient's alarm never hides them.
+
+    While a bed is open, a worse alarm at another bed takes its place.
+    """
 
     def state(self) -> list[_Field]:
         desk, width = self.desk, self.app.size.width
         standing, beds = desk.beds.standing(), desk.beds.all
+        elsewhere: _Found = []
         if desk.page is Page.BED:
+            elsewhere = [(b, a) for b, a in standing if b is not desk.bed and not a.momentary]
             standing, beds = [entry for entry in standing if entry[0] is desk.bed], desk.on_screen()
         technical = [entry for entry in standing if entry[1].priority is Priority.TECHNICAL]
         patient = [entry for entry in standing if entry[1].priority is not Priority.TECHNICAL]
+        worse = [entry for entry in elsewhere if _outranks(entry[1], patient)]
         named, fields = len(beds) > 1, []
         if technical:
-            fields.append(self._field(technical, named, width * 2 // 5 if patient else width))
+            shared = patient or worse
+            fields.append(self._field(technical, named, width * 2 // 5 if shared else width))
         elif all(bed.blindness(desk.now) for bed in beds):
             reasons = {str(bed.blindness(desk.now)).lower() for bed in beds}
             reason = reasons.pop() if len(reasons) == 1 else "no signal"
             fields.append(_Field(f"Not monitoring: {reason}", Ink.TECHNICAL_BAR))
-        if patient:
-            room = width - sum(_width(field, width) for field in fields)
+        room = width - sum(_width(field, width) for field in fields)
+        if worse:
+            text, ink = self._field(worse, True, room - len(_OTHER))
+            fields.insert(0, _Field(_OTHER + text, ink))
+        elif patient:
             fields.insert(0, self._field(patient, named, room))
-        return fields or [_Field("No alarms", Ink.CALM)]
+        quiet = (
+            _Field("No alarms at this bed", Ink.BAR) if elsewhere else _Field("No alarms", Ink.CALM)
+        )
+        return fields or [quiet]
 
     def paint(self, canvas: Canvas) -> None:
         stop = canvas.width
@@ -58,6 +72,16 @@ class Banner(Panel):
         rest = where + alarm_note(alert) + (f"  +{more} more" if more else "")
         text = alarm_text(alert, room - 2 - width_of(rest)) + rest
         return _Field(text, flashing_ink(alert, self.desk.now))
+
+
+def _outranks(alert: Alert, own: _Found) -> bool:
+    """Say whether another bed's alarm needs the banner more than those of the open bed."""
+    above = {Priority.HIGH: (Priority.HIGH,), Priority.MEDIUM: (Priority.HIGH, Priority.MEDIUM)}
+    if alert.acknowledged or alert.priority not in above:
+        return False
+    return not any(
+        mine.priority in above[alert.priority] and not mine.acknowledged for _, mine in own
+    )
 
 
 def _width(field: _Field, whole: int) -> int:

@@ -15,7 +15,7 @@ class BeatShapes(BedPanel):
     """Both beats have one scale, and their R peaks are at the same place in their halves."""
 
     def bed_state(self, bed: BedState) -> object:
-        return int(bed.t), bed.abnormal and bed.abnormal.t
+        return int(bed.t), self.desk.keys, bed.abnormal and bed.abnormal.t
 
     def paint_bed(self, canvas: Canvas, bed: BedState) -> None:
         half = canvas.width // 2

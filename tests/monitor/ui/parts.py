@@ -1,0 +1,73 @@
+"""Signals, alarms and screen readers for the dashboard's tests."""
+
+import re
+
+import numpy as np
+
+from monitor.alarms.catalog import CATALOG
+from monitor.events import Alarm, AlarmState
+from monitor.ui.drawing.canvas import Canvas
+from replay.recording import Recording, StreamInfo
+
+FS = 360
+_BITS = ((0x01, 0x02, 0x04, 0x40), (0x08, 0x10, 0x20, 0x80))
+
+
+class Held(Recording):
+    """Samples in memory."""
+
+    def __init__(self, samples, name="bed", info=None):
+        self.name, self.length = name, len(samples)
+        self.info = info or StreamInfo(FS, calibrated=True)
+        self._samples = samples
+
+    def blocks(self, start=0):
+        if start < self.length:
+            yield self._samples[start:]
+
+
+def spikes(seconds, height=1.0):
+    """A narrow peak at each second and a half, on a faint ripple."""
+    t = np.arange(round(seconds * FS)) / FS
+    return height * (np.exp(-(((t % 1 - 0.5) / 0.015) ** 2)) + 0.01 * np.sin(9 * t))
+
+
+def alarm(name, t, state="start", text="", id=None):
+    kind = CATALOG[name]
+    state = AlarmState(state)
+    return Alarm("bed", t, t, id or name, name, kind.priority, text or kind.title, state)
+
+
+def raise_alarm(stage, name, state="start", bed=0, text=""):
+    """Tell the dashboard of an alarm that the signal itself does not cause."""
+    target = stage.desk.beds.all[bed]
+    target.add_events([alarm(name, target.t, state, text)])
+
+
+def lines_of(canvas: Canvas):
+    return ["".join(text for text, _ in row) for row in canvas.rows()]
+
+
+def dots_of(lines):
+    """Return the braille dots of some lines, as an array of rows and columns."""
+    dots = np.zeros((4 * len(lines), 2 * max(map(len, lines))), bool)
+    for y, line in enumerate(lines):
+        for found in re.finditer("[⠀-⣿]", line):
+            for column, bits in enumerate(_BITS):
+                for row, bit in enumerate(bits):
+                    dots[4 * y + row, 2 * found.start() + column] = ord(found[0]) & bit
+    return dots
+
+
+def row_of(stage, text):
+    return next(y for y, line in enumerate(stage.lines()) if text in line)
+
+
+def style_of(stage, text):
+    return next(s.style for row in stage.rows() for s in row if text in s.text)
+
+
+def region_of(stage, widget):
+    """Return the lines of one widget."""
+    x, y, width, height = stage.app.query_one(widget).region
+    return [line[x : x + width] for line in stage.lines()[y : y + height]]
