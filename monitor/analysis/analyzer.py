@@ -134,6 +134,7 @@ class Analyzer:
     def relearn(self) -> None:
         """Learn the dominant beat afresh, as after electrodes are moved."""
         self._beats.relearn()
+        self._watch.relearn()
 
     def _check_open(self) -> None:
         if self._ended:
@@ -170,7 +171,7 @@ class Analyzer:
         if self._resampler is None:
             self._resampler = Resampler(self._fs, FS, self._taken)
             if self._index - self._signal_ended > _FORGET:
-                self._beats.relearn()
+                self.relearn()
         held = np.concatenate((self._held, self._resampler.feed(run)))
         whole = len(held) - len(held) % STEP
         self._held = held[whole:].copy()

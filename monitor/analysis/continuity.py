@@ -14,6 +14,9 @@ BRIDGE_S = 0.02
 FLAT_S = 1.5
 """A living baseline never holds one value for this long; a rail or a loose lead does."""
 
+SLOW_FLAT_S = 3.0
+"""A noiseless generator does, between slow beats. After one rest under this, others are allowed."""
+
 _LARGEST = 1e15
 
 
@@ -22,7 +25,8 @@ class Continuity:
 
     def __init__(self, fs: float) -> None:
         self.bridge = max(1, round(BRIDGE_S * fs))
-        self._flat = round(FLAT_S * fs)
+        self._flat = self._limit = round(FLAT_S * fs)
+        self._slow = round(SLOW_FLAT_S * fs)
         self._last = np.nan
         self._lost = self.bridge
         self._repeats = 0
@@ -40,7 +44,7 @@ class Continuity:
             covered = min(stop - start, max(0, self.bridge - self._lost))
             self._lost += stop - start
             if covered:
-                flat = self._repeats >= self._flat
+                flat = self._repeats >= self._limit
                 yield np.full(covered, self._last), Quality.LEAD_OFF if flat else Quality.GOOD
             if start + covered < stop:
                 yield samples[start + covered : stop], loss
@@ -51,15 +55,21 @@ class Continuity:
         changes = changed.nonzero()[0]
         carried = self._repeats
         self._repeats = len(samples) - 1 - changes[-1] if len(changes) else carried + len(samples)
-        if carried + len(samples) - len(changes) < self._flat or (
-            np.diff(changes, prepend=-1 - carried, append=len(samples)).max() <= self._flat
-        ):
-            yield samples, Quality.GOOD
-            return
-        index = np.arange(len(samples))
-        flat = index - np.maximum.accumulate(np.where(changed, index, -1 - carried)) >= self._flat
-        for start, stop in _runs(flat):
-            yield samples[start:stop], Quality.LEAD_OFF if flat[start] else Quality.GOOD
+        done = 0
+        if carried + len(samples) - len(changes) >= self._flat:
+            edges = np.concatenate(((-1 - carried,), changes, (len(samples),)))
+            for number in np.flatnonzero(np.diff(edges) > self._flat):
+                first, stop = edges[number : number + 2]
+                off = min(stop, max(0, first + self._limit))
+                if off < stop:
+                    if done < off:
+                        yield samples[done:off], Quality.GOOD
+                    yield samples[off:stop], Quality.LEAD_OFF
+                    done = stop
+                if stop < len(samples):
+                    self._limit = self._slow if stop - first <= self._slow else self._flat
+        if done < len(samples):
+            yield samples[done:], Quality.GOOD
 
 
 def _runs(flags: np.ndarray) -> Iterator[tuple[int, int]]:

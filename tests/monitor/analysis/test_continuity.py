@@ -1,0 +1,43 @@
+import numpy as np
+from hypothesis import given
+from hypothesis import strategies as st
+
+from monitor.analysis.continuity import Continuity
+from monitor.events import Quality
+
+MARKS = {Quality.GOOD: "g", Quality.NO_DATA: "n", Quality.LEAD_OFF: "o"}
+
+
+def marks(*chunks):
+    continuity = Continuity(100)
+    runs = (run for c in chunks if len(c) for run in continuity.split(c, Quality.NO_DATA))
+    return "".join(MARKS[quality] * len(samples) for samples, quality in runs)
+
+
+def rests(*lengths):
+    return np.repeat(np.arange(len(lengths), dtype=float), lengths)
+
+
+def test_a_loss_of_20_ms_is_bridged_and_a_longer_one_is_not():
+    assert marks(np.array([1, np.nan, np.nan, 2, np.inf, np.nan, np.nan, 3])) == "ggggggng"
+
+
+def test_a_flat_line_is_a_lead_off_after_one_and_a_half_seconds():
+    assert marks(rests(150, 200, 1)) == "g" * 300 + "o" * 50 + "g"
+
+
+def test_a_noiseless_slow_rhythm_is_excused_after_its_first_rest():
+    assert marks(rests(240, 240, 240)) == "g" * 150 + "o" * 90 + "g" * 480
+    assert marks(rests(240, 400, 200))[240:] == "g" * 300 + "o" * 100 + "g" * 150 + "o" * 50
+
+
+@given(
+    st.lists(st.sampled_from([1, 2, 3, 149, 150, 151, 300, 301]), min_size=1, max_size=8),
+    st.lists(st.integers(0, 1500), max_size=6),
+    st.lists(st.sampled_from([0, 1, 149, 150, 151, 152, 300, 301, 302, 451, 700]), max_size=8),
+)
+def test_cutting_changes_nothing(lengths, losses, cuts):
+    signal = rests(*lengths)
+    signal[np.array(losses, int) % len(signal)] = np.nan
+    assert len(marks(signal)) == len(signal)
+    assert marks(*np.split(signal, sorted(cuts))) == marks(signal)
