@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from itertools import groupby
+from itertools import groupby, pairwise
 from pathlib import Path
 
 from benchmarks.alarms import running
@@ -27,7 +27,7 @@ def true_conditions(record: str) -> dict[str, list[Episode]]:
         run = times[list(group)]
         if label == "V" and len(run) >= 5 and (run[4:] - run[:-4]).min() < 4 * 0.6:
             runs.append(Episode("vt", run[0], run[-1]))
-    gaps = [Episode("", a, b) for a, b in zip(times, times[1:], strict=False) if b - a >= 4]
+    gaps = [Episode("", a, b) for a, b in pairwise(times) if b - a >= 4]
     silent = [gap for gap in gaps if not overlap([gap], flutter)]
     return {"asystole": silent, "vf": flutter, "vt": runs}
 

@@ -9,20 +9,21 @@ from monitor.events import Beat, Label
 _SINGLE = {Label.S: "s_beat", Label.V: "v_beat", Label.F: "f_beat"}
 _REMEMBERED = 64
 _RUN_HOLD_S = 4.0
-_PATTERN_HOLD_S = 6.0
+_RUN_GAP_S = 4.0
+"""A run that no beat follows for this long is over."""
+_PATTERN_HOLD_S = 8.0
 _PVC_HOLD_S = 30.0
 
 
 class Ectopy:
-    """Raises the alarms for single ectopic beats, runs, patterns and the PVC count."""
+    """Raises the alarms for single ectopic beats, runs short of VT, patterns and the PVC count."""
 
     def __init__(self, board: Board, limits: Limits) -> None:
         self._board = board
         self._limits = limits
         self._labels = ""
-        self._run: list[Beat] = []
         self._run_length = 0
-        self._run_was_vt = False
+        self._run_end = 0.0
         self._pvc_times: deque[float] = deque()
         self._patterns = (
             ("bigeminy", "NV" * limits.bigeminy_cycles),
@@ -31,58 +32,45 @@ class Ectopy:
 
     def interrupt(self) -> None:
         """End any run or pattern, because beats may have gone unseen."""
-        self._close_run()
+        self._close_run(suspected=False)
         self._labels = ""
 
-    def add(self, beat: Beat) -> None:
-        """Take the next beat."""
+    def second(self, suspected: bool) -> None:
+        """Close a run that no beat follows."""
+        if self._run_length and self._board.t - self._run_end > _RUN_GAP_S:
+            self._close_run(suspected)
+
+    def add(self, beat: Beat, suspected: bool) -> None:
+        """Take the next beat. `suspected` says that the latest beats may yet be called VT."""
         label = beat.label
-        if self._run and label is not self._run[-1].label:
-            self._close_run()
         self._labels = self._labels[-_REMEMBERED:] + ("V" if label is Label.V else "N")
-        if label not in _SINGLE:
+        if label in _SINGLE:
+            self._board.once(_SINGLE[label], beat.t)
+        if label is not Label.V:
+            if self._run_length:
+                self._close_run(suspected)
             return
-        self._board.once(_SINGLE[label], beat.t)
-        self._run = [*self._run[-_REMEMBERED:], beat]
-        self._run_length += 1
-        if label is Label.V:
-            self._check_ventricular_run()
-            self._check_patterns()
-            self._count_pvc(beat.t)
-        elif label is Label.S:
-            bpm = self._run_rate(self._limits.svt_beats)
-            if bpm > self._limits.svt_bpm:
-                self._board.hold("svt", f"SVT at {bpm:.0f} bpm", _RUN_HOLD_S)
-
-    def _run_rate(self, beats: int) -> float:
-        """Return the rate of the run's last `beats` beats, or 0 if it is shorter."""
-        if len(self._run) < beats:
-            return 0.0
-        return 60 * (beats - 1) / max(self._run[-1].t - self._run[-beats].t, 0.1)
-
-    def _check_ventricular_run(self) -> None:
-        bpm = self._run_rate(self._limits.vt_beats)
-        if bpm > self._limits.vt_bpm:
-            self._run_was_vt = True
-            self._board.hold("vt", f"Ventricular tachycardia at {bpm:.0f} bpm", _RUN_HOLD_S)
-        elif bpm:
-            self._report_run()
-
-    def _report_run(self) -> None:
-        if self._run_length >= self._limits.v_run_beats and "vt" not in self._board.active:
-            self._board.hold("v_run", f"Run of {self._run_length} V beats", _RUN_HOLD_S)
-
-    def _close_run(self) -> None:
-        if self._run and self._run[-1].label is Label.V and not self._run_was_vt:
-            if self._run_length == 2:
-                self._board.once("couplet", self._run[-1].t)
-            self._report_run()
-        self._run, self._run_length, self._run_was_vt = [], 0, False
-
-    def _check_patterns(self) -> None:
+        self._run_length, self._run_end = self._run_length + 1, beat.t
+        if self._run_length >= self._limits.vt_beats:
+            self._report_run(suspected)
         for name, pattern in self._patterns:
             if self._labels.endswith(pattern):
                 self._board.hold(name, seconds=_PATTERN_HOLD_S)
+        # A run has an alarm of its own, and would keep this one up for a minute after it.
+        if self._run_length <= 2 and "vt" not in self._board.active:
+            self._count_pvc(beat.t)
+
+    def _report_run(self, suspected: bool) -> None:
+        active = self._board.active
+        worse = suspected or "vt" in active or "vf" in active
+        if self._run_length >= self._limits.v_run_beats and not worse:
+            self._board.hold("v_run", f"Run of {self._run_length} V beats", _RUN_HOLD_S)
+
+    def _close_run(self, suspected: bool) -> None:
+        if self._run_length == 2 and "vt" not in self._board.active:
+            self._board.once("couplet", self._run_end)
+        self._report_run(suspected)
+        self._run_length = 0
 
     def _count_pvc(self, t: float) -> None:
         times, limit = self._pvc_times, self._limits.pvc_per_minute

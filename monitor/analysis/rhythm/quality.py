@@ -1,11 +1,11 @@
 """Deciding when the signal is too noisy to read."""
 
 from monitor.alarms.board import Board
-from monitor.analysis.findings import FoundBeat
+from monitor.analysis.findings import FS, FoundBeat
 
 _WEIGHT = 0.35
-_ENTER, _LEAVE = 0.65, 0.35
-_HOLD_S = 1.5
+_ENTER, _LEAVE = 0.55, 0.3
+_HOLD_S = 2.0
 
 
 class Noise:
@@ -13,14 +13,20 @@ class Noise:
 
     def __init__(self, board: Board) -> None:
         self._board = board
-        self._level = 0.0
+        self._until = -1.0
+        self.level = 0.0
+        """How much of the last few seconds was unreadable."""
         self.latest = 0.0
-        """How likely it is that the last 2 s were unreadable."""
+        """How likely it is that the last 2 s were."""
 
     @property
     def active(self) -> bool:
         """The alarm is on."""
         return "noise" in self._board.active
+
+    def covers(self, beat: FoundBeat) -> bool:
+        """Tell whether the alarm is on, or was at the beat's R peak."""
+        return self.active or beat.index / FS <= self._until
 
     def is_readable(self, beat: FoundBeat) -> bool:
         """Tell whether a beat's time and size can be relied on."""
@@ -29,13 +35,15 @@ class Noise:
     def second(self, probability: float, blind: bool) -> None:
         """Take the next verdict. `blind` says that the beats are lost, whatever the cause."""
         self.latest = probability
-        self._level += _WEIGHT * (probability - self._level)
+        self.level += _WEIGHT * (probability - self.level)
         if blind:
             self._board.hold("noise", "No beats can be made out", _HOLD_S)
-        elif self._level > (_LEAVE if self.active else _ENTER):
+        elif self.level > (_LEAVE if self.active else _ENTER):
             self._board.hold("noise", seconds=_HOLD_S)
+        if self.active:
+            self._until = self._board.t
 
     def clear(self) -> None:
         """End the alarm, because something else explains the signal."""
-        self.latest = self._level = 0.0
+        self.latest = self.level = 0.0
         self._board.end("noise")

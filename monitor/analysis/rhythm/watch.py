@@ -12,13 +12,16 @@ from monitor.alarms.limits import Limits
 from monitor.analysis.findings import FS, FoundBeat, Sighting, Span
 from monitor.analysis.model import Model, shipped_model
 from monitor.analysis.rhythm.af import Fibrillation
+from monitor.analysis.rhythm.baseline import Baseline, State
 from monitor.analysis.rhythm.ectopy import Ectopy
 from monitor.analysis.rhythm.naming import Naming
 from monitor.analysis.rhythm.quality import Noise
 from monitor.analysis.rhythm.rate import Rate
 from monitor.analysis.rhythm.silence import Silence
+from monitor.analysis.rhythm.svt import Supraventricular
 from monitor.analysis.rhythm.technical import BRIEF, Technical
-from monitor.analysis.rhythm.ventricular import Ventricular
+from monitor.analysis.rhythm.vf import VentricularFibrillation
+from monitor.analysis.rhythm.vt import VentricularTachycardia
 from monitor.analysis.rhythm.waveform import Verdict, Waveform
 from monitor.events import Beat, Event, Label, Priority, Quality, Rhythm, Vitals
 
@@ -47,9 +50,12 @@ class Watch:
         self._noise = Noise(board)
         self._rate = Rate(board, limits)
         self._ectopy = Ectopy(board, limits)
-        self._silence = Silence(board, limits, start)
-        self._ventricular = Ventricular(board, limits)
         self._waveform = Waveform(waveform or shipped_model("waveform"))
+        self._baseline = Baseline(self._waveform)
+        self._silence = Silence(board, limits, self._baseline, start)
+        self._vf = VentricularFibrillation(board, limits)
+        self._vt = VentricularTachycardia(board, limits, self._waveform)
+        self._svt = Supraventricular(board, limits)
         self._af = Fibrillation(af or shipped_model("af"))
         self._naming = Naming()
         self._verdicts: dict[int, Verdict] = {}
@@ -73,16 +79,16 @@ class Watch:
             if isinstance(item, FoundBeat):
                 self._beat(item)
             else:
-                self._silence.sight(item.index)
+                self._silence.sight(item)
+                self._vt.sight(item.index)
         self._advance(span.start + len(span.signal))
         return self._board.take()
 
     def outage(self, start: int, stop: int, quality: Quality, at: float) -> list[Event]:
         """Note that there was no signal from `start` up to `stop`."""
         self._board.at = at
-        self._ectopy.interrupt()
+        self._interrupt()
         self._waveform.interrupt()
-        self._last_beat = None
         self._technical.change(start, quality)
         lost = max(start, self._technical.since + BRIEF[quality])
         if lost <= stop and (lost > start or self._technical.shown is not quality):
@@ -103,10 +109,15 @@ class Watch:
         self._board.acknowledge(alarm_id)
         return self._board.take()
 
+    def relearn(self) -> None:
+        """Forget the size of the patient's beats, as after electrodes are moved."""
+        self._baseline.reset()
+
     def finish(self, at: float) -> list[Event]:
         """End every alarm, since the stream has ended."""
         self._board.at = at
-        self._ectopy.interrupt()
+        self._vt.judge_run(self._now)
+        self._interrupt()
         if not self._technical.outage:
             self._silence.finish(self._now)
         for name in list(self._board.active):
@@ -129,10 +140,17 @@ class Watch:
                 self._silence.check(moment)
         self._now, self._board.t = index, index / FS
 
+    def _interrupt(self) -> None:
+        self._ectopy.interrupt()
+        self._vt.interrupt()
+        self._last_beat = None
+
     def _lose_signal(self) -> None:
         self._technical.check(self._now)
         self._waveform.reset()
-        self._ventricular.second(None)
+        self._baseline.forget_level()
+        self._vf.second(None)
+        self._vt.second(self._now, None, 0.0, None, self._baseline.qrs)
         self._noise.clear()
         self._rate.reset()
         self._af.reset()
@@ -141,29 +159,43 @@ class Watch:
                 self._board.end(name, "signal lost")
 
     def _beat(self, found: FoundBeat) -> None:
-        if self._ventricular.fibrillating:
-            self._last_beat = None
+        if self._vf.beatless:
+            self._silence.beat(found, readable=False)
+            self._interrupt()
             return
-        if self._silence.is_p_wave(found):
+        if self._baseline.is_p_wave(found):
             return
-        label, p = found.label, found.p
-        if self._noise.active and label is not Label.Q:
-            label, p = Label.Q, round(max(found.noise, self._noise.latest), 3)
-        elif label is Label.S and self._af.present:
-            # No beat is premature in a rhythm that has no beat of its own.
-            label, p = Label.N, round(sum(found.probabilities[:2]), 3)
+        label, p = self._label(found)
         rr = None if self._last_beat is None else round((found.index - self._last_beat) / FS, 4)
         beat = Beat(self._bed, round(found.index / FS, 4), self._board.at, label, p, rr)
         self._board.events.append(beat)
-        readable = self._noise.is_readable(found)
-        self._silence.beat(found, readable)
-        self._ectopy.add(beat)
+        readable = label is Label.V or self._noise.is_readable(found)
+        none_missed = self._silence.beat(found, readable)
+        self._vt.add(found)
+        self._svt.add(beat)
+        self._ectopy.add(beat, self._vt.suspected)
         if readable:
+            self._baseline.learn(found)
             self._naming.add(found)
-            if rr and self._last_readable:
-                self._rate.add(rr)
+        if rr:
+            trusted = readable and self._last_readable and none_missed
+            self._rate.add(rr, trusted)
+            if trusted:
                 self._af.add(rr, label in (Label.V, Label.F))
         self._last_beat, self._last_readable = found.index, readable
+
+    def _label(self, found: FoundBeat) -> tuple[Label, float]:
+        """Return a beat's label and its probability, in the light of the rhythm and the noise."""
+        label, noise = found.label, self._noise
+        if noise.covers(found) or (noise.latest > 0.5 and label is not Label.N):
+            if label is not Label.Q:
+                return Label.Q, round(max(found.noise, noise.latest, noise.level), 3)
+        elif label is not Label.V and (claim := self._vt.claim(found)):
+            return Label.V, round(claim, 3)
+        elif label is Label.S and self._af.present:
+            # No beat is premature in a rhythm that has no beat of its own.
+            return Label.N, round(sum(found.probabilities[:2]), 3)
+        return label, found.p
 
     def _second(self) -> None:
         board, technical = self._board, self._technical
@@ -173,8 +205,8 @@ class Watch:
         board.expire()
         rhythm = self._naming.name(board.active, self._rate.bpm is not None)
         quality = Quality.NOISY if self._noise.active else Quality.GOOD
-        if technical.shown:
-            quality = technical.shown
+        if technical.shown or self._silence.state is State.RAIL:
+            quality = technical.shown or Quality.LEAD_OFF
             if rhythm not in _WITHOUT_RATE:
                 rhythm = Rhythm.UNREADABLE
         bpm = None if rhythm in _WITHOUT_RATE else self._rate.bpm
@@ -182,17 +214,24 @@ class Watch:
         board.events.append(Vitals(self._bed, board.t, board.at, hr, rhythm, quality))
 
     def _judge(self, verdict: Verdict | None) -> None:
-        active = self._board.active
-        self._ventricular.second(verdict)
-        self._silence.second(self._now, verdict)
-        if "asystole" in active or "vf" in active:
-            self._noise.clear()
+        board, silence, noise = self._board, self._silence, self._noise
+        silence.second(self._now, verdict)
+        suspect = verdict and verdict.organised < 0.9 and not verdict.still
+        shape = (
+            verdict if not (verdict and suspect and self._baseline.is_too_fine(verdict)) else None
+        )
+        self._vf.second(shape)
+        if silence.state is State.RAIL:
+            board.hold("lead_off", "Lead off: the signal sits at a rail", 1.5)
+        if "vf" in board.active or ("asystole" in board.active and silence.state is State.QUIET):
+            noise.clear()
             self._rate.reset()
             self._af.reset()
         elif verdict and not verdict.still:
-            noise = verdict.noise
-            if noise > 0.2 and self._silence.is_quiet(verdict):
-                noise = 0.0
-            self._noise.second(noise, self._silence.is_blind(self._now) and "vt" not in active)
+            loud = suspect and not self._baseline.is_quiet(verdict)
+            blind = silence.is_blind(self._now) and verdict.ventricular < 0.5
+            noise.second(verdict.noise if loud else 0.0, blind and "vt" not in board.active)
+        self._vt.second(self._now, shape, noise.level, self._rate.bpm, self._baseline.qrs)
+        self._ectopy.second(self._vt.suspected)
         if self._af.present:
-            self._board.hold("af", seconds=1)
+            board.hold("af", seconds=1)

@@ -18,13 +18,17 @@ WIDTH = 4 * RATE
 """Samples in a window. The verdict is about its second half; the first is for comparison."""
 
 _OFFSETS = (np.arange(WIDTH) + 1 - WIDTH) * (FS // RATE) - 1
-_FIRST = 3 * FS
+_SECOND = np.arange(-FS, 0)
+_DELAY = len(SMOOTH) // 2
+_FIRST = 3 * FS - _DELAY
+_KEEP = 9 * FS
+_BEFORE, _AFTER = round(0.12 * FS), round(0.18 * FS)
 _WANDER = np.linalg.qr(np.cos(np.pi / WIDTH * np.outer(np.arange(WIDTH) + 0.5, range(7))))[0]
 """An orthonormal basis of what lies below 0.8 Hz."""
 
 
 class Verdict(NamedTuple):
-    """The probability of each class over the last 2 s, and two measures of size."""
+    """The probability of each class over the last 2 s, and some measures of the signal."""
 
     organised: float
     vt: float
@@ -33,8 +37,17 @@ class Verdict(NamedTuple):
     noise: float
     size: float
     """Peak to peak without baseline wander, in the units of the input."""
+    swing: float
+    """Peak to peak of the last second, unfiltered, and so with any mains hum."""
+    level: float
+    """Mean of the last second."""
     still: bool
     """The signal has stopped moving: a lead may be coming off."""
+
+    @property
+    def ventricular(self) -> float:
+        """The probability of VT, flutter or VF."""
+        return self.vt + self.vf
 
 
 def remove_wander(windows: Signal) -> Signal:
@@ -58,10 +71,11 @@ class Waveform:
     def reset(self) -> None:
         """Forget the signal so far."""
         self._filter = Fir(SMOOTH)
-        self._tape = Tape(0, 4 * FS)
+        self._raw, self._smooth = Tape(0, FS), Tape(0, _KEEP)
         self._waiting: list[Signal] = []
         self._last = 0.0
         self._offset: float | None = None
+        self._start = self._stop = 0
 
     def interrupt(self) -> None:
         """Join what comes next on to the last sample, without a step."""
@@ -72,23 +86,48 @@ class Waveform:
         if not len(span.signal):
             return {}
         if self._offset is None:
-            self._offset = span.signal[0] - self._last
+            self._offset, self._start = span.signal[0] - self._last, span.start
         self._waiting.append(span.signal - self._offset)
         self._last = self._waiting[-1][-1]
-        stop = span.start + len(span.signal)
+        stop = self._stop = span.start + len(span.signal)
         if stop // FS == span.start // FS:
             return {}
-        self._tape.append(self._filter.feed(np.concatenate(self._waiting)))
-        self._waiting = []
-        shift = self._tape.stop - stop
-        earliest = max(span.start, _FIRST - len(SMOOTH) - shift)
+        self._catch_up()
+        shift = self._raw.stop - stop
+        earliest = max(span.start, _FIRST - shift)
         seconds = np.arange((earliest // FS + 1) * FS, stop + 1, FS)
         if not len(seconds):
             return {}
-        windows = self._tape.windows(seconds + shift, _OFFSETS)
+        windows = self._smooth.windows(seconds + (shift - _DELAY), _OFFSETS)
         level = remove_wander(windows)
-        recent = level[:, WIDTH // 2 :]
+        recent, raw = level[:, WIDTH // 2 :], self._raw.windows(seconds + shift, _SECOND)
         sizes = recent.max(axis=1) - recent.min(axis=1)
-        stills = np.abs(windows[:, -RATE // 4 :] - windows[:, -1:]).max(axis=1) <= 1e-7 * sizes
-        columns = *self._model.run(network_input(level)).T.tolist(), sizes.tolist(), stills.tolist()
+        end = raw[:, -FS // 4 :]
+        measures = (
+            sizes,
+            raw.max(axis=1) - raw.min(axis=1),
+            raw.sum(axis=1) / FS,
+            end.max(axis=1) - end.min(axis=1) <= 1e-7 * sizes,
+        )
+        columns = *self._model.run(network_input(level)).T.tolist(), *(m.tolist() for m in measures)
         return dict(zip(seconds.tolist(), map(Verdict, *columns), strict=True))
+
+    def excerpt(self, start: int, stop: int, now: int) -> Signal:
+        """Return the filtered signal between two indices, at `RATE`.
+
+        It is cut to the present stretch, and to the 8 s that were known at `now`.
+        """
+        self._catch_up()
+        start, stop = max(start, self._start, now - 8 * FS), min(stop, now - _DELAY)
+        first = start + self._raw.stop - self._stop - self._smooth.start
+        return self._smooth.values[first : first + max(0, stop - start) : FS // RATE]
+
+    def around(self, index: int, now: int) -> Signal:
+        """Return the excerpt from 0.12 s before an R peak to 0.18 s after it."""
+        return self.excerpt(index - _BEFORE, index + _AFTER, now).copy()
+
+    def _catch_up(self) -> None:
+        if self._waiting:
+            block, self._waiting = np.concatenate(self._waiting), []
+            self._raw.append(block)
+            self._smooth.append(self._filter.feed(block))

@@ -1,0 +1,29 @@
+"""Measure the alarms, and rewrite the tables of docs/alarms.md."""
+
+import argparse
+
+from benchmarks.alarms import afdb, fibrillation, icu, mitdb, timing
+from benchmarks.tables import publish, table
+from trainer.rhythm.folds import data_folder
+
+PARTS = {
+    "icu": icu.measure,
+    "fibrillation": fibrillation.measure,
+    "mitdb": mitdb.measure,
+    "noise": mitdb.measure_noise,
+    "afdb": afdb.measure,
+    "timing": timing.measure,
+}
+
+
+def main() -> None:
+    """Run the parts that the command line names."""
+    parser = argparse.ArgumentParser(prog="python -m benchmarks.alarms", description=__doc__)
+    parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS)
+    for part in parser.parse_args().only:
+        head, *rows = PARTS[part](data_folder())
+        publish("docs/alarms.md", part, table(head, rows))
+
+
+if __name__ == "__main__":
+    main()

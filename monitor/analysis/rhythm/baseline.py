@@ -1,0 +1,140 @@
+"""Whether a stretch without beats is a living baseline, against what is usual for the patient."""
+
+import math
+from collections import deque
+from enum import Enum, auto
+from statistics import median
+
+import numpy as np
+
+from monitor.analysis.findings import FS, FoundBeat, Sighting
+from monitor.analysis.rhythm.shapes import are_alike
+from monitor.analysis.rhythm.waveform import RATE, Verdict, Waveform
+from replay.recording import Signal
+
+# Sizes are against the patient's QRS complexes.
+_QUIET = 0.6
+_FINEST_VF = 0.08
+_DEAD = 0.005
+_DISPLACED, _DRIFTING, _RAIL = 0.7, 0.1, 2.0
+_SMALL, _TINY = 0.3, 0.15
+_UNKNOWN_QRS = 0.4
+"""In mV, before any beat has been seen. In other units, the result is at worst `noise`."""
+
+_BLUNT = 44
+"""The steepest slope of a P wave, in its own heights a second."""
+
+
+class State(Enum):
+    """What the signal between beats looks like."""
+
+    QUIET = auto()
+    """Too small to hold this patient's QRS complexes."""
+    BUSY = auto()
+    SETTLING = auto()
+    """An amplifier is coming back from an overload, and passes no ECG meanwhile."""
+    RAIL = auto()
+
+
+class Baseline:
+    """Learns the size of the patient's signal while there are beats, to judge it without them."""
+
+    def __init__(self, waveform: Waveform) -> None:
+        self._waveform = waveform
+        self.reset()
+
+    def reset(self) -> None:
+        """Forget the patient."""
+        self._sizes: deque[float] = deque(maxlen=31)
+        self._swings: deque[float] = deque(maxlen=15)
+        self._drifts: deque[float] = deque(maxlen=15)
+        self._full_sized: deque[int] = deque(maxlen=3)
+        self._examples: list[Signal] | None = None
+        self.forget_level()
+
+    def forget_level(self) -> None:
+        """Forget where the baseline lay, as after an outage."""
+        self._levels: deque[float] = deque(maxlen=4)
+        self._level: float | None = None
+        self._furthest = 0.0
+
+    @property
+    def has_seen_beats(self) -> bool:
+        """Sizes are against this patient's own beats."""
+        return bool(self._sizes)
+
+    @property
+    def qrs(self) -> float:
+        """The usual size of a QRS complex."""
+        return sorted(self._sizes)[len(self._sizes) // 2] if self._sizes else _UNKNOWN_QRS
+
+    def learn(self, beat: FoundBeat) -> None:
+        """Take a readable beat."""
+        self._sizes.append(beat.amplitude)
+
+    def is_too_fine(self, verdict: Verdict) -> bool:
+        """Tell whether the signal is so small that, whatever its shape, it is not VF or noise."""
+        return verdict.size < _FINEST_VF * self.qrs
+
+    def is_quiet(self, verdict: Verdict) -> bool:
+        """Tell whether the filtered signal is too small to hold a QRS complex."""
+        return verdict.size < _QUIET * self.qrs
+
+    def state(self, verdict: Verdict, silent_s: float) -> State:
+        """Take the next verdict, given `silent_s` after the last beat."""
+        drift = 0.0 if self._level is None else abs(verdict.level - self._level)
+        self._level = verdict.level
+        if silent_s < 2.5:
+            self._swings.append(verdict.swing)
+            self._drifts.append(drift)
+            self._levels.append(verdict.level)
+            self._furthest = 0.0
+            return State.QUIET
+        qrs = self.qrs
+        if self._sizes and self._levels:
+            away = abs(verdict.level - self._levels[0])
+            self._furthest = max(self._furthest, away, max(self._levels) - min(self._levels))
+            moving = drift > max(_DRIFTING * qrs, 3 * median(self._drifts))
+            if silent_s > 2.8 and moving and self._furthest > _DISPLACED * qrs:
+                return State.SETTLING
+            dead = away > _DISPLACED * qrs and verdict.swing < _DEAD * qrs
+            if dead or (away > _RAIL * qrs and verdict.swing < _FINEST_VF * qrs):
+                return State.RAIL
+            # A loose lead picks up mains hum, which the filters would turn into a flat line.
+            loudest = 1.5 * median(self._swings)
+        else:
+            loudest = 4 * qrs
+        fibrillating = verdict.ventricular > 0.5 and not self.is_too_fine(verdict)
+        quiet = self.is_quiet(verdict) and verdict.swing < loudest and not fibrillating
+        return State.QUIET if quiet else State.BUSY
+
+    def hides_beat(self, start: int, stop: int, now: int, size: float = math.inf) -> bool:
+        """Tell whether something between two beats is as steep as a QRS complex.
+
+        `size` is that of the second beat, in case the signal has shrunk.
+        """
+        between = self._waveform.excerpt(start + round(0.45 * FS), stop - round(0.25 * FS), now)
+        steepest = np.abs(between[4:] - between[:-4]).max(initial=0)
+        return bool(steepest > 0.55 * min(size, self.qrs))
+
+    def is_p_wave(self, beat: FoundBeat) -> bool:
+        """Tell whether a beat is only what a detector finds once the QRS complexes have gone."""
+        if beat.amplitude < _SMALL * self.qrs:
+            doubtful = beat.certainty < 0.8 or beat.noise > 0.5
+            return self.looks_like_p_wave(beat, doubtful and beat.amplitude < _TINY * self.qrs)
+        self._full_sized.append(beat.index)
+        self._examples = None
+        return False
+
+    def looks_like_p_wave(self, found: FoundBeat | Sighting, however_sharp: bool = False) -> bool:
+        """Tell whether a wave is small and blunt. After a drop in gain, the shape stays."""
+        shape = self._waveform.around(found.index, found.due)
+        peak = shape[3:-8]
+        if len(self._sizes) < 5 or len(peak) < 8:
+            return False
+        size, slope = np.ptp(peak), np.abs(np.diff(peak)).max() * RATE
+        if size > 1.3 * _SMALL * self.qrs or (slope > _BLUNT * size and not however_sharp):
+            return False
+        if self._examples is None:
+            self._examples = [self._waveform.around(index, found.due) for index in self._full_sized]
+        return not any(are_alike(shape, example) for example in self._examples)

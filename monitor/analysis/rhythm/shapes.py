@@ -1,0 +1,31 @@
+"""Plain measurements on short excerpts of the waveform."""
+
+import numpy as np
+
+from monitor.analysis.rhythm.waveform import RATE
+from replay.recording import Signal
+
+_ALIKE = 0.9
+_BROAD = np.pad(np.hanning(13), 16) / 6 - np.hanning(45) / 22
+"""Keeps about 2 to 8 Hz, where a ventricular beat has its power and a conducted one has little."""
+
+
+def are_alike(first: Signal, second: Signal) -> bool:
+    """Tell whether two excerpts have one shape, whatever their size and sign."""
+    if len(first) != len(second) or not len(first):
+        return False
+    first, second = first - first.mean(), second - second.mean()
+    return bool((first @ second) ** 2 > _ALIKE**2 * (first @ first) * (second @ second))
+
+
+def wave_times(signal: Signal, least: float) -> list[float]:
+    """Return the second at which each broad wave begins, of those higher than `least`."""
+    if len(signal) < RATE:
+        return []
+    broad = np.convolve(np.pad(signal, len(_BROAD) // 2, "reflect"), _BROAD, "valid")
+    if -broad.min() > broad.max():
+        broad = -broad
+    high = max(least, 0.45 * np.quantile(broad, 0.95))
+    outside = np.flatnonzero((broad > high) | (broad < 0))
+    rises = np.diff((broad[outside] > high).astype(int), prepend=0) > 0
+    return [place / RATE for place in outside[rises].tolist()]
