@@ -10,7 +10,7 @@ from standardwebhooks import Webhook
 
 from monitor import watch
 from monitor.cli import main
-from monitor.outputs.hooks import courier, dispatch
+from monitor.outputs.hooks import callable_hook, courier, dispatch
 from tests.monitor.outputs.hooks.parts import (
     HANG,
     SECRET,
@@ -63,13 +63,18 @@ async def test_an_unpaced_replay_loses_nothing_to_a_slow_hook(monkeypatch):
     monkeypatch.setattr(courier, "QUEUE_SIZE", 150)
     monkeypatch.setattr(courier, "_CONGESTED", 0.1)
     monkeypatch.setattr(dispatch, "DRAIN_S", 0)
-    events, got = [], []
+    events, got, seen = [], [], 0
 
     async def slow(event):
-        await asyncio.sleep(0.01)
+        """Slower than the replay on any machine: it gets on only while the replay stands still."""
+        nonlocal seen
+        while seen < len(events):
+            seen = len(events)
+            await asyncio.sleep(0.03)
         got.append(event)
 
-    await watch("sim:vt?duration=420", speed=0, hooks=[slow], on_event=events.append)
+    hook = callable_hook(slow, timeout=600)
+    await watch("sim:vt?duration=420", speed=0, hooks=[hook], on_event=events.append)
     assert len(got) > 200
     assert alarms_in(got) == alarms_in(event.to_dict() for event in events)
 
