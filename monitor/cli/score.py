@@ -54,7 +54,7 @@ def main(args: argparse.Namespace) -> int:
     model = load_model(args.model).path.name
     records = select_records(args.records, args.exclude)
     scores = []
-    with progress("Scoring", len(records), lambda done: f"{done:.0f} records") as advance:
+    with progress("Scoring", len(records), lambda done: f"record {done:.0f}") as advance:
         for score in score_records(
             records,
             model=args.model,

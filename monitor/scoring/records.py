@@ -1,14 +1,8 @@
 """Runs annotated records through the monitor and scores what comes out."""
 
-import multiprocessing
-import os
 import re
-import signal
 import sys
-import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor
-from concurrent.futures.process import BrokenProcessPool
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -21,8 +15,9 @@ from monitor.analysis.beats import load_model
 from monitor.events import Beat
 from monitor.offline import analyse
 from monitor.scoring.comparison import LEARNING_SECONDS, Comparison, compare
+from monitor.scoring.parallel import parallel_map
 from monitor.scoring.reference import read_reference
-from replay.errors import EcgmonError, InputError
+from replay.errors import InputError
 from replay.readers import locate_record, open_recording
 from replay.recording import Recording, Signal
 
@@ -115,21 +110,7 @@ def score_records(
         start=start,
         measure_delay=measure_delay,
     )
-    workers = min(jobs or _cores(), len(paths))
-    if workers <= 1:
-        yield from map(score, paths)
-        return
-    others = set(multiprocessing.active_children())
-    # A forked child would inherit onnxruntime's locks without its threads.
-    with ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _serve_parent) as pool:
-        try:
-            yield from pool.map(score, paths)
-        except BrokenProcessPool as error:
-            raise EcgmonError("a scoring process was killed; try fewer at once") from error
-        except BaseException:
-            for worker in set(multiprocessing.active_children()) - others:
-                worker.terminate()
-            raise
+    yield from parallel_map(score, paths, jobs)
 
 
 def was_trained_on(name: str, training_records: Iterable[str]) -> bool:
@@ -150,19 +131,3 @@ class _Transformed(Recording):
 
     def blocks(self, start: int = 0) -> Iterator[Signal]:
         yield self._samples[start:]
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-def _serve_parent() -> None:
-    """Leave Ctrl-C to the parent, which ends its workers, and do not outlive one that is killed."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-
-    def follow() -> None:
-        if parent := multiprocessing.parent_process():
-            parent.join()
-            os._exit(1)
-
-    threading.Thread(target=follow, daemon=True).start()

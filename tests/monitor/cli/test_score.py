@@ -1,5 +1,7 @@
 import json
 import shutil
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -66,6 +68,16 @@ def test_damaged_annotations_are_named(content, folder, tmp_path, capsys):
     (tmp_path / "100.atr").write_bytes(content)
     assert main(["score", str(tmp_path)]) == 2
     assert "100.atr is damaged" in capsys.readouterr().err
+
+
+def test_a_bad_record_among_many_gives_one_message(folder, tmp_path):
+    for file in folder.iterdir():
+        shutil.copy(file, tmp_path)
+    (tmp_path / "100.atr").write_bytes(b"odd")
+    command = [sys.executable, "-m", "monitor", "score", "--jobs", "2", tmp_path, "DS2"]
+    done = subprocess.run(command, capture_output=True, text=True, check=False)
+    assert (done.returncode, done.stdout) == (2, "") and "Traceback" not in done.stderr
+    assert "100.atr is damaged" in done.stderr
 
 
 def test_the_lead_can_be_chosen(folder, capsys):
