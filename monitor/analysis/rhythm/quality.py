@@ -6,6 +6,8 @@ from monitor.analysis.findings import FS, FoundBeat
 _WEIGHT = 0.35
 _ENTER, _LEAVE = 0.55, 0.3
 _HOLD_S = 2.0
+_DOUBTFUL_S = 8.0
+"""This long with beats but no interval to rely on, the monitor is blind."""
 
 
 class Noise:
@@ -14,6 +16,7 @@ class Noise:
     def __init__(self, board: Board) -> None:
         self._board = board
         self._until = -1.0
+        self._doubtful_s = 0.0
         self.level = 0.0
         """How much of the last few seconds was unreadable."""
         self.latest = 0.0
@@ -32,11 +35,15 @@ class Noise:
         """Tell whether a beat's time and size can be relied on."""
         return beat.noise < 0.5 and self.latest < 0.5 and not self.active
 
+    def interval(self, rr: float, sound: bool) -> None:
+        """Take the next interval, and whether it could be used for the heart rate."""
+        self._doubtful_s = 0.0 if sound else self._doubtful_s + min(rr, 2.0)
+
     def second(self, probability: float, blind: bool) -> None:
         """Take the next verdict. `blind` says that the beats are lost, whatever the cause."""
         self.latest = probability
         self.level += _WEIGHT * (probability - self.level)
-        if blind:
+        if blind or self._doubtful_s > _DOUBTFUL_S:
             self._board.hold("noise", "No beats can be made out", _HOLD_S)
         elif self.level > (_LEAVE if self.active else _ENTER):
             self._board.hold("noise", seconds=_HOLD_S)
@@ -45,5 +52,5 @@ class Noise:
 
     def clear(self) -> None:
         """End the alarm, because something else explains the signal."""
-        self.latest = self.level = 0.0
+        self.latest = self.level = self._doubtful_s = 0.0
         self._board.end("noise")

@@ -61,20 +61,27 @@ class Rate:
         self._intervals.clear()
         self._latest.clear()
 
-    def add(self, rr: float, trusted: bool) -> None:
-        """Take the next interval. Noise keeps no time, so a steady series is always trusted."""
+    def add(self, rr: float, trusted: bool) -> bool:
+        """Take the next interval, and return whether it counts.
+
+        Noise keeps no time, so a steady series counts even if it is not trusted.
+        """
         self._latest = [*self._latest[1 - _STEADY :], rr]
         if not (trusted or _are_steady(self._latest)):
-            return
-        intervals, limits = self._intervals, self._limits
+            return False
+        intervals = self._intervals
         if self._board.t > self._stale_at + 2 * _STALE_S:
             intervals.clear()
         intervals.append(rr)
         del intervals[:-MOST_BEATS]
         bpm = self._bpm = heart_rate(intervals)
         self._stale_at = self._board.t + _STALE_S
-        if bpm is None:
-            return
+        if bpm is not None:
+            self._check(bpm)
+        return True
+
+    def _check(self, bpm: float) -> None:
+        intervals, limits = self._intervals, self._limits
         self._compare("brady", bpm, limits.brady_bpm, -1)
         self._compare("tachy", bpm, limits.tachy_bpm, 1)
         # One missed, false or ectopic beat must not hide an extreme rate, so the intervals that

@@ -179,7 +179,8 @@ class Watch:
             self._naming.add(found)
         if rr:
             trusted = readable and self._last_readable and none_missed
-            self._rate.add(rr, trusted)
+            counts = self._rate.add(rr, trusted)
+            self._noise.interval(rr, counts or (none_missed and found.noise < 0.5))
             if trusted:
                 self._af.add(rr, label in (Label.V, Label.F))
         self._last_beat, self._last_readable = found.index, readable
@@ -223,7 +224,8 @@ class Watch:
         self._vf.second(shape)
         if silence.state is State.RAIL:
             board.hold("lead_off", "Lead off: the signal sits at a rail", 1.5)
-        if "vf" in board.active or ("asystole" in board.active and silence.state is State.QUIET):
+        silent = "asystole" in board.active and silence.state is State.QUIET
+        if silent or silence.state is State.RAIL or "vf" in board.active:
             noise.clear()
             self._rate.reset()
             self._af.reset()

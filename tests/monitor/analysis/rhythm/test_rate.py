@@ -1,0 +1,83 @@
+import pytest
+
+from monitor.analysis.rhythm.rate import heart_rate
+from replay.simulator.episode import Episode
+from tests.monitor.analysis.rhythm.parts import CALM, patient, relabelled, watch, without
+
+
+@pytest.mark.parametrize(
+    ("intervals", "bpm"),
+    [
+        ([1, 1], None),
+        ([0.75] * 20, 80),
+        ([0.5, 1.0] * 10, 80),
+        ([0.5, 1.5] * 10, 60),
+        ([0.75] * 12 + [1.5] * 3, 40),
+        ([0.75] * 12 + [0.5] * 8, 120),
+        ([0.2] * 12, 300),
+    ],
+)
+def test_the_heart_rate(intervals, bpm):
+    assert heart_rate(intervals) == pytest.approx(bpm)
+
+
+@pytest.mark.parametrize(
+    ("bpm", "names"),
+    [
+        (22, {"brady", "extreme_brady", "pause"}),
+        (37, {"brady", "extreme_brady"}),
+        (43, {"brady"}),
+        (54, set()),
+        (115, set()),
+        (135, {"tachy"}),
+        (146, {"tachy", "extreme_tachy"}),
+    ],
+)
+def test_a_steady_rate_raises_its_alarms_once_from_the_start(bpm, names):
+    outcome = watch(*patient(Episode(60, rate=bpm)))
+    assert outcome.names == names
+    assert all(len(outcome.times(name)) == 1 for name in names)
+    assert outcome.vitals[50].hr == pytest.approx(bpm, rel=0.05)
+
+
+def test_a_rate_that_hovers_at_the_limit_does_not_chatter():
+    episodes = [Episode(8, rate=rate) for rate in (125, 113) * 5]
+    outcome = watch(*patient(*episodes, CALM))
+    assert len(outcome.times("tachy")) == 1
+    assert outcome.times("tachy", "end")[0] < 90
+
+
+def test_a_missed_beat_does_not_hide_an_extreme_rate():
+    signal, beats = patient(Episode(30, rate=146))
+    assert "extreme_tachy" in watch(signal, [b for n, b in enumerate(beats) if n % 10]).names
+
+
+def test_a_short_burst_is_not_extreme_tachycardia():
+    outcome = watch(*patient(CALM, Episode(20, opening="S" * 10, run_rate=180)))
+    assert "extreme_tachy" not in outcome.names
+
+
+def test_missed_beats_are_not_bradycardia_and_the_monitor_says_that_it_is_blind():
+    signal, beats = patient(CALM, Episode(30), hr=66)
+    outcome = watch(signal, without(beats, 20, 50) + beats[22::5] + beats[24::5])
+    assert outcome.names == {"noise"}
+
+
+def test_limits_can_be_moved_and_alarms_turned_off():
+    recording = patient(Episode(30, rate=100))
+    assert watch(*recording, tachy_bpm=90).names == {"tachy"}
+    outcome = watch(*recording, tachy_bpm=90, off=["tachy"])
+    assert not outcome.names
+    assert outcome.vitals[20].rhythm == "tachycardia"
+
+
+def test_svt_lasts_as_long_as_its_rate_whatever_the_labels():
+    signal, beats = patient(CALM, Episode(20, "S", run_rate=175), CALM)
+    outcome = watch(signal, relabelled(beats, 24, 40, "N"))
+    assert outcome.times("svt")[0] < 24
+    assert 39 < outcome.times("svt", "end")[0] < 45
+
+
+def test_a_sinus_rate_that_drifts_up_is_not_svt():
+    signal, beats = patient(Episode(40, from_rate=120, rate=165, glide=True))
+    assert "svt" not in watch(signal, relabelled(beats, 20, 40, "S")).names

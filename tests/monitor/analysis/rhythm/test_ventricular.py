@@ -1,0 +1,111 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from monitor.analysis.findings import FS
+from replay.simulator.episode import Condition, Episode
+from tests.monitor.analysis.rhythm.parts import (
+    CALM,
+    found,
+    patient,
+    relabelled,
+    seconds,
+    watch,
+    without,
+)
+
+RUNS = {"couplet", "v_run", "vt", "vf"}
+VF = Episode(15, condition=Condition.VF)
+
+
+def run_of(count, bpm):
+    return patient(CALM, Episode(20, opening="V" * count, run_rate=bpm))
+
+
+@pytest.mark.parametrize(
+    ("count", "bpm", "name"),
+    [
+        (2, 160, "couplet"),
+        (3, 160, "v_run"),
+        (4, 160, "v_run"),
+        (5, 160, "vt"),
+        (5, 110, "vt"),
+        (9, 85, "v_run"),
+    ],
+)
+def test_a_run_gets_the_one_alarm_that_fits_it(count, bpm, name):
+    outcome = watch(*run_of(count, bpm))
+    assert outcome.names & RUNS == {name}
+    assert len(outcome.times("v_beat", "once")) == count
+
+
+@pytest.mark.parametrize("limits", [{"vt_beats": 12}, {"vt_bpm": 180}], ids=str)
+def test_the_waveform_does_not_overrule_the_limits(limits):
+    assert watch(*run_of(9, 160), **limits).names & RUNS == {"v_run"}
+
+
+def test_vt_is_found_though_the_detector_misses_its_beats():
+    signal, beats = run_of(12, 170)
+    assert watch(signal, [beat for beat in beats if beat.label != "V"]).times("vt")[0] < 25
+
+
+def test_a_long_vt_stays_vt_when_it_has_become_the_usual_beat():
+    signal, beats = patient(CALM, Episode(30, "V", run_rate=125), CALM)
+    outcome = watch(signal, relabelled(beats, 28, 49.5, "N"))
+    assert len(outcome.times("vt")) == 1
+    assert 49 < outcome.times("vt", "end")[0] < 57
+    assert set(outcome.labels(21, 48)) == {"V"}
+    assert set(outcome.labels(51, 70)) == {"N"}
+    assert "pvc_rate" not in outcome.names
+
+
+def test_vt_from_the_first_beat_is_found():
+    signal, beats = patient(Episode(15, "V", run_rate=180))
+    assert watch(signal, relabelled(beats, -1, 15, "N")).times("vt")[0] <= 9
+
+
+def test_a_narrow_tachycardia_is_not_vt():
+    assert not watch(*patient(CALM, Episode(20, "S", run_rate=200))).names & RUNS
+
+
+def test_a_run_that_no_beat_follows_is_reported():
+    signal, beats = run_of(3, 130)
+    assert watch(signal, without(beats, 21.7, 40)).times("v_run")[0] < 27
+
+
+@pytest.mark.parametrize("before", [(), (CALM,)], ids=["learning", "learned"])
+def test_vf_is_found_and_has_no_beats_rate_or_noise(before):
+    signal, beats = patient(*before, VF, CALM)
+    onset = 20 * len(before)
+    waves = [found(onset + t, "V") for t in np.arange(0.4, 14.5, 0.3)]
+    outcome = watch(signal, beats + waves)
+    assert onset + 3 < outcome.times("vf")[0] <= onset + 7
+    assert not outcome.names & {"noise", "asystole", "pause", "pvc_rate"}
+    assert not outcome.labels(onset + 7, onset + 14)
+    assert outcome.vitals[onset + 10].hr is None
+    assert outcome.vitals[onset + 30].rhythm == "regular"
+
+
+def test_a_ripple_on_a_flat_line_is_asystole_not_vf():
+    signal, beats = patient(CALM, Episode(15, condition=Condition.STANDSTILL))
+    signal[seconds(20.6, 35)] = 0.03 * np.sin(2 * np.pi * 5 * np.arange(round(14.4 * FS)) / FS)
+    assert watch(signal, beats).names == {"pause", "asystole"}
+
+
+def test_noise_that_is_labelled_v_is_not_vt():
+    signal, beats = patient(CALM, Episode(15, condition=Condition.NOISE), CALM)
+    false = [found(t, "V", probabilities=(0.2, 0, 0.8, 0, 0)) for t in np.arange(20.6, 34, 0.4)]
+    outcome = watch(signal, without(beats, 20.1, 34.5) + false)
+    assert "noise" in outcome.names
+    assert not outcome.names & {"vt", "vf"}
+
+
+def test_small_spans_give_the_same_events():
+    signal, beats = patient(
+        CALM, Episode(12, "V", run_rate=170), VF, Episode(8, condition=Condition.STANDSTILL), CALM
+    )
+    beats = [replace(beat, likeness=1.0) for beat in without(beats, 21, 26)]
+    whole = watch(signal, beats, size=len(signal))
+    assert whole.names >= {"vt", "vf", "asystole"}
+    assert watch(signal, beats, size=45).events == whole.events
