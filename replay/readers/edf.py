@@ -74,7 +74,7 @@ class EdfRecording(Recording):
 
     def _read_layout(self, file: BinaryIO, size: int) -> None:
         header = bytearray(file.read(256))
-        if header[:1] not in (b"0", b"\xff") or len(header) < 256:
+        if bytes(header[:1]) not in (b"0", b"\xff") or len(header) < 256:
             raise InputError("not an EDF or BDF file: it does not begin with their header")
         self._width = 3 if header.startswith(_BDF_MAGIC) else 2
         n = int(header[_SIGNALS])
@@ -93,7 +93,7 @@ class EdfRecording(Recording):
             raise InputError("it holds no samples")
         self._header, self._record_bytes = header, sum(sizes)
         self._onset_at = None
-        if header[_VARIANT] in (b"EDF+D", b"BDF+D"):
+        if bytes(header[_VARIANT]) in (b"EDF+D", b"BDF+D"):
             labels = [header[256 + 16 * i : 272 + 16 * i] for i in range(n)]
             first = [label[1:15] for label in labels].index(bytearray(b"DF Annotations"))
             self._onset_at = sum(sizes[:first])

@@ -17,8 +17,8 @@ from replay.recording import BLOCK, Signal, lost_blocks
 _BLOCK_VALUES = 2 * BLOCK
 """Values decoded at a time, counting every signal of the file."""
 
-_BYTES = {8: 1, 16: 2, 24: 3, 32: 4, 61: 2, 80: 1, 160: 2, 212: Fraction(3, 2)}
-_BYTES |= {310: Fraction(4, 3), 311: Fraction(4, 3)}
+_BYTES: dict[int, int | Fraction] = {8: 1, 16: 2, 24: 3, 32: 4, 61: 2, 80: 1, 160: 2}
+_BYTES |= {212: Fraction(3, 2), 310: Fraction(4, 3), 311: Fraction(4, 3)}
 _TYPES = {8: "i1", 16: "<i2", 32: "<i4", 61: ">i2", 80: "u1", 160: "<u2"}
 _OFFSET_BINARY = {80: 1 << 7, 160: 1 << 15}
 _BITS = {16: 16, 24: 24, 32: 32, 61: 16, 80: 8, 160: 16, 212: 12}

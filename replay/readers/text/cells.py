@@ -19,6 +19,7 @@ _LOST = re.compile(r"|-+|\?|[-+]?(?:nan|inf|infinity)|n/?a|null|none|ovf|#[\w/]+
 _DRESSED = re.compile(
     r"(\()?([-+]?[\d.,]{1,40}(?:e[-+]?\d+)?)(-)?\)?(?:[mu\xb5\u03bc]?[vs])?", re.I
 )
+_HEXADECIMAL = re.compile(r"0x[0-9a-f]{1,8}", re.I | re.ASCII)
 _SPACING = str.maketrans({"\u2212": "-", "\u2013": "-", "\xa0": "", "\u202f": "", "\u2019": ""})
 _SPACE = re.compile(r"(?<=\d) (?=\d{3}(?!\d)|[^\d\s]{1,2}$)")
 _CLOCK = re.compile(r"(?<![\d:])(\d{1,4}):(\d\d?)(?::(\d\d?))?(?:([.,:])(\d{1,9}))?(?!\d)")
@@ -60,6 +61,8 @@ def number(cell: str, grouping: str = "") -> float:
     try:
         value = float(cell.replace(",", "."))
     except ValueError:
+        if _HEXADECIMAL.fullmatch(cell):
+            return int(cell, 16)
         cell = unicodedata.normalize("NFKC", _SPACE.sub("", cell[:60]).translate(_SPACING))
         match = _DRESSED.fullmatch(cell)
         if not match:

@@ -97,7 +97,9 @@ def settle_rate(
     if clock and not _only_counts(clock):
         timebase, how = _measured(rows, clock, claimed)
     elif clock:
-        how = f"{clock} only counts the rows"
+        how = f"{clock} only counts the rows" + " (1000 Hz, if it is in ms)" * is_time_name(
+            clock.name
+        )
         counts = _unwrapped_counts(rows.stamps, clock)
         pace = measure_pace(counts.read(0, min(len(counts), _PACE_ROWS)))
         if claimed and pace:

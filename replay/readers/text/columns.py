@@ -48,7 +48,7 @@ class Column:
 
     @cached_property
     def steps(self) -> Signal:
-        return np.diff(self._known)
+        return np.asarray(np.diff(self._known))
 
     @cached_property
     def rises(self) -> bool:
@@ -83,11 +83,12 @@ class Column:
 
     @property
     def spikiness(self) -> float:
-        """How far the steepest slopes stand out: about 2 for noise, and far more for QRS."""
-        slopes = np.abs(self._known[4:] - self._known[:-4])
+        """How far the steepest slopes stand out, both up and down as only those of a QRS do."""
+        slopes = self._known[4:] - self._known[:-4]
         if not len(slopes):
             return 0.0
-        return float(np.percentile(slopes, 99) / (np.mean(slopes) + 1e-300))
+        down, up = np.percentile(slopes, [0.7, 99.3])
+        return float(min(up, -down) / (np.mean(np.abs(slopes)) + 1e-300))
 
 
 @dataclass(frozen=True, slots=True)

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from itertools import pairwise
 
 from replay.readers.leads import words
 from replay.readers.text.cells import number
@@ -29,10 +30,12 @@ _RATE = re.compile(
     rf"\W{{0,8}}{_NUMBER}\s*(khz)?"
 )
 _HERTZ = re.compile(rf"(?<![\d.-]){_NUMBER}\s*(k)?(?:hz|hertz|гц|ヘルツ|赫兹|sps|samples ?/ ?s)")
+_PERIOD = r"(?:sampl\w*[ _-]?(?:interval|period)|^\W*interval|\bdt)"
 _INTERVAL = re.compile(
-    rf"(?:sampl\w*[ _-]?(?:interval|period)|^\W*interval|\bdt)\W{{1,6}}{_NUMBER}\s*(\w+)"
+    rf"{_PERIOD}\W{{1,6}}{_NUMBER}\s*(\w+)"
     rf"|{_NUMBER}\s*(\w+) ?/ ?sample"
 )
+_INTERVAL_IN = re.compile(rf"{_PERIOD}[\W_]{{1,2}}([a-z]+)\W{{1,6}}{_NUMBER}")
 _NOT_THE_RATE = re.compile(
     r"filt|notch|pass|mains|line freq|band|cut|heart|pulse|acc|resp|ppg|gyro"
 )
@@ -85,6 +88,11 @@ class Preamble:
 def read_preamble(lines: list[str]) -> Preamble:
     """Find the rate, unit and lead among free text, in whatever language."""
     lines = [plain_letters(line[:20_000]) for line in lines[:500]]
+    for above, below in pairwise(lines[:50]):
+        # Facts may also stand in a small table of their own, below their names.
+        keys, values = re.split(r"[,;\t]", above[:500]), re.split(r"[,;\t]", below[:500])
+        if len(keys) == len(values) > 1 and not re.search(r"\d", above):
+            lines += [f"{key}: {value}" for key, value in zip(keys, values, strict=True)]
     pairs = [match.groups() for line in lines if (match := _KEY_VALUE.fullmatch(line[:200]))]
     units = [parse_unit(value) for key, value in pairs if not _is_lead_key(key)]
     for line in lines:
@@ -115,8 +123,8 @@ def _stated_rate(lines: list[str]) -> float | None:
             if not _NOT_THE_RATE.search(line[max(0, match.start() - 16) : match.start()]):
                 rates.append(_hertz(match[2], match[1] or match[3]))
     for line in lines:
-        if interval := _INTERVAL.search(line):
-            digits, unit = filter(None, interval.groups())
+        if interval := _INTERVAL.search(line) or _INTERVAL_IN.search(line):
+            digits, unit = sorted(filter(None, interval.groups()))
             if unit in _SECONDS_PER and number(digits) > 0:
                 rates.append(1 / (number(digits) * _SECONDS_PER[unit]))
     if not rates:

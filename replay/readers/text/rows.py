@@ -112,11 +112,11 @@ class Rows:
         load = partial(np.loadtxt, lines, delimiter=self._table.separator, comments=None)
         try:
             if self._clock and self._clock.is_clock_text:
-                both = load(usecols=self._used, dtype="f8,S64", ndmin=1)
-                stamps = clock_times(both["f1"])
+                values, cells = load(usecols=self._used, dtype="f8,S64", ndmin=1, unpack=True)
+                stamps = clock_times(cells)
                 if stamps is None:
                     return None
-                grid = np.column_stack([both["f0"], stamps])
+                grid = np.column_stack([values, stamps])
             else:
                 grid = load(usecols=self._used, ndmin=2)
         except ValueError:

@@ -1,5 +1,6 @@
 """Making a table, one sample a row, of text that has another shape."""
 
+import math
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator
@@ -7,7 +8,7 @@ from dataclasses import dataclass
 
 from replay.errors import InputError
 from replay.readers.decoding import line_batches, peek
-from replay.readers.text.cells import is_lost, is_value, split
+from replay.readers.text.cells import is_lost, is_value, number, split
 from replay.readers.text.lists import from_json, from_recordings, holds_recordings
 
 HEAD = 1 << 20
@@ -18,6 +19,9 @@ _LONG_ROW = 200
 _MAX_SIDEWAYS = 1 << 24
 _MONITOR_STAMP = re.compile(r"^\"?\[?(\d\d:\d\d:\d\d[.:]\d+)(?:\]| ->| >) ?")
 _JSON = re.compile(r'\s*(?:(?:\[\s*)?\{\s*"|\[\s*\[[-\d.\s]+,[^\]]*\]\s*,)')
+_WRAPPED = re.compile(r'^(?:"((?=[^"]*[,;\t])[^"]*)"[,;]*|\(((?=[^()]*,)[^()]*)\),?)\s*$')
+"""A whole row in quotes, from a spreadsheet that did not split it, or a Python tuple."""
+_COLON_PAIR = re.compile(r"^(\d{4,}) ?: ?(-?[\d.]+)\s*$")
 _BYTES_REPR = re.compile(r"b'(.*?)(?:\\r)?(?:\\n)?'")
 _PAIR = re.compile(
     r"(?<![\w.:-])([^\W\d][\w ()\[\]+-]{0,30}?)\"? ?[:=]\s*([-+]?\d[\d.]*(?:e[-+]?\d+)?|nan|null)"
@@ -77,6 +81,10 @@ def _from_lines(
         return _from_long_rows(chunks, separator)
     if _mostly(_BYTES_REPR, sample):
         chunks = _rewritten(chunks, lambda line: _BYTES_REPR.sub(r"\1", line[:2000]))
+    if _mostly(_WRAPPED, sample) and not _are_samples(sample):
+        chunks = _rewritten(chunks, lambda line: _WRAPPED.sub(r"\1\2", line).replace('""', '"'))
+    if _mostly(_COLON_PAIR, sample):
+        chunks = _rewritten(chunks, lambda line: _COLON_PAIR.sub(r"\1\t\2", line))
     stamped = _mostly(_MONITOR_STAMP, sample)
     if _mostly(_PAIR, sample) and not _has_bare_columns(sample):
         return _from_labels(chunks, sample, stamped), []
@@ -85,6 +93,12 @@ def _from_lines(
         joint = next((mark for mark in "\t;," if mark in rest), " ")
         return _rewritten(chunks, lambda line: _after_stamp(line, joint)), []
     return chunks, []
+
+
+def _are_samples(sample: list[str]) -> bool:
+    """Tell ``"-12,5"``, a sample with a decimal comma, from ``"4000,512"``, a time and a sample."""
+    values = [number(line.strip('";,() ')) for line in sample]
+    return sum(map(math.isnan, values)) < len(values) / 2 and values != sorted(values)
 
 
 def _after_stamp(line: str, joint: str) -> str:

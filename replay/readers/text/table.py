@@ -1,8 +1,10 @@
 """Finding a table's separator, first row and header, from the head of its text."""
 
+import math
 import re
 import statistics
 from dataclasses import dataclass
+from itertools import pairwise
 
 from replay.errors import InputError
 from replay.readers.leads import Kind, kind_of
@@ -46,8 +48,10 @@ def find_table(lines: list[str]) -> Table:
         raise InputError("the file is empty")
     numeric = [lines[i] for i in filled if re.search(r"\d", lines[i])]
     body = numeric[len(numeric) // 2 :]
-    body = body[:: len(body) // 300 + 1]
+    run, body = body[:3000], body[:: len(body) // 300 + 1]
     separator = _separator(body)
+    if separator == "," and (_is_decimal_comma(body) or _carries(run)):
+        separator = _ONE_COLUMN
     sample = [split(line, separator) for line in body]
     width = max(map(len, sample), default=0)
     steady = [
@@ -100,8 +104,6 @@ def _separator(lines: list[str]) -> str | None:
         # White space also splits dates and remarks, so it has to do clearly better.
         if has_number and share > best_share + (0.0 if separator or not best_share else 0.3):
             best, best_share = separator, share
-    if best == "," and _is_decimal_comma(lines):
-        return _ONE_COLUMN
     if best is None and all(number(x.strip()) == number(x.strip()) for x in lines):  # noqa: SIM102
         if all(re.search(r"[a-z]\s*$", x, re.I) for x in lines):
             return _ONE_COLUMN
@@ -129,6 +131,19 @@ def _is_decimal_comma(lines: list[str]) -> bool:
             and len(set(map(len, fractions))) > 1
         )
     )
+
+
+def _carries(lines: list[str]) -> bool:
+    """Tell whether the digits after a comma run over into those before, as 1,98 does into 2,03."""
+    if not all(re.fullmatch(r"\s*-?\d+(?:,\d+)?\s*", line) for line in lines[:50]):
+        return False
+    steps = [
+        (b - a, math.trunc(b) - math.trunc(a))
+        for a, b in pairwise(map(number, lines))
+        if abs(b - a) >= 0
+    ]
+    carries = [abs(step) < 0.5 for step, whole_step in steps if whole_step]
+    return len(carries) > 1 and sum(carries) > 0.75 * len(carries)
 
 
 def _first_row(lines: list[str], separator: str | None, steady: list[int]) -> int | None:

@@ -376,6 +376,20 @@ EXPORTS = {
         "mV",
         tail=";;\nMittelwert;0,051;\n",
     ),
+    "rows left whole by a spreadsheet": Export(
+        250, '"ms,ecg"\n', lambda i, t, v: f'"{4 * i},{v + 500}"'
+    ),
+    "tuples": Export(250, "", lambda i, t, v: f"({t}, {v})"),
+    "stamp and colon": Export(250, "", lambda i, t, v: f"{1000 + 4 * i}:{v}"),
+    "hexadecimal": Export(250, "", lambda i, t, v: f"0x{v + 2048:04X}", rate=250),
+    "volts with a decimal comma": Export(250, "", lambda i, t, v: comma(1.5 + v / 1000), rate=250),
+    "a period": Export(250, "Sampling period (ms): 4\n", lambda i, t, v: f"{v}"),
+    "facts in a table": Export(
+        250, "Name,SamplingRate,Unit\nX,250,uV\n", lambda i, t, v: f"{v}", "mV"
+    ),
+    "beside a pulse wave": Export(
+        250, "", lambda i, t, v: f"{t},{3000 * (t % 0.8) ** 0.3 * np.exp(-4 * (t % 0.8)):.0f},{v}"
+    ),
     "rate in the name": Export(250, "ecg_250Hz\n", lambda i, t, v: f"{v}"),
     "a signal named for the heart": Export(
         250, "timer,heartrate\n", lambda i, t, v: f"{4.0 * i},{v}"

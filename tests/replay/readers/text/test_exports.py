@@ -15,7 +15,7 @@ def assert_reads_as(path, export):
     if export.gives == "mV":
         np.testing.assert_allclose(samples, truth / 1000, atol=3e-4)
     else:
-        np.testing.assert_allclose(samples / samples.std(), truth / truth.std(), atol=1e-6)
+        assert np.corrcoef(samples, truth)[0, 1] == pytest.approx(1, abs=1e-9)
 
 
 @pytest.mark.parametrize("name", EXPORTS)
