@@ -110,6 +110,7 @@ class Dashboard(App[None]):
 
     def on_key(self, event: Key) -> None:
         if action := keys.action_for(self.desk, event.key):
+            self.desk.advance()
             self.desk.keys += 1
             try:
                 action(self.desk)

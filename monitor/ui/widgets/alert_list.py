@@ -59,8 +59,9 @@ def _draw_row(line: Canvas, number: int, stamp: str, alert: Alert, fresh: bool) 
     x = line.text(x, 0, MARKS[alert.priority].ljust(3), ink) + 1
     count = f" x{alert.count}" if alert.count > 1 else ""
     room = line.width - x - len(count)
-    if state and width_of(alarm_words(alert, 0)) + len(state) < room:
-        line.right(line.width, 0, state, ink)
-        room -= len(state) + 1
+    spare = room - width_of(alarm_words(alert, 0))
+    if word := next((word for word in (state, state[:3]) if len(word) < spare), ""):
+        line.right(line.width, 0, word, ink)
+        room -= len(word) + 1
     x = line.text(x, 0, alarm_words(alert, room), ink if state or fresh else Ink.TEXT, room)
     line.text(x, 0, count, Ink.STRONG)

@@ -34,7 +34,8 @@ class LiveTrace(BedPanel):
         if bed.view.sweep:
             sweep(canvas, axis)
         lead = bed.info.lead if bed.info else ""
-        canvas.heading(lead[:16] if lead.upper().startswith("ECG") else f"ECG {lead[:12]}", scales)
+        title = lead if lead.upper().startswith("ECG") else f"ECG {lead}"
+        canvas.heading(title[:16].strip(), scales)
         if blind:
             row = canvas.height - 1 if bed.paused else canvas.height // 2
             canvas.centre(row, f"  {blind.upper()}  ", Ink.TECHNICAL_LIT)
