@@ -20,6 +20,8 @@ from replay.recording import Signal
 
 LOWEST_RATE, HIGHEST_RATE = 50, 20_000
 _BLOCK_S = 120
+_FIRST_BLOCK = 6
+"""The samples from which a stretch's offset is taken must come in one block."""
 _FORGET = 30 * FS
 """After an outage this long, the electrodes or the patient may have changed."""
 
@@ -61,6 +63,7 @@ class Analyzer:
         self._inbox: list[Signal] = []
         self._inbox_size = 0
         self._held: Signal = np.empty(0)
+        self._wake = self._index + STEP
         self._ended = False
 
     @property
@@ -92,8 +95,8 @@ class Analyzer:
         if len(values):
             self._inbox.append(values)
             self._inbox_size += len(values)
-        # Nothing can come of less than a step, and small chunks are cheaper taken together.
-        if self._inbox_size * FS < (STEP - len(self._held)) * self._fs:
+        # Small chunks are far cheaper taken together.
+        if self._inbox_size * FS < (self._wake - self._index - len(self._held)) * self._fs:
             return []
         return self._take_inbox(at)
 
@@ -170,15 +173,15 @@ class Analyzer:
     def _analyse(self, run: Signal, at: float) -> list[Event]:
         if self._resampler is None:
             self._resampler = Resampler(self._fs, FS, self._taken)
+            self._wake = self._index + _FIRST_BLOCK
             if self._index - self._signal_ended > _FORGET:
                 self.relearn()
-        held = np.concatenate((self._held, self._resampler.feed(run)))
-        whole = len(held) - len(held) % STEP
-        self._held = held[whole:].copy()
-        if not whole:
+        self._held = np.concatenate((self._held, self._resampler.feed(run)))
+        if self._index + len(self._held) < self._wake:
             return []
-        span = self._beats.feed(self._index, held[:whole])
-        self._index += whole
+        span = self._beats.feed(self._index, self._held)
+        self._index, self._held = self._index + len(self._held), np.empty(0)
+        self._wake = min((self._index // STEP + 1) * STEP, self._beats.next_due)
         return self._watch.feed(span, round(at, 4))
 
     def _end_stretch(self, at: float) -> list[Event]:

@@ -11,8 +11,8 @@ from replay.recording import Signal
 FS = 360
 """The rate at which all analysis runs."""
 
-STEP = 45
-"""Samples by which the core advances: it does no work until a whole step has arrived."""
+STEP = 90
+"""The core does no work until the signal reaches a multiple of this, or a label falls due."""
 
 
 @dataclass(frozen=True, slots=True)

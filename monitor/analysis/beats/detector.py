@@ -9,7 +9,7 @@ from monitor.analysis.pan_tompkins import Candidate
 from replay.recording import Signal
 
 DEADLINE = round(1.3 * FS)
-"""A label waits this long for the next beat. With steps and chunks, it is out within 1.5 s."""
+"""A label waits this long for the next beat. With a source's chunks, it is out within 1.5 s."""
 
 _REFRACTORY = round(0.17 * FS)
 _DOUBTFUL = 0.2
@@ -41,7 +41,7 @@ class Detector:
     def __init__(self, start: int, gate: Model, history: int = 0) -> None:
         self.front = Front(start, history)
         self._gate = gate
-        self._held: Detection | None = None
+        self.held: Detection | None = None
         self._last_centre: int | None = None
         self._end: int | None = None
 
@@ -66,18 +66,18 @@ class Detector:
         self._end = end
 
     def _release(self, now: int, due: list[Detection]) -> None:
-        held = self._held
+        held = self.held
         if held is not None and held.due <= now:
             if self._end is not None:
                 held.wait = max(_REFRACTORY, min(held.wait, self._end - held.centre))
             due.append(held)
-            self._held = None
+            self.held = None
 
     def _admit(
         self, found: Candidate, rating: list[float], sightings: list[Sighting], due: list[Detection]
     ) -> None:
         certainty, noise, supraventricular = rating
-        held, sighted = self._held, False
+        held, sighted = self.held, False
         interval = None if self._last_centre is None else found.centre - self._last_centre
         if interval is not None and interval < _REFRACTORY:
             # Two candidates for one beat: the better takes the place of the other.
@@ -93,7 +93,7 @@ class Detector:
             sightings.append(Sighting(found.position, found.due))
         self._last_centre = found.centre
         deadline = max(found.due, found.centre + DEADLINE)
-        self._held = Detection(
+        self.held = Detection(
             found.position,
             found.centre,
             found.sign,

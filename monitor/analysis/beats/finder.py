@@ -1,5 +1,6 @@
 """The beat stages of one bed, joined together."""
 
+import sys
 from collections import deque
 
 import numpy as np
@@ -32,6 +33,14 @@ class BeatFinder:
         self._waiting: deque[Detection] = deque()
         self._last_index: int | None = None
         self._last_value = 0.0
+
+    @property
+    def next_due(self) -> int:
+        """The index by which the next label must be given."""
+        if self._waiting:
+            return self._waiting[0].due
+        held = self._detector and self._detector.held
+        return held.due if held else sys.maxsize
 
     def relearn(self) -> None:
         """Forget the dominant beat and the usual rhythm."""
