@@ -187,11 +187,15 @@ class WebsocketListener(Listener):
         bed = self._beds.setdefault(visitor.bed, _Bed(visitor.bed))
         bed.hold(connection)
         bed.sender.connect(visitor.options, visitor.binary)
-        first = await self._first_items(connection, bed)
+        first = None
+        try:
+            first = await self._first_items(connection, bed)
+        finally:
+            if first is None:
+                bed.release()
+                if not bed.admitted:
+                    del self._beds[bed.name]
         if first is None:
-            bed.release()
-            if not bed.admitted:
-                del self._beds[bed.name]
             return
         bed.hand_over(connection, first)
         if not bed.admitted:

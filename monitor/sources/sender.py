@@ -149,7 +149,6 @@ def _checked_rate(fs: Any) -> float:
     except (TypeError, ValueError, OverflowError):
         rate = 0.0
     if not LOWEST_RATE <= rate <= HIGHEST_RATE:
-        raise LimitError(
-            f"fs must be from {LOWEST_RATE:g} to {HIGHEST_RATE:g} Hz, not {ascii(fs)[:20]}"
-        )
+        shown = type(fs).__name__ if isinstance(fs, list | dict) else ascii(fs)[:20]
+        raise LimitError(f"fs must be from {LOWEST_RATE:g} to {HIGHEST_RATE:g} Hz, not {shown}")
     return rate

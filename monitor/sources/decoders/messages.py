@@ -35,7 +35,8 @@ def parse_text(text: str) -> dict[str, Any]:
     if not text:
         return {"samples": []}
     if text[0] not in "{[":
-        words = _SEPARATORS.split(text.strip(",;"))
+        words = _SEPARATORS.split(text.strip(",;"), maxsplit=MOST_SAMPLES)
+        check_count(len(words))
         if "!" in words:
             return {"samples": [None] * len(words), "lead_off": True}
         return {"samples": [None if word == "null" else word for word in words]}

@@ -96,6 +96,8 @@ def test_a_message_that_makes_no_sense_is_a_gap(bad):
     [
         *(([message([1], fs=fs)], "fs must be") for fs in (0, -360, 1e6, 10**400, np.nan, "x")),
         ([message([0] * (MOST_SAMPLES + 1))], "at most"),
+        ([message([1], fs=[[360]])], "not list"),
+        (["0 " * MOST_SAMPLES + "x"], "at most"),
         (["hello"] * (MOST_UNREADABLE + 1), "not understood"),
     ],
 )
