@@ -5,7 +5,7 @@ import time
 from benchmarks.dashboard.live import SIZE
 from benchmarks.dashboard.stage import Stage
 
-_FRAMES = 400
+_FRAMES = 300
 _STRETCH_S = 1200
 
 

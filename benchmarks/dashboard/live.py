@@ -11,7 +11,7 @@ from benchmarks.dashboard.terminal import FRAME, TRACE, Terminal
 
 SIZE = (160, 48)
 
-_WATCH_S = 8.0
+_WATCH_S = 6.0
 
 _BED_KEYS = (
     (b"f", b"FROZEN"),

@@ -13,6 +13,7 @@ SMALLEST_MV = 1.0
 
 _STEP = 2**0.5
 _HEADROOM = 1.15
+_MODEST = 1.5
 _LEARN_S = 4
 _CLIPPING_S = 8
 _TINY_S = 6
@@ -34,6 +35,11 @@ class Window(NamedTuple):
         """Return the window that draws the signal larger by `steps`, about the same baseline."""
         return Window(self.low / _STEP**steps, self.high / _STEP**steps)
 
+    def holding(self, samples: Values) -> "Window":
+        """Return this window, or a wider one if some of `samples` would be cut off."""
+        low = float(np.fmin.reduce(samples, initial=self.low))
+        return Window(low, float(np.fmax.reduce(samples, initial=self.high)))
+
 
 def fitted(low: float, high: float, calibrated: bool) -> Window:
     """Return a window with room for the values from `low` to `high`, and for the baseline."""
@@ -47,8 +53,8 @@ def fitted(low: float, high: float, calibrated: bool) -> Window:
 class AutoGain:
     """Makes room within seconds when the trace is cut off, and takes it back only slowly.
 
-    One outlying second changes nothing. The trace is enlarged only while there are beats, so that
-    asystole is not blown up into something that looks alive.
+    One second far out of range changes nothing. The trace is enlarged only while there are beats,
+    so that asystole is not blown up into something that looks alive.
     """
 
     def __init__(self) -> None:
@@ -86,6 +92,11 @@ class AutoGain:
             return seen if fit else None
         if self._cuts(recent := _extent(seconds[-_CLIPPING_S:])):
             return Window(min(recent.low, self._room.low), max(recent.high, self._room.high))
+        # An ectopic beat is often a little larger than the rest, and is the one to see whole.
+        if self._cuts(last := Window(*seconds[-1, :2])):
+            room = Window(min(last.low, self._room.low), max(last.high, self._room.high))
+            if fitted(*room, calibrated).span < _MODEST * self.window.span:
+                return room
         for length, share in ((_TINY_S, 0.2), (_SMALL_S, 0.5)):
             part = seconds[-length:]
             if len(part) == length and part[:, 2].mean() >= 0.5 and part[-2:, 2].any():

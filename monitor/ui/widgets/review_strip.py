@@ -39,7 +39,8 @@ class ReviewStrip(BedPanel):
         # A strip that is held for long is overtaken by the end of the history.
         review.t = max(review.t, history.oldest)
         axis = Axis.ending(review.t + (1 - review.place) * review.span, per_dot, width)
-        window = bed.gain.at(min(axis.stop, review.t + 1)).zoomed(bed.view.zoom)
+        shown = history.samples(round(axis.start * FS), round(axis.stop * FS))
+        window = bed.gain.at(min(axis.stop, review.t + 1)).holding(shown).zoomed(bed.view.zoom)
         scales = draw_strip(canvas, bed, history, axis, window, stamps=True, ruled=True)
         if alert is None or review.mark is None:
             title = f"FROZEN at {bed.stamp(review.t)}, {duration(bed.t - review.t)} ago"

@@ -100,6 +100,12 @@ def test_gain_makes_room_within_seconds_and_takes_it_back_slowly():
     assert seen[-1].high < 2.5
 
 
+def test_gain_makes_room_for_a_somewhat_larger_beat_once_and_keeps_it():
+    seen = windows([1.5] * 10 + ([2.0] + [1.5] * 99) * 3)
+    assert seen[9].high < 1.9 < seen[10].high
+    assert len(set(seen[10:])) == 1
+
+
 def test_asystole_is_not_enlarged():
     seen = windows([3] * 10 + [0.05] * 200, beating=False)
     assert seen[-1] == seen[9]
