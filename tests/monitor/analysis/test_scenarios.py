@@ -32,10 +32,6 @@ def play(name):
     return patient, events + analyzer.flush()
 
 
-def known_miss(request, reason):
-    request.applymarker(pytest.mark.xfail(reason=reason, raises=AssertionError))
-
-
 def alarms(events):
     return [event for event in events if isinstance(event, Alarm)]
 
@@ -67,9 +63,7 @@ def test_the_alarm_comes_once_in_time_and_ends_by_itself(name):
 
 
 @pytest.mark.parametrize("name", [*ROWS, "normal", "paced", "demo?duration=240"])
-def test_no_wrong_alarm_comes(name, request):
-    if name == "extreme_tachy":
-        known_miss(request, "fast sinus beats are labelled S, which raises svt")
+def test_no_wrong_alarm_comes(name):
     allowed = {name, *ROWS[name][2]} if name in ROWS else set()
     assert serious(play(name)[1]) <= allowed
 
@@ -80,13 +74,12 @@ def test_no_wrong_alarm_comes(name, request):
         ("normal", "regular"),
         ("brady", "bradycardia"),
         ("tachy", "tachycardia"),
-        *((n, n) for n in ("asystole", "vf", "vt", "svt", "af", "bigeminy", "trigeminy", "paced")),
+        *((n, n) for n in ("asystole", "vf", "vt", "svt", "af", "bigeminy", "trigeminy")),
+        pytest.param("paced", "paced", marks=pytest.mark.xfail(reason="its beats are labelled N")),
         *((n, "unreadable") for n in ("no_data", "lead_off", "noise")),
     ],
 )
-def test_the_rhythm_is_named(name, rhythm, request):
-    if name == "paced":
-        known_miss(request, "a patient who is paced from the first beat is labelled N")
+def test_the_rhythm_is_named(name, rhythm):
     assert rhythm in {event.rhythm for event in play(name)[1] if isinstance(event, Vitals)}
 
 
