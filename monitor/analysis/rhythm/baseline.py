@@ -45,6 +45,8 @@ class Baseline:
 
     def reset(self) -> None:
         """Forget the patient."""
+        self.qrs = _UNKNOWN_QRS
+        """The usual size of a QRS complex."""
         self._sizes: deque[float] = deque(maxlen=31)
         self._swings: deque[float] = deque(maxlen=15)
         self._drifts: deque[float] = deque(maxlen=15)
@@ -63,14 +65,10 @@ class Baseline:
         """Sizes are against this patient's own beats."""
         return bool(self._sizes)
 
-    @property
-    def qrs(self) -> float:
-        """The usual size of a QRS complex."""
-        return sorted(self._sizes)[len(self._sizes) // 2] if self._sizes else _UNKNOWN_QRS
-
     def learn(self, beat: FoundBeat) -> None:
         """Take a readable beat."""
         self._sizes.append(beat.amplitude)
+        self.qrs = sorted(self._sizes)[len(self._sizes) // 2]
 
     def is_too_fine(self, verdict: Verdict) -> bool:
         """Tell whether the signal is so small that, whatever its shape, it is not VF or noise."""

@@ -28,6 +28,8 @@ class Silence:
         self._asystole = round(limits.asystole_s * FS)
         self._pause = round(limits.pause_s * FS)
         self._beats_since = 0
+        self.deadline: int = start
+        """When asystole is due, unless something stirs before."""
         self.restart(start)
 
     def restart(self, index: int) -> None:

@@ -72,6 +72,12 @@ class Watch:
             self._technical.change(span.start, None)
             self._silence.restart(span.start)
         self._verdicts = self._waveform.feed(span)
+        stop = span.start + len(span.signal)
+        if not (span.sightings or span.beats) and stop < min(
+            self._next_second, self._silence.deadline
+        ):
+            self._now, self._board.t = stop, stop / FS
+            return []
         found: list[Sighting | FoundBeat] = [*span.sightings, *span.beats]
         found.sort(key=_DUE)
         for item in found:
@@ -81,7 +87,7 @@ class Watch:
             else:
                 self._silence.sight(item)
                 self._vt.sight(item.index)
-        self._advance(span.start + len(span.signal))
+        self._advance(stop)
         return self._board.take()
 
     def outage(self, start: int, stop: int, quality: Quality, at: float) -> list[Event]:

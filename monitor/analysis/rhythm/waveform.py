@@ -17,9 +17,8 @@ RATE = 90
 WIDTH = 4 * RATE
 """Samples in a window. The verdict is about its second half; the first is for comparison."""
 
-_OFFSETS = (np.arange(WIDTH) + 1 - WIDTH) * (FS // RATE) - 1
-_SECOND = np.arange(-FS, 0)
 _DELAY = len(SMOOTH) // 2
+_OFFSETS = (np.arange(WIDTH) + 1 - WIDTH) * (FS // RATE) - 1 - _DELAY
 _FIRST = 3 * FS - _DELAY
 _KEEP = 9 * FS
 _BEFORE, _AFTER = round(0.12 * FS), round(0.18 * FS)
@@ -52,13 +51,14 @@ class Verdict(NamedTuple):
 
 def remove_wander(windows: Signal) -> Signal:
     """Return each row without its offset and baseline wander."""
-    return windows - (windows @ _WANDER) @ _WANDER.T
+    level: Signal = windows - (windows @ _WANDER) @ _WANDER.T
+    return level
 
 
 def network_input(level: Signal) -> NDArray[np.float32]:
     """Return rows that are free of wander as the network takes them, free of scale too."""
     power = np.einsum("ij,ij->i", level, level) / WIDTH
-    return (level / np.sqrt(power + 1e-60)[:, None]).astype(np.float32)[:, :, None]
+    return np.asarray(level / np.sqrt(power + 1e-60)[:, None], np.float32)[:, :, None]
 
 
 class Waveform:
@@ -79,6 +79,7 @@ class Waveform:
 
     def interrupt(self) -> None:
         """Join what comes next on to the last sample, without a step."""
+        self._catch_up()
         self._offset = None
 
     def feed(self, span: Span) -> dict[int, Verdict]:
@@ -87,30 +88,34 @@ class Waveform:
             return {}
         if self._offset is None:
             self._offset, self._start = span.signal[0] - self._last, span.start
-        self._waiting.append(span.signal - self._offset)
-        self._last = self._waiting[-1][-1]
+        self._waiting.append(span.signal)
         stop = self._stop = span.start + len(span.signal)
         if stop // FS == span.start // FS:
             return {}
         self._catch_up()
         shift = self._raw.stop - stop
         earliest = max(span.start, _FIRST - shift)
-        seconds = np.arange((earliest // FS + 1) * FS, stop + 1, FS)
-        if not len(seconds):
+        seconds = range((earliest // FS + 1) * FS, stop + 1, FS)
+        if not seconds:
             return {}
-        windows = self._smooth.windows(seconds + (shift - _DELAY), _OFFSETS)
-        level = remove_wander(windows)
-        recent, raw = level[:, WIDTH // 2 :], self._raw.windows(seconds + shift, _SECOND)
-        sizes = recent.max(axis=1) - recent.min(axis=1)
-        end = raw[:, -FS // 4 :]
-        measures = (
-            sizes,
-            raw.max(axis=1) - raw.min(axis=1),
-            raw.sum(axis=1) / FS,
-            end.max(axis=1) - end.min(axis=1) <= 1e-7 * sizes,
+        level = remove_wander(self._smooth.windows(np.array(seconds) + shift, _OFFSETS))
+        recent = level[:, WIDTH // 2 :]
+        first = seconds[0] + shift - FS - self._raw.start
+        raw = self._raw.values[first : first + len(seconds) * FS].reshape(-1, 4, FS // 4)
+        rows = zip(
+            self._model.run(network_input(level)).tolist(),
+            (recent.max(axis=1) - recent.min(axis=1)).tolist(),
+            raw.max(axis=2).tolist(),
+            raw.min(axis=2).tolist(),
+            raw.sum(axis=(1, 2)).tolist(),
+            strict=True,
         )
-        columns = *self._model.run(network_input(level)).T.tolist(), *(m.tolist() for m in measures)
-        return dict(zip(seconds.tolist(), map(Verdict, *columns), strict=True))
+        return {
+            second: Verdict._make(
+                (*classes, size, max(high) - min(low), total / FS, high[3] - low[3] <= 1e-7 * size)
+            )
+            for second, (classes, size, high, low, total) in zip(seconds, rows, strict=True)
+        }
 
     def excerpt(self, start: int, stop: int, now: int) -> Signal:
         """Return the filtered signal between two indices, at `RATE`.
@@ -127,7 +132,8 @@ class Waveform:
         return self.excerpt(index - _BEFORE, index + _AFTER, now).copy()
 
     def _catch_up(self) -> None:
-        if self._waiting:
-            block, self._waiting = np.concatenate(self._waiting), []
+        if self._waiting and self._offset is not None:
+            block, self._waiting = np.concatenate(self._waiting) - self._offset, []
+            self._last = block[-1]
             self._raw.append(block)
             self._smooth.append(self._filter.feed(block))
