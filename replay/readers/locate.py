@@ -17,7 +17,7 @@ def record_at(path: Path) -> Path | None:
     """Return the record that `path` names, with or without the suffix of one of its files."""
     if not path.name:
         return None
-    if path.suffix in _RECORD_SUFFIXES and path.with_suffix(".hea").is_file():
+    if path.suffix.lower() in _RECORD_SUFFIXES and beside(path.with_suffix(""), ".hea").is_file():
         return path.with_suffix("")
     return path if beside(path, ".hea").is_file() else None
 

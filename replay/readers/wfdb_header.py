@@ -33,7 +33,13 @@ _DEFAULT_RATE, _DEFAULT_GAIN = 250.0, 200.0
 
 def beside(record: Path, suffix: str) -> Path:
     """Return the path of one of a record's files. A record's name may itself hold dots."""
-    return record.with_name(record.name + suffix)
+    return in_any_case(record.with_name(record.name + suffix))
+
+
+def in_any_case(path: Path) -> Path:
+    """Return `path`, or its twin in capitals if only that exists, as on old discs."""
+    twins = path, path.parent / (path.stem + path.suffix.upper()), path.parent / path.name.upper()
+    return next((twin for twin in twins if twin.is_file()), path)
 
 
 @dataclass(frozen=True, slots=True)

@@ -103,7 +103,9 @@ class WfdbRecording(Recording):
                 yield from lead(index).blocks(first, end)
 
         units = [channel.unit for channel in layout.channels]
-        index, notes = choose_lead(layout.names, units, choices.lead, probes)
+        # What was monitored is the ECG, whatever its device called it.
+        wanted = "1" if recorded and choices.lead is None else choices.lead
+        index, notes = choose_lead(layout.names, units, wanted, probes)
         self._lead = lead(index)
         channel = self._lead.channel
         self._frame_rate = top.fs

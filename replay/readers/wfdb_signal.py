@@ -11,7 +11,7 @@ import numpy as np
 
 from replay.errors import InputError
 from replay.readers.choices import blaming, printable
-from replay.readers.wfdb_header import Header
+from replay.readers.wfdb_header import Header, in_any_case
 from replay.recording import BLOCK, Signal, lost_blocks
 
 _BLOCK_VALUES = 2 * BLOCK
@@ -47,7 +47,7 @@ class StoredSignal:
         self._header, self._index = header, index
         self.channel = channel = header.channels[index]
         self.file_name = printable(channel.file)
-        self._path = header.record.parent / channel.file
+        self._path = in_any_case(header.record.parent / channel.file)
         shared = [(i, c) for i, c in enumerate(header.channels) if c.file == channel.file]
         self._column = sum(c.per_frame for i, c in shared if i < index)
         self._width = sum(c.per_frame for _, c in shared)

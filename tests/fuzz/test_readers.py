@@ -21,3 +21,23 @@ def test_damaged_files(data):
 @given(st.binary(max_size=400))
 def test_any_bytes(data):
     check(data)
+
+
+STEPS = st.sampled_from([0, 1, 4, 4, 4, 4, 0.004, 1e-9, -4, -5000, 900, 2**32, 1e20, -1e28])
+CELLS = st.sampled_from(["{t},{v}"] * 8 + ["{t},", ",{v}", "!", "{t},!", "{t},{v},{v}", "x", "{v}"])
+
+
+@settings(max_examples=150)
+@given(
+    st.sampled_from(["", "time,ecg", "ms,ecg", "n,ecg", "fs=250\nseconds,ecg"]),
+    st.lists(st.tuples(st.integers(1, 300), STEPS, STEPS, CELLS), min_size=1, max_size=6),
+    st.sampled_from([0, 3]),
+)
+def test_any_stamps(head, stretches, flags):
+    t, lines = 0, [head]
+    for count, jump, step, form in stretches:
+        t += jump
+        for _ in range(count):
+            t += step
+            lines.append(form.format(t=t, v=len(lines) * 37 % 101))
+    check(bytes([flags]) + "\n".join(lines).encode())

@@ -52,6 +52,7 @@ class Archive:
         self._folder, self._bed = folder, bed
         self._info: StreamInfo | None = None
         self._record: Record | None = None
+        self._synced = True
         self.error: OSError | None = None
         """Why the latest write failed, if it did."""
         self.loss: OSError | None = None
@@ -59,17 +60,19 @@ class Archive:
 
     def write(self, entries: Sequence[Entry]) -> None:
         """Put entries on disk, along with any that it refused before."""
-        error = None
+        error = None if entries or self._record else self.error
         for entry in self._joined(entries):
             try:
                 self._take(entry)
             except OSError as failure:
                 self.loss = error = failure
         self.error = self._flush() or error
+        self._synced = False
 
     def sync(self) -> None:
         """May be called from another thread."""
-        if record := self._record:
+        if (record := self._record) and not self._synced:
+            self._synced = True
             try:
                 record.sync()
             except OSError as error:
@@ -78,6 +81,7 @@ class Archive:
     def close(self) -> None:
         self.loss = self._flush() or self.loss
         if self._record:
+            self._synced = False
             self.sync()
             self._record.close()
             self._record = None

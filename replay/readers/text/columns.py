@@ -10,7 +10,7 @@ import numpy as np
 from replay.errors import InputError
 from replay.readers.choices import printable
 from replay.readers.leads import Kind, find_lead, kind_of, listing, words
-from replay.readers.text.cells import clock_time, number, thousands_separator
+from replay.readers.text.cells import clock_time, is_value, number, thousands_separator
 from replay.readers.text.names import is_time_name, seconds_per, split_unit
 from replay.readers.text.table import Table
 from replay.recording import Signal
@@ -169,7 +169,8 @@ def _stream(
     """Find a column that says which signal each row belongs to."""
     for index, name in enumerate(names[:16]):
         cells = table.column(index)
-        if sum(cell[:1].isalpha() for cell in cells) < 0.9 * len(cells) or len(set(cells)) > 32:
+        kept = Counter(cells)
+        if len(kept) > 32 or sum(kept[c] for c in kept if not c or is_value(c)) > 0.1 * len(cells):
             continue
         counts = Counter(words(cell) for cell in cells)
         kinds = {label: kind_of(label) for label, _ in counts.most_common()}

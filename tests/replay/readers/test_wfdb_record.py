@@ -79,6 +79,12 @@ def test_headers(record, header, divisor, calibrated):
     np.testing.assert_allclose(recording.read(), ECG / divisor)
 
 
+def test_file_names_in_capitals(record):
+    for file in list(record.parent.iterdir()):
+        file.rename(file.with_name(file.name.upper()))
+    assert open_recording(record.with_name("R.HEA")).length == 1000
+
+
 def test_a_lead_that_was_never_connected_is_passed_over(tmp_path):
     header = "r 3 250\n" + "".join(f"r.dat 16 1 16 0 0 0 0 {n}\n" for n in ("PLETH", "II", "V"))
     path = write(tmp_path, "r", header, r=np.column_stack([ECG, np.full(1000, -32768), ECG]))

@@ -178,6 +178,13 @@ def test_the_scale_may_change_at_any_time(tmp_path_factory, powers, size):
         assert np.mean(np.abs(got - stretch) < 0.01 * np.ptp(stretch)) > 0.99
 
 
+async def test_wfdb_reads_across_a_change_of_gain(tmp_path):
+    values = np.concatenate([ECG[:500] / 1e6, ECG[:500] * 1e3])
+    await make_ward(tmp_path, Scripted([INFO, *chunks(values)])).run()
+    assert len(list(tmp_path.glob("*.dat"))) == 2
+    np.testing.assert_array_equal(wfdb.rdrecord(records(tmp_path)[0]).p_signal[:, 0], values)
+
+
 async def test_a_glitch_costs_the_other_samples_nothing(tmp_path):
     values = ECG[:1000].copy()
     values[[7, 600, 800, 900]] = 1e12, -1e12, np.inf, 1e300
@@ -188,7 +195,8 @@ async def test_a_glitch_costs_the_other_samples_nothing(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "name", ["../../up", "/etc/x", "a\\b:c", "..", "CON", "-rf", "\x1b[2J\n# x", "床", "é" * 999]
+    "name",
+    ["../../up", "/etc/x", "a\\b:c", "..", "CON", "-rf", "pulse", "\x1b[2J\n# x", "床", "é" * 999],
 )
 async def test_a_beds_name_stays_text(tmp_path, name):
     folder = tmp_path / "a/b/c"
@@ -197,7 +205,7 @@ async def test_a_beds_name_stays_text(tmp_path, name):
     assert {file.parent for file in tmp_path.rglob("*") if file.is_file()} == {folder}
     (path,) = records(folder)
     assert path.name[0].isalnum()
-    assert wfdb.rdrecord(path).sig_len == 500
+    assert wfdb.rdrecord(path).sig_len == open_recording(path).length == 500
     assert {event["bed"] for event in logged(path, "vitals")} == {name}
 
 
