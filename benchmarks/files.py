@@ -97,7 +97,7 @@ def _lost_by_a_kill(beds: int, wait: float) -> float:
             began = min(datetime.fromisoformat(e["time"]).timestamp() - e["at"] for e in events)
             recording = open_recording(str(log.with_suffix("")))
             losses.append(killed - began - len(recording.read()) / recording.info.fs)
-        return max(losses)
+        return float(max(losses))
 
 
 def killing(beds: int, kills: int) -> str:
