@@ -60,12 +60,12 @@ def main() -> None:
     parts = _parts(args.beds)
     done: dict[str, Any] = {}
 
-    def run(name: str) -> dict[str, Any]:
+    def run(name: str, busy: bool) -> dict[str, Any]:
         began = time.monotonic()
         with TemporaryDirectory(prefix="ecgmon-bench-") as folder:
             outcome = parts[name](Path(folder), args.scale)
         print(f"{name}: {time.monotonic() - began:.0f} s", file=sys.stderr)
-        return results.entry(outcome, args.scale)
+        return results.entry(outcome, args.scale, busy)
 
     def keep(name: str, entry: dict[str, Any]) -> None:
         done[name] = entry
@@ -75,9 +75,10 @@ def main() -> None:
     together = [name for name in args.only if name in _SIDE_BY_SIDE]
     for name in args.only:
         if name not in together:
-            keep(name, run(name))
+            keep(name, run(name, results.others_are_running()))
     with ThreadPoolExecutor() as pool:
-        for name, entry in zip(together, pool.map(run, together), strict=True):
+        entries = pool.map(partial(run, busy=results.others_are_running()), together)
+        for name, entry in zip(together, entries, strict=True):
             keep(name, entry)
     texts = {"figures": results.figures_text({name: done[name] for name in parts if name in done})}
     if "stages" in done:

@@ -35,12 +35,13 @@ def beside_xqrs(folder: Path, scale: float) -> Outcome:
 
 
 def tenfold(folder: Path, scale: float) -> Outcome:
-    """Analyse a day, and then that day ten times over."""
+    """Analyse a day ten times over, and the day alone before and after, in case the pace drifts."""
     hours = 24 * scale
-    short, long = (
+    before, long, after = (
         measured([*ECGMON, "analyze", write_record(folder / "long", hours, repeats)], folder)
-        for repeats in (1, 10)
+        for repeats in (1, 10, 1)
     )
+    short = before._replace(cpu_s=(before.cpu_s + after.cpu_s) / 2)
     lengths = f"{hours:g} h and {10 * hours:g} h"
     rows = [
         Row(

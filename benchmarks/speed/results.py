@@ -4,6 +4,7 @@ import json
 import os
 import platform
 import re
+import time
 from dataclasses import asdict, dataclass, field
 from datetime import UTC, datetime
 from importlib.metadata import version
@@ -34,10 +35,23 @@ class Outcome:
     figures: dict[str, Any] = field(default_factory=dict)
 
 
-def entry(outcome: Outcome, scale: float) -> dict[str, Any]:
+def others_are_running() -> bool:
+    """Return whether the machine is busy while this process sleeps, which spoils any timing."""
+
+    def ticks() -> tuple[int, int]:
+        counts = [int(word) for word in Path("/proc/stat").read_text().split()[1:9]]
+        return sum(counts), counts[3] + counts[4]
+
+    total, idle = ticks()
+    time.sleep(0.5)
+    total_after, idle_after = ticks()
+    return idle_after - idle < 0.75 * (total_after - total)
+
+
+def entry(outcome: Outcome, scale: float, busy: bool) -> dict[str, Any]:
     """Return an outcome in its stored form."""
     day = datetime.now(UTC).date().isoformat()
-    return {"date": day, "machine": _machine(), "scale": scale, **asdict(outcome)}
+    return {"date": day, "machine": _machine(), "scale": scale, "busy": busy, **asdict(outcome)}
 
 
 def store(parts: dict[str, Any], order: list[str]) -> dict[str, Any]:
@@ -51,7 +65,7 @@ def store(parts: dict[str, Any], order: list[str]) -> dict[str, Any]:
 def figures_text(parts: dict[str, Any]) -> str:
     """Return the table of all rows, and the machine on which they were measured."""
     rows = [
-        (row["measure"], row["result"], row["target"], _verdict(row["met"], part["scale"]))
+        (row["measure"], row["result"], row["target"], _verdict(row["met"], part))
         for part in parts.values()
         for row in part["rows"]
     ]
@@ -60,10 +74,11 @@ def figures_text(parts: dict[str, Any]) -> str:
     return f"{table(head, rows)}\n\nMeasured {'; and '.join(places)}."
 
 
-def _verdict(met: bool | None, scale: float) -> str:
+def _verdict(met: bool | None, part: dict[str, Any]) -> str:
     if met is None:
         return ""
-    return ("yes" if met else "**no**") + (" (shortened run)" if scale < 1 else "")
+    caveats = ["shortened"] * (part["scale"] < 1) + ["on a busy machine"] * part["busy"]
+    return ("yes" if met else "**no**") + (f" ({', '.join(caveats)})" if caveats else "")
 
 
 def _machine() -> str:
