@@ -50,9 +50,8 @@ def make_up(tracks: list[Track], count: int, rng: Generator) -> tuple[Signal, Bi
     with_beats = [track for track in tracks if track.symbols]
     made = [synthesis.fibrillation(rng) for _ in range(count // 15)]
     while len(made) < count:
-        make = synthesis.standstill if rng.random() < 0.25 else synthesis.rebuilt_rhythm
-        if example := make(with_beats[rng.integers(len(with_beats))], rng):
-            made.append(example)
+        make = synthesis.standstill if rng.random() < 0.17 else synthesis.rebuilt_rhythm
+        made.append(make(synthesis.beats_of(with_beats[rng.integers(len(with_beats))], rng), rng))
     return np.array([row for row, _ in made]), np.array([bits for _, bits in made], np.uint8)
 
 
@@ -72,7 +71,7 @@ class Examples:
         self._true_vt = [track for track in tracks if track.true_vt]
         self._pools: list[tuple[float, list[tuple[Track, NDArray[np.intp]]]]] = []
         for share, databases, ventricular, tail_s in (
-            (0.22, ("mitdb", "svdb"), False, 0),
+            (0.19, ("mitdb", "svdb"), False, 0),
             (0.10, ("vfdb", "cudb"), False, 0),
             (0.17, ("vfdb", "cudb", "mitdb", "svdb"), True, 0),
             (0.12, ("icu-alarms",), False, 0),
@@ -94,12 +93,13 @@ class Examples:
         `judge` is the network so far. It finds the VT that a true bedside alarm was about.
         """
         parts = [self._recorded(pool, round(share * count)) for share, pool in self._pools]
-        rows = self._rng.integers(len(self._made_up[0]), size=round(0.19 * count))
+        rows = self._rng.integers(len(self._made_up[0]), size=round(0.22 * count))
         parts += [(self._made_up[0][rows], self._made_up[1][rows])]
         if judge:
             parts += [self._alarmed(track, count // 1000, judge) for track in self._true_vt]
         windows, bits = (np.concatenate(column) for column in zip(*parts, strict=True))
         windows = self._corrupt(remove_wander(windows), bits)
+        self._clip(windows)
         pure = self._noises(round(0.04 * count))
         windows = np.concatenate((windows, pure))
         bits = np.concatenate((bits, np.full(len(pure), NOISE | NO_QRS, np.uint8)))
@@ -132,6 +132,14 @@ class Examples:
         windows = _cut(track.signal, near, self._rng.uniform(0.9, 1.2, count))
         return windows, np.full(count, VT if "/v" in track.record else VENTRICULAR, np.uint8)
 
+    def _clip(self, windows: Signal) -> None:
+        """Cut the peaks off some windows, as an amplifier's range does."""
+        chosen = np.flatnonzero(self._rng.random(len(windows)) < 0.1)
+        rows = windows[chosen]
+        low, high = self._rng.uniform(0.5, 1.2, (2, len(chosen), 1))
+        low, high = low * rows.min(axis=1, keepdims=True), high * rows.max(axis=1, keepdims=True)
+        windows[chosen] = rows.clip(low, high)
+
     def _noises(self, count: int) -> Signal:
         """Return rows of recorded and made-up noise, with a root mean square of 1."""
         rng, rows = self._rng, []
@@ -153,7 +161,7 @@ class Examples:
         noise = self._noises(len(chosen))
         levels = 10 ** rng.uniform(-2, np.where(organised, 0, -0.9))
         levels[bits[chosen] == NO_QRS] *= 0.5
-        tremor = np.flatnonzero(organised & (levels < 0.18) & (rng.random(len(chosen)) < 0.15))
+        tremor = np.flatnonzero(organised & (levels < 0.25) & (rng.random(len(chosen)) < 0.15))
         noise[tremor] = [1.4 * synthesis.oscillation(rng) for _ in tremor]
         # Half of the noise starts or stops within the window.
         edge = rng.uniform(-_HALF, WIDTH + _HALF, (len(chosen), 1))

@@ -8,8 +8,6 @@ from pathlib import Path
 from replay.errors import InputError
 
 FOLDS = 3
-_FOLDED = ("vfdb", "cudb", "icu-alarms", "afdb")
-"""The databases that serve for both training and reporting."""
 
 
 def configure_recipe(parser: argparse.ArgumentParser, name: str, epochs: int) -> None:
@@ -37,7 +35,7 @@ def plan(args: argparse.Namespace, records: Sequence[str]) -> Iterator[tuple[Pat
     """Yield each model's file and the records that it trains on."""
     everything = set(records)
     if args.folds:
-        folded = sorted(record for record in everything if record.startswith(_FOLDED))
+        folded = sorted(everything)
         for fold in range(FOLDS):
             path = args.folds / f"{args.output.stem}-{fold}.onnx"
             yield path, everything - set(folded[fold::FOLDS])

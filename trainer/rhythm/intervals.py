@@ -48,7 +48,7 @@ def _usable_starts(series: Series) -> NDArray[np.intp]:
     between_normals = normal[2:] & normal[1:-1] & normal[:-2]
     jumps = between_normals & (np.abs(np.diff(np.log(series.intervals[1:]))) > 0.08)
     counts = [sliding_window_view(x, INTERVALS - 2).sum(axis=1) for x in (jumps, between_normals)]
-    return starts[counts[0] <= 0.35 * counts[1]]
+    return np.asarray(starts[counts[0] <= 0.35 * counts[1]])
 
 
 class Windows:
@@ -94,7 +94,7 @@ class Windows:
         breaths = intervals / rng.uniform(3.5, 10, each) * rng.normal(1, 0.25, intervals.shape)
         swing = np.sin(2 * np.pi * (breaths.cumsum(axis=1) + rng.random(each)))
         swing += rng.normal(0, 0.25, intervals.shape)
-        return np.exp(rng.uniform(0.03, 0.17, each) * swing)
+        return np.asarray(np.exp(rng.uniform(0.03, 0.17, each) * swing))
 
     def _add_ectopy(
         self,

@@ -1,7 +1,11 @@
 """Made-up windows for what the recordings hold too little of, and made-up artefacts."""
 
+from collections.abc import Callable
+from typing import NamedTuple
+
 import numpy as np
 from numpy.random import Generator
+from numpy.typing import ArrayLike
 
 from monitor.analysis.rhythm.waveform import RATE, WIDTH
 from replay.recording import Signal
@@ -9,74 +13,127 @@ from trainer.rhythm.tracks import NO_QRS, ORGANISED, TRACK_RATE, VENTRICULAR, VF
 
 _TIME = np.arange(WIDTH) / RATE
 
-
-def _wave(track: Track, beat: int, seconds: Signal, before: float, after: float) -> Signal:
-    """Return one recorded beat at `seconds` from its R peak, and zero outside its extent."""
-    first = max(0, beat - round(before * TRACK_RATE))
-    piece = track.signal[first : beat + round(after * TRACK_RATE)]
-    piece = piece - np.linspace(piece[0], piece[-1], len(piece))
-    return np.interp(seconds, (np.arange(len(piece)) + first - beat) / TRACK_RATE, piece)
+Shape = Callable[[Signal], Signal]
+"""One beat, as a function of the seconds from its R peak."""
 
 
-def _pick(track: Track, symbols: str, rng: Generator) -> int | None:
+class Beats(NamedTuple):
+    """One patient's conducted beat and ventricular beat."""
+
+    normal: Shape
+    ectopic: Shape
+
+
+def _bell(seconds: Signal, centre: float, width: float) -> Signal:
+    return np.asarray(np.exp(-0.5 * ((seconds - centre) / width) ** 2))
+
+
+def _through(times: ArrayLike, values: ArrayLike) -> Shape:
+    points = np.asarray(times, float), np.asarray(values, float)
+    return lambda seconds: np.interp(seconds, *points, left=0, right=0)
+
+
+def _recorded(track: Track, symbols: str, before: float, rng: Generator) -> Shape | None:
     """Return a beat with one of `symbols` that the next beat does not crowd."""
     start = int(rng.integers(len(track.symbols)))
     for symbol in symbols:
         place = max(track.symbols.find(symbol, start), track.symbols.rfind(symbol, 0, start))
         inside = 0 < place < len(track.beats) - 2
         if inside and track.beats[place + 1] - track.beats[place] > 0.5 * TRACK_RATE:
-            return int(track.beats[place])
+            beat = track.beats[place]
+            index = np.arange(max(0, beat - round(before * TRACK_RATE)), beat + 0.43 * TRACK_RATE)
+            piece = track.signal[index.astype(np.intp)]
+            piece = piece - np.linspace(piece[0], piece[-1], len(piece))
+            return _through((index - beat) / TRACK_RATE, piece)
     return None
 
 
-def rebuilt_rhythm(track: Track, rng: Generator) -> tuple[Signal, int] | None:
-    """Return a patient's own beats laid out afresh: as VT, as a narrow tachycardia, or slowly."""
-    normal, ectopic = _pick(track, "N", rng), _pick(track, "V", rng)
-    if normal is None:
-        return None
-    ventricular = ectopic is not None and rng.random() < 0.6
-    rr = 60 / rng.uniform(120, 240) if ventricular or rng.random() < 0.7 else rng.uniform(1, 2.4)
-    onset = rng.uniform(-3, 2.2) if rr < 1 else -3
+def _drawn(wide: bool, rng: Generator) -> Shape:
+    """Return a beat of bell curves, for shapes that no training patient has."""
+    draw = rng.uniform
+    width = draw(0.025, 0.05) if wide else draw(0.008, 0.017)
+    waves = (
+        (0 if wide else draw(-0.05, 0.22), -draw(0.13, 0.2), draw(0.018, 0.03)),
+        (-draw(0, 0.25), -2.3 * width, width),
+        (1, 0, width),
+        (-(draw(0, 1) ** 2), 2.3 * width, width * draw(0.8, 1.4)),
+        (-draw(0.15, 0.6) if wide else draw(-0.4, 0.9), draw(0.2, 0.3), draw(0.035, 0.07)),
+    )
+    seconds = np.linspace(-0.3, 0.5, 145)
+    wave = sum(height * _bell(seconds, centre, spread) for height, centre, spread in waves)
+    scale = rng.choice([-1, 1]) * draw(0.7, 2) if wide else 1
+    return _through(seconds, scale * wave)
+
+
+def beats_of(track: Track, rng: Generator) -> Beats:
+    """Return the patient's own beats or, now and then and where there are none, drawn ones."""
+    normal, ectopic = _recorded(track, "NLR", 0.22, rng), _recorded(track, "V", 0.12, rng)
+    if normal is None or ectopic is None or rng.random() < 0.15:
+        return Beats(_drawn(False, rng), _drawn(True, rng))
+    return Beats(normal, ectopic)
+
+
+def _paced(shape: Shape, rng: Generator) -> Shape:
+    """Return a beat with the spikes of a pacemaker, which ring in a monitor's filters."""
+    height = np.ptp(shape(_TIME - 2)) * rng.choice([-1, 1]) * 10 ** rng.uniform(-0.7, 0.4)
+    moments = -rng.uniform(0.04, 0.1) - np.array([0, rng.uniform(0.12, 0.22)])[: rng.integers(1, 3)]
+    hz, width = rng.uniform(0, 35), rng.uniform(0.007, 0.035)
+
+    def paced(seconds: Signal) -> Signal:
+        spikes = (
+            _bell(seconds, t, width) * np.cos(2 * np.pi * hz * (seconds - t)) for t in moments
+        )
+        return np.asarray(shape(seconds) + height * sum(spikes))
+
+    return paced
+
+
+def rebuilt_rhythm(beats: Beats, rng: Generator) -> tuple[Signal, int]:
+    """Return beats laid out afresh: as VT, a narrow tachycardia, or a slow or paced rhythm."""
+    kind = rng.choice(["vt", "narrow", "slow", "wide", "paced"], p=[0.42, 0.28, 0.08, 0.1, 0.12])
+    rates = {"vt": (112, 250), "narrow": (110, 290), "slow": (22, 60), "wide": (35, 92)}
+    rr = 60 / np.exp(rng.uniform(*np.log(rates.get(kind, (55, 115)))))
+    shape = beats.normal if kind in ("narrow", "slow") else beats.ectopic
+    if kind == "paced":
+        shape = _paced(shape, rng)
+    onset = rng.uniform(-3, 2.2) if kind in ("vt", "narrow") else -3
     stop = max(onset + 4.5 * rr, rng.uniform(3.5, 5.5))
-    usual, jitter = rng.uniform(0.55, 1.1), rng.choice([0.01, 0.03, 0.03 if ventricular else 0.15])
-    squeeze, widen = np.clip(0.55 / rr, 1, 1.8), rng.uniform(0.85, 1.2)
+    usual, jitter = rng.uniform(0.55, 1.1), rng.choice([0.01, 0.03, 0.04 if kind == "vt" else 0.15])
+    squeeze, widen = np.clip(0.55 / rr, 1, 1.8), rng.uniform(0.85, 1.2) if kind != "narrow" else 1
     window, t = np.zeros(WIDTH), -rng.uniform(0.5, 1.5)
     while t < 4.2:
-        offset, in_run = _TIME - t, onset <= t <= stop
-        if in_run:
+        offset = _TIME - t
+        if onset <= t <= stop:
             # Repolarisation shortens with the rate; the QRS complex does not.
             offset = offset + (squeeze - 1) * np.maximum(offset - 0.08, 0)
-        if in_run and ventricular and ectopic is not None:
-            window += rng.normal(1, 0.1) * _wave(track, ectopic, offset / widen, 0.12, 0.44)
+            window += rng.normal(1, 0.08) * shape(offset / widen)
         else:
-            window += rng.normal(1, 0.05) * _wave(track, normal, offset, min(0.22, rr / 3), 0.42)
+            window += rng.normal(1, 0.05) * beats.normal(offset)
         step = rr * rng.normal(1, jitter)
-        t += (
-            step
-            if onset <= t + step <= stop
-            else min(usual, max(onset - t, step) if t < onset else usual)
-        )
-    if not ventricular:
+        if not onset <= t + step <= stop:
+            step = min(usual, max(onset - t, step)) if t < onset else usual
+        t += step
+    if kind != "vt":
         return window, ORGANISED
-    return window, VT if rr > 0.32 else VENTRICULAR
+    return window, VT if rr > 0.3 else VENTRICULAR
 
 
-def standstill(track: Track, rng: Generator) -> tuple[Signal, int] | None:
+def standstill(beats: Beats, rng: Generator) -> tuple[Signal, int]:
     """Return a window whose QRS complexes stop, or have stopped. The P waves may go on."""
-    normal = _pick(track, "N", rng)
-    if normal is None:
-        return None
-    last, rr = rng.uniform(-3, 1.2), rng.uniform(0.5, 1.2)
-    size = np.ptp(_wave(track, normal, _TIME - 2, 0.1, 0.1))
-    atrial = rng.choice([0, 1]) * size * rng.uniform(0.04, 0.15)
+    shape = _paced(beats.ectopic, rng) if rng.random() < 0.2 else beats.normal
+    last, rr = rng.uniform(-3, 1.4), rng.uniform(0.5, 1.2)
+    size = np.ptp(shape(_TIME - 2))
+    atrial = rng.choice([0, 1]) * size * rng.uniform(0.04, 0.2)
     width, notch = rng.uniform(0.018, 0.035), rng.uniform(-0.8, 0.3)
     window = rng.normal(0, size * 10 ** rng.uniform(-2.7, -1.7), WIDTH)
     for t in np.arange(-rng.uniform(0, rr), 4.5, rr):
         if t < last:
-            window += _wave(track, normal, _TIME - t, 0.22, 0.42)
+            window += shape(_TIME - t)
         else:
-            phase = (_TIME - t + 0.16) / width
-            window += atrial * (np.exp(-(phase**2) / 2) + notch * np.exp(-((phase - 2) ** 2) / 2))
+            p_wave = _bell(_TIME, t - 0.16, width) + notch * _bell(
+                _TIME, t - 0.16 + 2 * width, width
+            )
+            window += atrial * p_wave
     return window, NO_QRS
 
 
@@ -94,13 +151,18 @@ def oscillation(rng: Generator) -> Signal:
 
 def fibrillation(rng: Generator) -> tuple[Signal, int]:
     """Return a window of VF or flutter."""
-    return oscillation(rng) + rng.uniform(0, 0.6) * oscillation(rng), VF
+    if rng.random() < 0.7:
+        return oscillation(rng) + rng.uniform(0, 0.8) * oscillation(rng), VF
+    hz = rng.uniform(4, 6.5) + rng.uniform(0.3, 1.3) * rng.normal(size=(rng.integers(1, 9), 1))
+    return np.sin(2 * np.pi * (hz * _TIME + rng.random(hz.shape))).sum(axis=0), VF
 
 
 def artefact(rng: Generator) -> Signal:
-    """Return hiss, a random walk, or the jumps of a loose electrode."""
-    kind = rng.integers(4)
+    """Return hiss, a random walk, slow swings, or the jumps of a loose electrode."""
+    kind = rng.integers(5)
     white = rng.normal(size=WIDTH)
+    if kind == 4:
+        return np.convolve(white, np.hanning(rng.integers(12, 60)), "same")
     if kind == 0:
         return np.asarray(white * np.exp(rng.uniform(0, 0.7) * _drift(rng, 10)))
     if kind == 1:

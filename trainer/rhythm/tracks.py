@@ -20,7 +20,6 @@ from monitor.analysis.resample import Resampler
 from monitor.analysis.rhythm.waveform import CLASSES
 from replay.aami import BEAT_CLASS
 from replay.readers import locate_record
-from replay.recording import Signal
 from replay.splits import DS1, PACED_TRAIN, SVDB_TRAIN
 
 ORGANISED, VT, VF, NO_QRS, NOISE = (1 << place for place in range(len(CLASSES)))
@@ -75,7 +74,7 @@ def load_tracks(data: Path) -> list[Track]:
     for record in (*DS1, *PACED_TRAIN, *SVDB_TRAIN):
         tracks += _beat_tracks(record, locate_record(record))
     for record in records_in(data / "vfdb") + records_in(data / "cudb"):
-        tracks += _rhythm_tracks(record, data / record)
+        tracks += read_tracks(record, data / record)
     for record, (kind, true) in icu_alarms(data).items():
         tracks.append(_icu_track(record, data / record, kind, true))
     return tracks
@@ -94,7 +93,7 @@ def _read(path: Path) -> list[tuple[NDArray[np.float32], NDArray[np.bool_]]]:
     for raw in record.p_signal.T:
         valid = np.isfinite(raw)
         index = np.arange(len(raw))
-        filled: Signal = np.interp(index, index[valid], raw[valid]) if valid.any() else 0.0 * index
+        filled = np.interp(index, index[valid], raw[valid]) if valid.any() else np.zeros(len(raw))
         resampled = Resampler(record.fs).feed(filled - filled[0])
         signal = np.convolve(resampled, SMOOTH, "same")[::2].astype(np.float32)
         lost = ~valid[(np.arange(len(signal)) * (record.fs / TRACK_RATE)).astype(np.intp)]
@@ -148,7 +147,8 @@ def _beat_tracks(record: str, path: Path) -> Iterator[Track]:
         yield Track(record, signal, allowed, beats, symbols)
 
 
-def _rhythm_tracks(record: str, path: Path) -> Iterator[Track]:
+def read_tracks(record: str, path: Path) -> Iterator[Track]:
+    """Yield each lead of a record that has rhythm annotations."""
     marks = _annotations(path)
     for lead, (signal, lost) in enumerate(_read(path)):
         allowed = np.full(len(signal), ORGANISED, np.uint8)
@@ -172,10 +172,28 @@ def _rhythm_tracks(record: str, path: Path) -> Iterator[Track]:
         yield Track(record, signal, allowed)
 
 
+def _repeats(signal: NDArray[np.float32]) -> NDArray[np.bool_]:
+    """Return where one cycle of 0.4 to 1.5 s recurs so faithfully that the signal is readable."""
+    size = 4 * TRACK_RATE
+    blocks = signal[: len(signal) // size * size].reshape(-1, size)
+    blocks = blocks - blocks.mean(axis=1, keepdims=True)
+    best = np.zeros(len(blocks))
+    for lag in range(round(0.4 * TRACK_RATE), round(1.5 * TRACK_RATE)):
+        early, late = blocks[:, :-lag], blocks[:, lag:]
+        power = (early**2 + late**2).sum(axis=1) + 1e-12
+        best = np.maximum(best, 2 * (early * late).sum(axis=1) / power)
+    good = best > 0.75
+    # One block can repeat by chance, or through a rhythmic artefact.
+    good[1:-1] &= good[2:] & good[:-2]
+    good[[0, -1]] = False
+    return np.pad(good.repeat(size), (0, len(signal) % size))
+
+
 def _icu_track(record: str, path: Path, kind: str, true: bool) -> Track:
     [(signal, lost)] = _read(path)
     ventricular = true and kind.startswith("Ventricular")
     allowed = np.full(len(signal), ORGANISED | NOISE, np.uint8)
+    allowed[_repeats(signal)] = ORGANISED
     last = allowed[-16 * TRACK_RATE :]
     if ventricular:
         allowed |= VENTRICULAR

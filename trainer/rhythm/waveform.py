@@ -18,20 +18,20 @@ _NOISE_RECORDS = ("nstdb/bw", "nstdb/em", "nstdb/ma")
 
 def configure(parser: argparse.ArgumentParser) -> None:
     """Add this recipe's options."""
-    configure_recipe(parser, "waveform", epochs=16)
+    configure_recipe(parser, "waveform", epochs=24)
 
 
 def main(args: argparse.Namespace) -> int:
     """Train and export."""
     tracks = load_tracks(data_folder("vfdb", "cudb", "icu-alarms"))
     noise = load_noise()
-    made_up = make_up(tracks, EPOCH, np.random.default_rng(args.seed))
 
     from trainer.export import export_keras
 
     for path, records in plan(args, [track.record for track in tracks]):
         chosen = [track for track in tracks if track.record in records]
-        examples = Examples(chosen, noise, made_up, np.random.default_rng(args.seed))
+        rng = np.random.default_rng(args.seed)
+        examples = Examples(chosen, noise, make_up(chosen, EPOCH, rng), rng)
         network, scores = fit(_network, _set_loss, examples.draw, args)
         trained_on = (*sorted(records), *_NOISE_RECORDS)
         info = ModelInfo(INPUT_KIND, (4 * FS, 0), CLASSES, trained_on, scores)
@@ -44,7 +44,7 @@ def _network() -> Any:
     from keras import Input, Model, layers
 
     x = window = Input((WIDTH, 1))
-    for channels, kernel in (16, 9), (16, 5), (32, 5), (32, 5), (48, 5):
+    for channels, kernel in (16, 9), (16, 5), (32, 5), (48, 5), (48, 5):
         x = layers.Conv1D(channels, kernel, strides=2, padding="same", use_bias=False)(x)
         x = layers.ReLU()(layers.BatchNormalization(momentum=0.9)(x))
     halves = [pool(6)(x) for pool in (layers.AveragePooling1D, layers.MaxPooling1D)]

@@ -14,9 +14,9 @@ from replay.recording import Signal
 
 # Sizes are against the patient's QRS complexes.
 _QUIET = 0.6
-_FINEST_VF = 0.08
-_DEAD = 0.005
-_DISPLACED, _DRIFTING, _RAIL = 0.7, 0.1, 2.0
+_FINEST_VF = 0.06
+_DEAD, _BLOCKED = 0.005, 0.015
+_DISPLACED, _DRIFTING, _RAIL = 0.65, 0.1, 2.0
 _SMALL, _TINY = 0.3, 0.15
 _UNKNOWN_QRS = 0.4
 """In mV, before any beat has been seen. In other units, the result is at worst `noise`."""
@@ -92,8 +92,9 @@ class Baseline:
         if self._sizes and self._levels:
             away = abs(verdict.level - self._levels[0])
             self._furthest = max(self._furthest, away, max(self._levels) - min(self._levels))
-            moving = drift > max(_DRIFTING * qrs, 3 * median(self._drifts))
-            if silent_s > 2.8 and moving and self._furthest > _DISPLACED * qrs:
+            moving = drift > max(_DRIFTING * qrs, 2 * median(self._drifts))
+            blocked = verdict.size < _BLOCKED * qrs and away < self._furthest / 2
+            if silent_s > 2.8 and (moving or blocked) and self._furthest > _DISPLACED * qrs:
                 return State.SETTLING
             dead = away > _DISPLACED * qrs and verdict.swing < _DEAD * qrs
             if dead or (away > _RAIL * qrs and verdict.swing < _FINEST_VF * qrs):

@@ -23,8 +23,8 @@ class VentricularFibrillation:
         recent = self._recent
         return "vf" in self._board.active and bool(recent) and recent[-1].ventricular > 0.5
 
-    def second(self, verdict: Verdict | None) -> None:
-        """Take the next verdict."""
+    def second(self, verdict: Verdict | None, conducting: bool = False) -> None:
+        """Take the next verdict. While the usual beats go on, what looks like VF is artefact."""
         recent, board = self._recent, self._board
         if verdict is None or verdict.ventricular < 0.3:
             recent.clear()
@@ -32,6 +32,8 @@ class VentricularFibrillation:
         recent.append(verdict)
         if "vf" in board.active:
             present = verdict.vf > 0.2
+        elif conducting:
+            present = False
         else:
             vf, vt = sum(v.vf for v in recent), sum(v.vt for v in recent)
             present = len(recent) == recent.maxlen and vf + vt > _SURE * len(recent) and vf > vt

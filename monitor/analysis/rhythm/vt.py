@@ -20,9 +20,10 @@ _HOLD_S = 4.0
 _LIKE = 0.85
 """A beat that correlates less with the dominant beat may be ventricular, whatever its label."""
 _UNLIKELY = 0.15
-_ENOUGH = 0.85
+_ENOUGH = 0.65
 """The beats' mean probability of V or F, plus the waveform's of VT, less the level of noise."""
 _PATIENCE = round(1.2 * FS)
+_CONDUCTING = 4 * FS
 _WAVES = 0.7
 _SMALLEST_WAVE = 0.05
 """Against the patient's QRS complexes."""
@@ -60,13 +61,17 @@ class VentricularTachycardia:
         self._noise = 0.0
         self._run: _Run | None = None
         self._example: Signal | None = None
-        self._conducted: deque[int] = deque([0], maxlen=4)
+        self._conducted: deque[int] = deque([-_CONDUCTING] * 4, maxlen=4)
         self._awaited: int | None = None
 
     @property
     def suspected(self) -> bool:
         """A run waits for the waveform's verdict."""
         return self._run is not None
+
+    def conducts(self, now: int) -> bool:
+        """Tell whether the patient's usual beats are still coming through."""
+        return now - self._conducted[-3] < _CONDUCTING and "vt" not in self._board.active
 
     def interrupt(self) -> None:
         """Forget the beats so far, because some may have gone unseen."""
@@ -106,10 +111,12 @@ class VentricularTachycardia:
         if len(beats) < limits.vt_beats:
             return
         bpm = 60 * FS * (len(beats) - 1) / max(beat.index - beats[0].index, 1)
-        others = sum(one.label in (Label.N, Label.S) for one in beats)
-        if bpm <= limits.vt_bpm or others > max(1, 0.3 * len(beats)):
+        others = [one.rr or 9 for one in beats if one.label in (Label.N, Label.S)]
+        if bpm <= limits.vt_bpm or len(others) > max(1, 0.3 * len(beats)):
             return
-        share = sum(map(_ventricular, beats)) / len(beats)
+        if any(rr * limits.vt_bpm > 60 for rr in others):
+            return  # an unusual beat that is not early is only the run's neighbour
+        share = (sum(map(_ventricular, beats)) - len(others)) / len(beats)
         if self._run is None or share > self._run.ventricular:
             self._run = _Run(share, bpm, beat)
         # Noise that has only just begun shows in the next verdict, so a run waits for that.

@@ -227,7 +227,7 @@ class Watch:
         shape = (
             verdict if not (verdict and suspect and self._baseline.is_too_fine(verdict)) else None
         )
-        self._vf.second(shape)
+        self._vf.second(shape, self._vt.conducts(self._now))
         if silence.state is State.RAIL:
             board.hold("lead_off", "Lead off: the signal sits at a rail", 1.5)
         silent = "asystole" in board.active and silence.state is State.QUIET
