@@ -12,7 +12,7 @@ INTERVALS = 64
 
 _LEAST = 32
 _EVERY = 6
-_ENTER, _LEAVE = 0.85, 0.03
+_ENTER, _LEAVE = 0.88, 0.04
 
 
 def network_input(intervals: Signal, ventricular: Signal) -> NDArray[np.float32]:
