@@ -3,7 +3,7 @@
 from monitor.alarms.board import Board
 from monitor.analysis.findings import FS, FoundBeat
 
-_WEIGHT = 0.35
+_WEIGHT, _SLOW_WEIGHT = 0.35, 0.1
 _ENTER, _LEAVE = 0.55, 0.3
 _HOLD_S = 2.0
 _DOUBTFUL_S = 8.0
@@ -19,6 +19,7 @@ class Noise:
         self._doubtful_s = 0.0
         self.level = 0.0
         """How much of the last few seconds was unreadable."""
+        self._lately = 0.0
         self.latest = 0.0
         """How likely it is that the last 2 s were."""
 
@@ -26,6 +27,11 @@ class Noise:
     def active(self) -> bool:
         """The alarm is on."""
         return "noise" in self._board.active
+
+    @property
+    def distrust(self) -> float:
+        """How much to doubt what looks like VT. Noise that comes in bursts is likely to return."""
+        return max(self.level, 1.5 * self._lately)
 
     def covers(self, beat: FoundBeat) -> bool:
         """Tell whether the alarm is on, or was at the beat's R peak."""
@@ -43,6 +49,7 @@ class Noise:
         """Take the next verdict. `blind` says that the beats are lost, whatever the cause."""
         self.latest = probability
         self.level += _WEIGHT * (probability - self.level)
+        self._lately += _SLOW_WEIGHT * (probability - self._lately)
         if blind or self._doubtful_s > _DOUBTFUL_S:
             self._board.hold("noise", "No beats can be made out", _HOLD_S)
         elif self.level > (_LEAVE if self.active else _ENTER):
@@ -52,5 +59,5 @@ class Noise:
 
     def clear(self) -> None:
         """End the alarm, because something else explains the signal."""
-        self.latest = self.level = self._doubtful_s = 0.0
+        self.latest = self.level = self._lately = self._doubtful_s = 0.0
         self._board.end("noise")

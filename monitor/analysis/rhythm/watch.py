@@ -239,7 +239,7 @@ class Watch:
             loud = suspect and not self._baseline.is_quiet(verdict)
             blind = silence.is_blind(self._now) and verdict.ventricular < 0.5
             noise.second(verdict.noise if loud else 0.0, blind and "vt" not in board.active)
-        self._vt.second(self._now, shape, noise.level, self._rate.bpm, self._baseline.qrs)
+        self._vt.second(self._now, shape, noise.distrust, self._rate.bpm, self._baseline.qrs)
         self._ectopy.second(self._vt.suspected)
         if self._af.present:
             board.hold("af", seconds=1)
