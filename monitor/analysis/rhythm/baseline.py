@@ -8,7 +8,7 @@ from statistics import median
 import numpy as np
 
 from monitor.analysis.findings import FS, FoundBeat, Sighting
-from monitor.analysis.rhythm.shapes import are_alike
+from monitor.analysis.rhythm.shapes import are_alike, broad_waves
 from monitor.analysis.rhythm.waveform import RATE, Verdict, Waveform
 from replay.recording import Signal
 
@@ -18,6 +18,7 @@ _FINEST_VF = 0.06
 _DEAD, _BLOCKED = 0.005, 0.015
 _DISPLACED, _DRIFTING, _RAIL = 0.65, 0.1, 2.0
 _SMALL, _TINY = 0.3, 0.15
+_SPIKE = 0.12
 _UNKNOWN_QRS = 0.4
 """In mV, before any beat has been seen. In other units, the result is at worst `noise`."""
 
@@ -52,6 +53,7 @@ class Baseline:
         self._drifts: deque[float] = deque(maxlen=15)
         self._full_sized: deque[int] = deque(maxlen=3)
         self._examples: list[Signal] | None = None
+        self._paced_share = 0.0
         self.forget_level()
 
     def forget_level(self) -> None:
@@ -67,6 +69,7 @@ class Baseline:
 
     def learn(self, beat: FoundBeat) -> None:
         """Take a readable beat."""
+        self._paced_share += 0.1 * (beat.paced - self._paced_share)
         self._sizes.append(beat.amplitude)
         self.qrs = sorted(self._sizes)[len(self._sizes) // 2]
 
@@ -78,8 +81,8 @@ class Baseline:
         """Tell whether the filtered signal is too small to hold a QRS complex."""
         return verdict.size < _QUIET * self.qrs
 
-    def state(self, verdict: Verdict, silent_s: float) -> State:
-        """Take the next verdict, given `silent_s` after the last beat."""
+    def state(self, verdict: Verdict, now: int, silent_s: float) -> State:
+        """Take the verdict at `now`, which is `silent_s` after the last beat."""
         drift = 0.0 if self._level is None else abs(verdict.level - self._level)
         self._level = verdict.level
         if silent_s < 2.5:
@@ -105,7 +108,9 @@ class Baseline:
             loudest = 4 * qrs
         fibrillating = verdict.ventricular > 0.5 and not self.is_too_fine(verdict)
         quiet = self.is_quiet(verdict) and verdict.swing < loudest and not fibrillating
-        return State.QUIET if quiet else State.BUSY
+        if quiet or self._holds_only_spikes(self._waveform.excerpt(now - 2 * FS, now, now)):
+            return State.QUIET
+        return State.BUSY
 
     def hides_beat(self, start: int, stop: int, now: int, size: float = math.inf) -> bool:
         """Tell whether something between two beats is as steep as a QRS complex.
@@ -114,26 +119,47 @@ class Baseline:
         """
         between = self._waveform.excerpt(start + round(0.45 * FS), stop - round(0.25 * FS), now)
         steepest = np.abs(between[4:] - between[:-4]).max(initial=0)
-        return bool(steepest > 0.55 * min(size, self.qrs))
+        return bool(steepest > 0.55 * min(size, self.qrs)) and not self._holds_only_spikes(between)
 
-    def is_p_wave(self, beat: FoundBeat) -> bool:
+    def is_false(self, beat: FoundBeat) -> bool:
         """Tell whether a beat is only what a detector finds once the QRS complexes have gone."""
-        if beat.amplitude < _SMALL * self.qrs:
+        small = beat.amplitude < _SMALL * self.qrs
+        if small or self._is_paced:
             doubtful = beat.certainty < 0.8 or beat.noise > 0.5
-            return self.looks_like_p_wave(beat, doubtful and beat.amplitude < _TINY * self.qrs)
-        self._full_sized.append(beat.index)
-        self._examples = None
+            if self.looks_false(beat, doubtful and beat.amplitude < _TINY * self.qrs, small):
+                return True
+        if not small:
+            self._full_sized.append(beat.index)
+            self._examples = None
         return False
 
-    def looks_like_p_wave(self, found: FoundBeat | Sighting, however_sharp: bool = False) -> bool:
-        """Tell whether a wave is small and blunt. After a drop in gain, the shape stays."""
+    def looks_false(
+        self, found: FoundBeat | Sighting, tiny: bool = False, small: bool = True
+    ) -> bool:
+        """Tell whether a wave is a pacing spike that did not capture, or a P wave.
+
+        A P wave is small, and blunt or `tiny`. After a drop in gain, the shape stays as it was.
+        """
         shape = self._waveform.around(found.index, found.due)
         peak = shape[3:-8]
         if len(self._sizes) < 5 or len(peak) < 8:
             return False
-        size, slope = np.ptp(peak), np.abs(np.diff(peak)).max() * RATE
-        if size > 1.3 * _SMALL * self.qrs or (slope > _BLUNT * size and not however_sharp):
+        if self._holds_only_spikes(shape):
+            return True
+        size = peak.max() - peak.min()
+        if not small or size > 1.3 * _SMALL * self.qrs:
+            return False
+        if np.abs(np.diff(peak)).max() * RATE > _BLUNT * size and not tiny:
             return False
         if self._examples is None:
             self._examples = [self._waveform.around(index, found.due) for index in self._full_sized]
         return not any(are_alike(shape, example) for example in self._examples)
+
+    @property
+    def _is_paced(self) -> bool:
+        return self._paced_share > 0.3
+
+    def _holds_only_spikes(self, signal: Signal) -> bool:
+        if not self._is_paced or len(signal) < RATE // 5:
+            return False
+        return bool(np.ptp(broad_waves(signal)) < _SPIKE * min(self.qrs, np.ptp(signal)))

@@ -18,11 +18,16 @@ def are_alike(first: Signal, second: Signal) -> bool:
     return bool((first @ second) ** 2 > _ALIKE**2 * (first @ first) * (second @ second))
 
 
+def broad_waves(signal: Signal) -> Signal:
+    """Return an excerpt without its baseline and its spikes."""
+    return np.convolve(np.pad(signal, len(_BROAD) // 2, "reflect"), _BROAD, "valid")
+
+
 def wave_times(signal: Signal, least: float) -> list[float]:
     """Return the second at which each broad wave begins, of those higher than `least`."""
     if len(signal) < RATE:
         return []
-    broad = np.convolve(np.pad(signal, len(_BROAD) // 2, "reflect"), _BROAD, "valid")
+    broad = broad_waves(signal)
     if -broad.min() > broad.max():
         broad = -broad
     high = max(least, 0.45 * np.quantile(broad, 0.95))

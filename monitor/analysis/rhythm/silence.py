@@ -37,6 +37,7 @@ class Silence:
         self.state = State.QUIET
         self._last_beat = self._sighted = self._silent_at = index
         self._alive = self._overloaded = False
+        self._disturbed_at: int | None = None
         self._stir(index)
 
     def is_blind(self, now: int) -> bool:
@@ -48,7 +49,7 @@ class Silence:
     def sight(self, sighting: Sighting) -> None:
         """Wait for the label of a likely beat that came inside the limit."""
         index = sighting.index
-        if index - self._last_beat > _SUSPECT and self._baseline.looks_like_p_wave(sighting):
+        if index - self._last_beat > _SUSPECT and self._baseline.looks_false(sighting):
             return
         self._sighted = index
         if index < self._stirred + self._asystole:
@@ -63,13 +64,15 @@ class Silence:
         )
         if sure and readable and index - last >= self._pause:
             self._raise_pause()
-        if index - self._stirred >= self._asystole:
+        # A verdict that came after this beat was stirred by the beat itself.
+        undisturbed = sure and (self._disturbed_at is None or self._disturbed_at > index)
+        if index - (last if undisturbed else self._stirred) >= self._asystole:
             self._raise_asystole()
         self._beats_since += 1
         if self._beats_since == _RECOVERED:
             self._board.end("asystole")
         self._last_beat, self.state = max(self._stirred, index), State.QUIET
-        self._overloaded = False
+        self._overloaded, self._disturbed_at = False, None
         self._stir(self._last_beat)
         return sure
 
@@ -77,9 +80,10 @@ class Silence:
         """Take the waveform's verdict. Anything large in its 2 s breaks the silence."""
         self._alive = verdict is not None and not verdict.still and verdict.ventricular < 0.5
         if verdict:
-            self.state = self._baseline.state(verdict, (now - self._last_beat) / FS)
+            self.state = self._baseline.state(verdict, now, (now - self._last_beat) / FS)
             self._overloaded |= self.state in (State.SETTLING, State.RAIL)
             if self.state in _AGO and now - _AGO[self.state] > self._stirred:
+                self._disturbed_at = self._disturbed_at or now
                 self._stir(now - _AGO[self.state])
         last, seen = self._last_beat, now - _SIGHTING_LAG
         overdue = self._stirred == last and seen - max(last, self._sighted) >= self._pause

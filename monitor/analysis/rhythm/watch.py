@@ -169,7 +169,7 @@ class Watch:
             self._silence.beat(found, readable=False)
             self._interrupt()
             return
-        if self._baseline.is_p_wave(found):
+        if self._baseline.is_false(found):
             return
         label, p = self._label(found)
         rr = None if self._last_beat is None else round((found.index - self._last_beat) / FS, 4)

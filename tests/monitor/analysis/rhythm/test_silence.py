@@ -48,8 +48,10 @@ def test_a_single_pause_is_no_high_alarm(length, names):
     assert watch(*standstill(length, hr=62)).names - {"brady"} == names
 
 
-def test_asystole_that_a_beat_has_just_ended_is_still_reported():
-    assert "asystole" in watch(*standstill(4.1)).names
+@pytest.mark.parametrize("onset", [20, 20.3, 20.6, 20.8])
+def test_asystole_that_a_beat_has_just_ended_is_still_reported(onset):
+    recording = patient(Episode(onset), Episode(4.1, condition=Condition.STANDSTILL), CALM)
+    assert len(watch(*recording).times("asystole")) == 1
 
 
 def test_p_waves_that_are_taken_for_beats_do_not_hide_asystole():
@@ -57,6 +59,16 @@ def test_p_waves_that_are_taken_for_beats_do_not_hide_asystole():
     signal[SILENT] += 0.18 * np.exp(-0.5 * ((TIME % 0.8 - 0.4) / 0.025) ** 2)
     waves = [found(t, amplitude=0.18) for t in np.arange(21, 29.5, 0.8)]
     outcome = watch(signal, beats + waves)
+    assert outcome.times("asystole")[0] < 25
+    assert not outcome.labels(20.1, 29.9)
+
+
+def test_pacing_spikes_that_do_not_capture_do_not_hide_asystole():
+    signal, beats = patient(Episode(20, "Q", rate=70), Episode(10, condition=Condition.STANDSTILL))
+    phase = TIME % 0.86 - 0.3
+    signal[SILENT] += 1.5 * np.exp(-0.5 * (phase / 0.02) ** 2) * np.cos(2 * np.pi * 25 * phase)
+    spikes = [found(t, "Q") for t in np.arange(20.9, 29.5, 0.86)]
+    outcome = watch(signal, beats + spikes)
     assert outcome.times("asystole")[0] < 25
     assert not outcome.labels(20.1, 29.9)
 
