@@ -10,6 +10,7 @@ import numpy as np
 from monitor.analysis.findings import FS, FoundBeat, Sighting
 from monitor.analysis.rhythm.shapes import are_alike, broad_waves
 from monitor.analysis.rhythm.waveform import RATE, Verdict, Waveform
+from monitor.events import Label
 from replay.recording import Signal
 
 # Sizes are against the patient's QRS complexes.
@@ -70,8 +71,10 @@ class Baseline:
     def learn(self, beat: FoundBeat) -> None:
         """Take a readable beat."""
         self._paced_share += 0.1 * (beat.paced - self._paced_share)
-        self._sizes.append(beat.amplitude)
-        self.qrs = sorted(self._sizes)[len(self._sizes) // 2]
+        # Beside large V beats, the patient's own could pass for P waves.
+        if beat.label is not Label.V or len(self._sizes) < 3:
+            self._sizes.append(beat.amplitude)
+            self.qrs = sorted(self._sizes)[(len(self._sizes) - 1) // 2]
 
     def is_too_fine(self, verdict: Verdict) -> bool:
         """Tell whether the signal is so small that, whatever its shape, it is not VF or noise."""

@@ -221,25 +221,25 @@ class Watch:
         board.events.append(Vitals(self._bed, board.t, board.at, hr, rhythm, quality))
 
     def _judge(self, verdict: Verdict | None) -> None:
-        board, silence, noise = self._board, self._silence, self._noise
-        silence.second(self._now, verdict)
-        suspect = verdict and verdict.organised < 0.9 and not verdict.still
-        shape = (
-            verdict if not (verdict and suspect and self._baseline.is_too_fine(verdict)) else None
-        )
+        self._silence.second(self._now, verdict)
+        if self._silence.state is State.RAIL:
+            self._board.hold("lead_off", "Lead off: the signal sits at a rail", 1.5)
+        # The network does not see size, so it would find VF in the ripple of a flat line.
+        shape = None if verdict is None or self._baseline.is_too_fine(verdict) else verdict
         self._vf.second(shape, self._vt.conducts(self._now))
-        if silence.state is State.RAIL:
-            board.hold("lead_off", "Lead off: the signal sits at a rail", 1.5)
-        silent = "asystole" in board.active and silence.state is State.QUIET
-        if silent or silence.state is State.RAIL or "vf" in board.active:
-            noise.clear()
+        self._judge_noise(verdict)
+        self._vt.second(self._now, shape, self._noise.distrust, self._rate.bpm, self._baseline.qrs)
+        self._ectopy.second(self._vt.suspected)
+        if self._af.present:
+            self._board.hold("af", seconds=1)
+
+    def _judge_noise(self, verdict: Verdict | None) -> None:
+        active, state = self._board.active, self._silence.state
+        if "vf" in active or state is State.RAIL or ("asystole" in active and state is State.QUIET):
+            self._noise.clear()
             self._rate.reset()
             self._af.reset()
         elif verdict and not verdict.still:
-            loud = suspect and not self._baseline.is_quiet(verdict)
-            blind = silence.is_blind(self._now) and verdict.ventricular < 0.5
-            noise.second(verdict.noise if loud else 0.0, blind and "vt" not in board.active)
-        self._vt.second(self._now, shape, noise.distrust, self._rate.bpm, self._baseline.qrs)
-        self._ectopy.second(self._vt.suspected)
-        if self._af.present:
-            board.hold("af", seconds=1)
+            noise = 0.0 if self._baseline.is_quiet(verdict) else verdict.noise
+            explained = verdict.ventricular > 0.5 or "vt" in active
+            self._noise.second(noise, self._silence.is_blind(self._now) and not explained)

@@ -73,6 +73,17 @@ def test_pacing_spikes_that_do_not_capture_do_not_hide_asystole():
     assert not outcome.labels(20.1, 29.9)
 
 
+def test_small_blunt_beats_between_large_v_beats_are_kept():
+    times = np.arange(0.5, 39, 0.75)
+    beats = [found(t, "VN"[n % 2], amplitude=(2, 0.4)[n % 2]) for n, t in enumerate(times)]
+    clock = np.arange(40 * FS) / FS
+    signal = np.random.default_rng(0).normal(0, 0.005, len(clock))
+    for beat in beats:
+        phase = (clock - beat.index / FS) / 0.025
+        signal += beat.amplitude * np.exp(-(phase**2) / 2) * (phase if beat.label == "V" else 1)
+    assert len(watch(signal, beats).beats) == len(beats)
+
+
 def test_a_drop_in_gain_is_not_asystole():
     signal, beats = patient(CALM, CALM)
     signal[seconds(20.5, 40)] *= 0.12
