@@ -6,7 +6,7 @@ from scipy.signal import butter, resample_poly, sosfilt
 
 from monitor.analysis.findings import FS
 from replay.recording import Signal
-from trainer.beats.library import Patient, noises
+from trainer.beats.library import Patient, Q, noises
 from trainer.beats.strip import Strip, log_uniform
 
 Rng = np.random.Generator
@@ -45,6 +45,20 @@ def stretch(strip: Strip, rng: Rng) -> Strip:
     return Strip(signal, np.round(strip.beats * up / 20).astype(np.intp), strip.labels)
 
 
+def reshape(strip: Strip, rng: Rng) -> Strip:
+    """Add an echo, which gives every wave another shape but keeps how the beats differ.
+
+    A network that sees only the training patients' own shapes learns to recognise the patients.
+    """
+    if rng.random() < 0.5 or Q in strip.labels:
+        return strip
+    delay = int(rng.choice([-1, 1]) * rng.integers(3, 16))
+    signal = strip.signal - strip.signal[0]
+    return Strip(
+        signal + rng.uniform(-0.5, 0.9) * np.roll(signal, delay), strip.beats, strip.labels
+    )
+
+
 def disturb(strip: Strip, rng: Rng, noisy: float) -> Strip:
     """Add the faults of real recordings. `noisy` is the chance of heavy noise."""
     size = strip.qrs_size
@@ -67,7 +81,8 @@ def disturb(strip: Strip, rng: Rng, noisy: float) -> Strip:
         for moment in rng.integers(len(signal), size=rng.integers(1, 4)):
             gain = rng.choice([-1, 1]) * rng.choice([1, log_uniform(rng, 0.15, 6)], p=[0.3, 0.7])
             signal[moment:] = (signal[moment:] - signal[moment] * rng.integers(2)) * gain
-    return Strip(_front_end(signal, rng), strip.beats, strip.labels, np.sqrt(np.abs(power)))
+    signal = _front_end(signal, rng, paced=Q in strip.labels)
+    return Strip(signal, strip.beats, strip.labels, np.sqrt(np.abs(power)))
 
 
 def _noise(kind: str, length: int, rng: Rng) -> Signal:
@@ -117,11 +132,12 @@ def _t_waves(strip: Strip, rng: Rng) -> Signal:
     return height * result[: len(strip.signal)]
 
 
-def _front_end(signal: Signal, rng: Rng) -> Signal:
+def _front_end(signal: Signal, rng: Rng, paced: bool) -> Signal:
     if rng.random() < 0.35:
         cutoff = log_uniform(rng, 0.3, 1.2)
         signal = sosfilt(butter(rng.integers(1, 3), cutoff, "high", fs=FS, output="sos"), signal)
-    if rng.random() < 0.3:
+    # Without its spike a paced beat is a bundle branch block, and must not be learned as Q.
+    if rng.random() < 0.35 and not paced:
         cutoff = rng.uniform(22, 50)
         signal = sosfilt(butter(rng.integers(2, 5), cutoff, fs=FS, output="sos"), signal)
     return signal

@@ -11,11 +11,18 @@ from numpy.typing import NDArray
 from monitor.analysis.beats.context import CONTEXT_CLASSES
 from trainer.balancing import balance
 from trainer.beats.examples import Table, select
-from trainer.beats.fitting import fit, small_network
-from trainer.beats.library import TRAINING_RECORDS, UNKNOWN, F, N, V
+from trainer.beats.fitting import convolved, fit, small_network
+from trainer.beats.library import NOT_A_BEAT, TRAINING_RECORDS, UNKNOWN, F, N, Q, S, V
 from trainer.beats.strips import Origin
 
-BALANCINGS = ("none", "weights", "undersample", "oversample", "smote")
+BALANCINGS = ("none", "shift", "weights", "undersample", "oversample", "smote")
+"""``shift`` trains as ``none`` does, and then raises the odds of S."""
+
+_S_SHIFT = 0.9
+_BEAT_SHIFT = 1.3
+"""The examples hold far more false candidates than a patient gives, so their odds are lowered."""
+
+_CONVOLUTIONS = ((20, 6, 2), (32, 4, 2), (32, 4, 2))
 
 
 def train_classifier(
@@ -27,13 +34,17 @@ def train_classifier(
     odds = _odds(table)
     if balancing == "weights":
         odds *= np.bincount(table["label"], odds)[table["label"]] ** -0.25
-    elif balancing != "none":
+    elif balancing not in ("none", "shift"):
         drawn = np.random.default_rng(seed).choice(len(odds), len(odds) // 4, p=odds / odds.sum())
         parts = [column[drawn].reshape(len(drawn), -1) for column in (wave, features, target)]
         rows, _, _ = balance(np.hstack(parts), table["label"][drawn], balancing, seed)
         flat, features, target = np.split(rows, np.cumsum([p.shape[1] for p in parts[:2]]), axis=1)
         wave, odds = flat.reshape(-1, *wave.shape[1:]), np.ones(len(rows))
-    return fit_classifier((wave, features, target), odds, steps, seed, checkpoint)
+    network = fit_classifier((wave, features, target), odds, steps, seed, checkpoint)
+    shifts = np.zeros(len(CONTEXT_CLASSES), np.float32)
+    shifts[[S, NOT_A_BEAT]] = _S_SHIFT * (balancing == "shift"), -_BEAT_SHIFT
+    network.layers[-1].bias.assign_add(shifts)
+    return network
 
 
 def fit_classifier(
@@ -43,15 +54,36 @@ def fit_classifier(
     seed: int,
     checkpoint: Path | None = None,
 ) -> Any:
-    """Return a network fitted to (wave, features, target) rows."""
+    """Return a network fitted to (wave, features, target) rows.
+
+    Even and odd seeds get different designs, whose mistakes partly cancel in an average.
+    """
     keras.utils.set_random_seed(seed)
     wave, features, _ = columns
-    convolutions = ((20, 6, 2), (32, 4, 2), (32, 4, 2))
-    network = small_network(
-        wave.shape[1:], features.shape[1], len(CONTEXT_CLASSES), convolutions, 96, dropout=0.15
-    )
-    fit(network, columns, odds, _loss, steps, seed, checkpoint, jitter=0.1)
+    look = _look_whole if seed % 2 else _look_relative
+    network = small_network(wave.shape[1:], features.shape[1], len(CONTEXT_CLASSES), look, 0.15)
+    fit(network, columns, odds, _loss, steps, seed, checkpoint, jitter=0.2)
     return network
+
+
+def _look_whole(wave: Any) -> list[Any]:
+    """See every channel, but only most of the time, so that timing must be learned too."""
+    return [_at_times_blind(convolved(wave, _CONVOLUTIONS, 64), 0.2)]
+
+
+def _look_relative(wave: Any) -> list[Any]:
+    """See how the beat differs from the dominant one, and little of what either looks like.
+
+    A few noisy numbers can tell wide from narrow or paced, but not one patient from another.
+    """
+    differences = keras.ops.stack([wave[..., 2], wave[..., 3] - wave[..., 1]], axis=-1)
+    glimpse = convolved(wave[:, 8:80, :2], ((12, 6, 3), (16, 4, 2)), 8, "tanh")
+    glimpse = _at_times_blind(keras.layers.GaussianNoise(0.3)(glimpse), 0.3)
+    return [convolved(differences, _CONVOLUTIONS, 64), glimpse]
+
+
+def _at_times_blind(summary: Any, chance: float) -> Any:
+    return keras.layers.Dropout(chance, noise_shape=(None, 1))(summary)
 
 
 def _odds(table: Table) -> NDArray[np.float64]:
@@ -59,6 +91,7 @@ def _odds(table: Table) -> NDArray[np.float64]:
     group = (table["record"] * 8 + table["label"]) * 4 + table["origin"]
     crowd = np.bincount(group)[group]
     odds = np.where(table["label"] == N, table["chance"] ** -0.75, (1 + crowd / 500) ** -0.5)
+    odds *= np.select([table["label"] == F, table["label"] == Q], [2.0, 0.8], 1.0)
     return np.asarray(odds * np.where(table["origin"] == Origin.SPLICED, 0.6, 1.0))
 
 

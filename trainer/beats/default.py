@@ -20,8 +20,8 @@ from trainer.beats.library import NOISE_RECORDS
 from trainer.beats.options import add_training_options, training_records, work_file
 from trainer.export import export_keras
 
-STRIPS = 40
-BALANCING = "none"
+STRIPS = 50
+BALANCING = "shift"
 
 _SETTINGS = ("strips", "steps", "members", "balancing", "seed")
 
@@ -45,13 +45,18 @@ def examples(args: argparse.Namespace) -> Table:
     """Return the examples that the options describe, from the cache if they are there."""
     records, gate = training_records(args), shipped_model("gate")
     return cached(
-        work_file(args, "beats", gate_digest()),
+        work_file(args, "beats", _gate_digest()),
         lambda: beat_examples(records, args.strips, args.seed, gate),
     )
 
 
-def gate_digest() -> str:
-    """Return what tells one gate from another: the examples depend on it."""
+def checkpoint_file(args: argparse.Namespace, variant: str, *run: int) -> Path:
+    """Return where one network's training is kept."""
+    trained_as = "none" if variant == "shift" else variant
+    return work_file(args, "weights", _gate_digest(), trained_as, args.steps, *run)
+
+
+def _gate_digest() -> str:
     return hashlib.sha256(shipped_model("gate").path.read_bytes()).hexdigest()
 
 
@@ -60,7 +65,7 @@ def main(args: argparse.Namespace) -> int:
     table = examples(args)
     members = []
     for seed in range(args.seed, args.seed + max(1, args.members)):
-        checkpoint = work_file(args, "weights", gate_digest(), args.balancing, args.steps, seed)
+        checkpoint = checkpoint_file(args, args.balancing, seed)
         members.append(train_classifier(table, args.balancing, args.steps, seed, checkpoint))
     window = -int(WINDOW[0]), int(WINDOW[-1]) + 1
     info = ModelInfo(CONTEXT_KIND, window, CONTEXT_CLASSES, (*args.records, *NOISE_RECORDS))

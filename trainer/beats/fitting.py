@@ -11,29 +11,30 @@ from numpy.typing import NDArray
 from rich.progress import track
 
 _BATCH = 256
+_WIDTH = 96
+
+
+def convolved(
+    wave: Any, convolutions: Sequence[tuple[int, int, int]], size: int, activation: str = "relu"
+) -> Any:
+    """Return `size` numbers that sum up a wave. Each convolution is (filters, length, stride)."""
+    for filters, length, stride in convolutions:
+        wave = keras.layers.Conv1D(filters, length, stride, activation="relu")(wave)
+    return keras.layers.Dense(size, activation=activation)(keras.layers.Flatten()(wave))
 
 
 def small_network(
     wave_shape: Sequence[int],
     features: int,
     outputs: int,
-    convolutions: Sequence[tuple[int, int, int]],
-    width: int,
+    look: Callable[[Any], list[Any]],
     dropout: float,
 ) -> Any:
-    """Return a network of a wave and a vector that gives logits.
-
-    Each convolution is (filters, length, stride).
-    """
+    """Return a network of a wave and a vector that gives logits. `look` sums up the wave."""
     layers = keras.layers
     wave, vector = keras.Input(wave_shape, name="wave"), keras.Input((features,), name="features")
-    x = wave
-    for filters, length, stride in convolutions:
-        x = layers.Conv1D(filters, length, stride, activation="relu")(x)
-    x = layers.Dense(width * 2 // 3, activation="relu")(layers.Flatten()(x))
-    y = layers.Dense(width, activation="relu")(vector)
-    x = layers.Dropout(dropout)(layers.Concatenate()([x, y]))
-    x = layers.Dense(width, activation="relu")(x)
+    x = layers.Concatenate()([*look(wave), layers.Dense(_WIDTH, activation="relu")(vector)])
+    x = layers.Dense(_WIDTH, activation="relu")(layers.Dropout(dropout)(x))
     return keras.Model([wave, vector], layers.Dense(outputs)(x))
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from monitor.analysis.beats.front import FAR, GATE_KIND, GATE_LAG, GATE_OUTPUTS, NEAR
 from monitor.analysis.model import ModelInfo
 from trainer.beats.examples import cached, gate_examples, select
-from trainer.beats.fitting import averaged, fit, small_network
+from trainer.beats.fitting import averaged, convolved, fit, small_network
 from trainer.beats.library import NOISE_RECORDS, NOT_A_BEAT, UNKNOWN, F, V
 from trainer.beats.options import add_training_options, training_records, work_file
 from trainer.export import export_keras
@@ -37,8 +37,7 @@ def main(args: argparse.Namespace) -> int:
     target = np.stack((np.column_stack(truths), np.column_stack(weights)), axis=1)
 
     keras.utils.set_random_seed(args.seed)
-    convolutions = ((16, 8, 2), (32, 5, 2), (32, 5, 2), (48, 4, 2))
-    network = small_network((len(NEAR), 1), len(FAR), 3, convolutions, width=96, dropout=0.05)
+    network = small_network((len(NEAR), 1), len(FAR), len(GATE_OUTPUTS), _look, dropout=0.05)
     columns = table["wave"], table["features"], target.astype(np.float32)
     odds = table["chance"] ** -0.5 * np.where(label == UNKNOWN, 0.3, 1)
     checkpoint = work_file(args, "gate-weights", args.steps)
@@ -49,6 +48,10 @@ def main(args: argparse.Namespace) -> int:
     export_keras(averaged([network], "sigmoid"), args.out, info, example)
     print(f"Wrote {args.out}")
     return 0
+
+
+def _look(wave: Any) -> list[Any]:
+    return [convolved(wave, ((16, 8, 2), (32, 5, 2), (32, 5, 2), (48, 4, 2)), 64)]
 
 
 def _loss(target: Any, logits: Any) -> Any:

@@ -20,7 +20,7 @@ class Step(NamedTuple):
 
 
 _EPISODES = ("S", "V", "F", "S pattern", "V pattern", "S run", "V run", "pause", "rate", "escape")
-_COMMONNESS = np.array([1.0, 0.8, 1.1, 0.6, 0.4, 1.0, 0.7, 0.45, 0.5, 0.08])
+_COMMONNESS = np.array([1.0, 0.8, 1.1, 0.8, 0.4, 1.0, 0.7, 0.45, 0.5, 0.08])
 
 
 class Rhythm:
@@ -28,7 +28,7 @@ class Rhythm:
 
     def __init__(self, rng: np.random.Generator) -> None:
         self._rng = rng
-        self.base = str(rng.choice(["N", "A", "Q"], p=[0.68, 0.22, 0.1]))
+        self.base = str(rng.choice(["N", "A", "Q"], p=[0.69, 0.22, 0.09]))
         extreme = rng.random() < 0.15
         self._rr = log_uniform(rng, 0.2, 3.0) if extreme else log_uniform(rng, 0.5, 1.7)
         if self.base != "N":

@@ -85,7 +85,7 @@ class _Heart:
         elif rng.random() < (0.7 if change < 0.25 else 0.1):
             self._ectopic = ventricular_beat(rng)[None] * log_uniform(rng, 0.6, 2)
         self._sinus_p = self._p_wave * rng.choice([1, rng.uniform(0.2, 1.6)])
-        strength = rng.choice([rng.uniform(-1.2, 0.6), rng.uniform(0.6, 1.5)], p=[0.7, 0.3])
+        strength = rng.choice([rng.uniform(-1.2, 0.6), rng.uniform(0.6, 1.5)], p=[0.6, 0.4])
         self._ectopic_p = strength * _warp(self._p_wave, rng.uniform(0.7, 1.15), rng.normal(0, 5))
         self._width = rng.choice([1, log_uniform(rng, 0.7, 1.5)])
         usual, unusual = (bank.mean(axis=0)[105:156] for bank in (self._normal, self._ectopic))
@@ -110,7 +110,7 @@ class _Heart:
         size = np.ptp(wave[105:156])
         onset = int(np.clip(np.argmax(np.abs(wave) > 0.12 * size) - rng.integers(0, 14), 85, 122))
         tail = rng.uniform(-0.3, 0.15) * np.exp(-np.arange(12) / rng.uniform(1, 5))
-        pulse = np.convolve([1, *tail], np.hanning(rng.integers(3, 9)))
+        pulse = np.convolve([1, *tail], np.hanning(rng.integers(3, 8)))
         spike = np.zeros(len(TIME))
         spike[onset : onset + len(pulse)] = pulse / pulse.max() * rng.choice([-1, 1])
         return spike * size * log_uniform(rng, 0.08, 2), wave

@@ -6,7 +6,7 @@ from enum import IntEnum
 import numpy as np
 
 from monitor.analysis.findings import FS
-from trainer.beats.augment import disturb, excerpt, stretch
+from trainer.beats.augment import disturb, excerpt, reshape, stretch
 from trainer.beats.library import N, V, fold_of, patient
 from trainer.beats.splice import can_splice, splice
 from trainer.beats.strip import Strip
@@ -35,8 +35,9 @@ def strips_of(
             own = can_splice(subject, V) and rng.random() < 0.7
             donor = subject if own else donors[rng.integers(len(donors))]
             strip = splice(subject, donor, seconds, rng)
-            yield Origin.SPLICED, disturb(strip, rng, 0.6 * noisy)
+            yield Origin.SPLICED, disturb(reshape(strip, rng), rng, 0.6 * noisy)
         else:
-            yield Origin.VARIED, disturb(stretch(excerpt(subject, seconds, rng), rng), rng, noisy)
+            strip = stretch(excerpt(subject, seconds, rng), rng)
+            yield Origin.VARIED, disturb(reshape(strip, rng), rng, noisy)
     nothing = np.empty(0, dtype=np.intp)
     yield Origin.SPLICED, disturb(Strip(np.zeros(round(seconds * FS)), nothing, nothing), rng, 0.7)

@@ -16,12 +16,12 @@ from monitor.scoring import Comparison, compare, read_reference
 from replay.readers import locate_record
 from replay.splits import PACED_TRAIN
 from trainer.beats.classifier import BALANCINGS, train_classifier
-from trainer.beats.default import BALANCING, STRIPS, examples, gate_digest
+from trainer.beats.default import BALANCING, STRIPS, checkpoint_file, examples
 from trainer.beats.examples import Table, select
 from trainer.beats.fitting import predict
 from trainer.beats.library import FOLDS, NOT_A_BEAT, TRAINING_RECORDS, N, Q, fold_of
 from trainer.beats.mistakes import plot_mistakes
-from trainer.beats.options import add_training_options, work_file
+from trainer.beats.options import add_training_options
 from trainer.beats.strips import Origin
 
 RESULT_FORMAT = 1
@@ -80,7 +80,7 @@ def _held_out(
                 BALANCING if variant == NO_WAIT else variant,
                 args.steps,
                 seed,
-                work_file(args, "fold", gate_digest(), variant, args.steps, seed, fold),
+                checkpoint_file(args, variant, seed, fold),
             )
             logits[held] = predict(network, whole["wave"][held], whole["features"][held])
     return logits

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from monitor.analysis.beats.detector import Detection
 from monitor.analysis.beats.front import Front, Inputs
@@ -12,7 +13,9 @@ from monitor.analysis.beats.templates import (
     T_WAVE,
     WINDOW,
     Templates,
+    Trait,
     detrending,
+    dot,
     norm,
     qrs_of,
 )
@@ -33,6 +36,8 @@ _SHIFTED_QRS = (_SHIFTS[:, None] + WINDOW[QRS]).ravel()
 _FLATTEN = detrending(len(WINDOW))
 _FLATTEN_P = detrending(P_WAVE.stop - P_WAVE.start)
 _FLATTEN_T = detrending(T_WAVE.stop - T_WAVE.start)
+_QRST = slice(QRS.start, T_WAVE.stop - 8)
+_FLATTEN_QRST = detrending(_QRST.stop - _QRST.start)
 _QUARTILES = np.array([0.25, 0.5, 0.75])
 
 _SPIKE_BINS, _SPIKE_BIN = 10, 9
@@ -58,7 +63,7 @@ class Context:
 
     def __init__(self) -> None:
         self._intervals = Intervals()
-        self._templates = Templates(traits=7 + _SPIKE_BINS)
+        self._templates = Templates(traits=Trait.SPIKES + _SPIKE_BINS)
         self._measures = Trail(32, _MEASURES)
         self._dominant: tuple[Signal, float] | None = None
 
@@ -94,72 +99,90 @@ class Context:
         qrs = qrs_of(waves)
         size = norm(qrs)
         spikes = _spikes(front, centres, size)
-        traits = np.column_stack(
-            (np.log(size), sign, timing.interval, timing.lateness, timing.pause, certainty, noise)
-        )
-        traits[traits != traits] = 0
-        on_time = 0.02 + 1 / (1 + np.exp(-25 * (traits[:, 3] + 0.08)))
+        lateness = _known(timing.lateness)
+        traits = np.array(
+            (
+                np.log(size),
+                sign,
+                _known(timing.interval),
+                lateness,
+                _known(timing.pause),
+                certainty,
+                noise,
+                1 - supraventricular,
+            )
+        ).T
+        on_time = 0.02 + 1 / (1 + np.exp(-25 * (lateness + 0.08)))
         merits = (supraventricular + 0.02) * on_time * certainty**2 * (1.05 - noise)
-        kinds = self._templates.compare(
+        dominant, kin, peers, ectopic, neighbours, seen = self._templates.compare(
             waves / size[:, None],
             qrs / size[:, None],
             np.concatenate((traits, spikes), axis=1),
             merits,
         )
-        dominant_size = np.exp(kinds.dominant_traits[:, 0])
-        self._dominant = kinds.dominant[-1], dominant_size[-1]
+        log_size = dominant.traits[:, Trait.SIZE]
+        self._dominant = dominant.wave[-1], np.exp(log_size[-1])
 
-        wave, likeness = _align(front, centres, kinds.dominant)
-        wave /= dominant_size[:, None]
-        gain = traits[:, 0] - kinds.dominant_traits[:, 0]
+        wave, likeness = _align(front, centres, dominant.wave)
+        gain = traits[:, Trait.SIZE] - log_size
         # The same shape at another size or upside down is a change of gain, not of the heart.
         rescaled = (np.abs(likeness) > 0.96) & ((np.abs(gain) > 0.5) | (likeness < 0))
-        turn = np.where(rescaled, np.sign(likeness), 1.0)
-        wave *= np.where(rescaled, turn * np.exp(-gain), 1.0)[:, None]
-        kin = kinds.kin * (turn * np.where(rescaled, 1.0, np.exp(gain)))[:, None]
-        difference = wave - kinds.dominant
+        scale = np.where(rescaled, np.sign(likeness), np.exp(gain))[:, None]
+        wave *= scale / size[:, None]
+        peer = peers.wave * scale
+        difference = wave - dominant.wave
+        other = ectopic.wave * np.exp(ectopic.traits[:, Trait.SIZE] - log_size)[:, None]
 
-        measures = _measure(wave, kinds.dominant, difference, likeness, gain, certainty, noise)
+        measures = _measure(wave, dominant.wave, difference, likeness, gain, certainty, noise)
         past = self._measures.extend(measures)
         usual = quantiles(past[:, :, :4].transpose(0, 2, 1).reshape(-1, 32), _QUARTILES)
         usual = usual.reshape(len(beats), 4, 3)
-        features = np.column_stack(
-            (
-                timing.features,
-                past[:, -4:].reshape(len(beats), -1),
-                mean(past[:, -8:], 0.0),
-                usual.reshape(len(beats), -1),
-                2 * (measures[:, :4] - usual[:, :, 1]),
-                np.arctanh(0.998 * kinds.neighbours) - 2,
-                np.log(kinds.kin_share + 0.01) + 1,
-                2 * kinds.dominant_share,
-                np.arcsinh(5 * (traits[:, 0] - kinds.kin_traits[:, 0])),
-                np.arcsinh(6 * (timing.interval - kinds.dominant_traits[:, 2])),
-                np.arcsinh(6 * kinds.kin_traits[:, 3:5]),
-                2 * kinds.kin_traits[:, 5:7],
-                np.arcsinh(6 * kinds.dominant_traits[:, 3]),
-                spikes,
-                kinds.kin_traits[:, 7:],
-                2 * np.exp(kinds.seen / -6),
-                interval != interval,
-                timing.ahead,
-                next_certainty,
-                next_certainty > 0,
-            )
-        ).astype(np.float32)
-        features[features != features] = 0
-        upright = np.where(kinds.dominant_traits[:, 1] < 0, -8.0, 8.0)[:, None, None]
-        channels = np.stack((wave, kinds.dominant, 1.5 * difference, kin), axis=2) * upright
-        inputs = np.arcsinh(channels.astype(np.float32)), features.clip(-6, 6)
+        singles = (
+            np.log(kin.share + 0.01) + 1,
+            np.log(peers.share + 0.01) + 2,
+            np.log(ectopic.share + 0.002) + 4,
+            2 * dominant.share,
+            np.arcsinh(5 * (traits[:, Trait.SIZE] - kin.traits[:, Trait.SIZE])),
+            np.arcsinh(6 * (timing.interval - dominant.traits[:, Trait.INTERVAL])),
+            np.arcsinh(6 * dominant.traits[:, Trait.LATENESS]),
+            np.arcsinh(6 * (peers.traits[:, Trait.PAUSE])),
+            *_p_wave(peer, dominant.wave),
+            *_blend(difference, other - dominant.wave, ectopic.share > 0.001),
+            2 * np.exp(seen / -6),
+            interval != interval,
+        )
+        blocks = (
+            timing.features,
+            past[:, -4:].reshape(len(beats), -1),
+            mean(past[:, -8:], 0.0),
+            usual.reshape(len(beats), -1),
+            2 * (measures[:, :4] - usual[:, :, 1]),
+            np.arctanh(0.998 * neighbours) - 2,
+            np.arcsinh(6 * kin.traits[:, Trait.LATENESS : Trait.CERTAINTY]),
+            2 * kin.traits[:, Trait.CERTAINTY : Trait.VENTRICULAR],
+            spikes,
+            kin.traits[:, Trait.SPIKES :],
+            np.array(singles).T,
+            timing.ahead,
+            np.array((next_certainty, next_certainty > 0)).T,
+        )
+        features = _known(np.concatenate(blocks, axis=1).clip(-6, 6)).astype(np.float32)
+        channels = np.array((wave, dominant.wave, 1.5 * difference, peer), np.float32)
+        channels *= np.where(dominant.traits[:, Trait.SIGN, None] < 0, -8, 8)
+        inputs = np.arcsinh(channels.transpose(1, 2, 0), order="C"), features
         amplitude = np.ptp(waves[:, QRS], axis=1)
-        return Described(inputs, likeness, traits[:, 3], amplitude, kinds.seen)
+        return Described(inputs, likeness, lateness, amplitude, seen)
+
+
+def _known(values: Signal) -> Signal:
+    return np.where(values == values, values, 0)
 
 
 def _spikes(front: Front, centres: Indices, size: Signal) -> Signal:
     """Return how sharp the signal is at each moment before and in the QRS, as pacing makes it."""
     sharp = np.abs(front.raw.windows(centres, _SPIKE_WINDOW) @ _SHARPEN)
     peaks = sharp.reshape(len(centres), _SPIKE_BINS, _SPIKE_BIN).max(axis=2)
-    result: Signal = np.log1p(200 * peaks / size[:, None]) - 1
+    result: Signal = 1.5 * np.log1p(300 * peaks / size[:, None]) - 1
     return result
 
 
@@ -167,14 +190,10 @@ def _align(front: Front, centres: Indices, dominant: Signal) -> tuple[Signal, Si
     """Return each beat shifted to fit its dominant beat best, and their correlation."""
     target = qrs_of(dominant)
     shifted = front.smooth.windows(centres, _SHIFTED_QRS).reshape(len(centres), len(_SHIFTS), -1)
-    best = np.abs(np.einsum("bsi,bi->bs", shifted, target)).argmax(axis=1)
+    best = np.abs(dot(shifted, target[:, None])).argmax(axis=1)
     wave = front.smooth.windows(centres + _SHIFTS[best], WINDOW) @ _FLATTEN
-    return wave, _correlation(qrs_of(wave), target)
-
-
-def _correlation(first: Signal, second: Signal) -> Signal:
-    result: Signal = np.einsum("bi,bi->b", first, second) / (norm(first) * norm(second))
-    return result
+    qrs = qrs_of(wave)
+    return wave, dot(qrs, target) / (norm(qrs) * norm(target))
 
 
 def _measure(
@@ -187,17 +206,35 @@ def _measure(
     noise: Signal,
 ) -> Signal:
     """Return how far each part of each beat is from the dominant beat's."""
-    p_wave, usual_p = wave[:, P_WAVE] @ _FLATTEN_P, dominant[:, P_WAVE] @ _FLATTEN_P
-    return np.column_stack(
-        (
-            np.log(norm(qrs_of(difference)) + 0.02) + 1.5,
-            np.log(norm(p_wave - usual_p) / (norm(usual_p) + 0.01) + 0.05),
-            np.arctanh(0.98 * _correlation(p_wave, usual_p)) - 0.5,
-            np.log(norm(difference[:, T_WAVE] @ _FLATTEN_T) + 0.02) + 2,
-            np.arctanh(0.998 * likeness) - 2,
-            np.arcsinh(4 * gain),
-            np.log(norm(p_wave) + 0.01) + 2,
-            np.log(1.01 - certainty) / 2 + 2,
-            2 * noise,
-        )
+    p_distance, p_likeness, p_size = _p_wave(wave, dominant)
+    columns = (
+        np.log(norm(qrs_of(difference)) + 0.02) + 1.5,
+        p_distance,
+        p_likeness,
+        np.log(norm(difference[:, T_WAVE] @ _FLATTEN_T) + 0.02) + 2,
+        np.arctanh(0.998 * likeness) - 2,
+        np.arcsinh(4 * gain),
+        p_size,
+        np.log(1.01 - certainty) / 2 + 2,
+        2 * noise,
     )
+    return np.array(columns).T
+
+
+def _p_wave(wave: Signal, dominant: Signal) -> tuple[Signal, Signal, Signal]:
+    """Return the P wave's distance from the dominant beat's, their correlation, and its size."""
+    own, usual = wave[:, P_WAVE] @ _FLATTEN_P, dominant[:, P_WAVE] @ _FLATTEN_P
+    size, usual_size = norm(own), norm(usual)
+    return (
+        np.log(norm(own - usual) / (usual_size + 0.01) + 0.05),
+        np.arctanh(0.98 * dot(own, usual) / (size * usual_size)) - 0.5,
+        np.log(size + 0.01) + 2,
+    )
+
+
+def _blend(difference: Signal, ectopy: Signal, known: NDArray[np.bool]) -> tuple[Signal, Signal]:
+    """Return how far a beat has gone from the dominant towards the ectopic, and how directly."""
+    own, whole = (each[:, _QRST] @ _FLATTEN_QRST for each in (difference, ectopy))
+    reach = norm(whole) + 0.05
+    along = dot(own, whole) * known / reach
+    return np.arcsinh(4 * along / reach), 3 * along / (norm(own) + 0.05)

@@ -8,11 +8,11 @@ from monitor.analysis.model import Model
 from monitor.analysis.pan_tompkins import Candidate
 from replay.recording import Signal
 
-DEADLINE = round(1.3 * FS)
+DEADLINE = round(1.35 * FS)
 """A label waits this long for the next beat. With a source's chunks, it is out within 1.5 s."""
 
 _REFRACTORY = round(0.17 * FS)
-_DOUBTFUL = 0.2
+_DOUBTFUL = 0.1
 """Candidates that the gate rates above this go on to the classifier, which knows the patient."""
 _LIKELY = 0.5
 

@@ -4,6 +4,7 @@ Nothing here depends on a label, so one mistake cannot breed more, and many beat
 out at once.
 """
 
+from enum import IntEnum
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +19,7 @@ _RECENT = 48
 _EVERY = 9
 """Older beats are thinned to one in this many, which is not a multiple of a bigeminal cycle."""
 _REACH = 600
+_OWN_WEIGHT = np.array([0, 0.5, 0.5, 1e-9])[:, None, None]
 
 
 def detrending(length: int) -> Signal:
@@ -29,9 +31,15 @@ def detrending(length: int) -> Signal:
 _FLATTEN_QRS = detrending(QRS.stop - QRS.start)
 
 
+def dot(first: Signal, second: Signal) -> Signal:
+    """Return the scalar product of each pair of rows."""
+    result: Signal = np.vecdot(first, second)
+    return result
+
+
 def norm(rows: Signal) -> Signal:
     """Return the length of each row as a vector; never zero."""
-    result: Signal = np.sqrt(np.einsum("...i,...i->...", rows, rows)) + 1e-30
+    result: Signal = np.sqrt(np.vecdot(rows, rows)) + 1e-30
     return result
 
 
@@ -40,17 +48,39 @@ def qrs_of(waves: Signal) -> Signal:
     return waves[..., QRS] @ _FLATTEN_QRS
 
 
-class Kinds(NamedTuple):
-    """A row for each beat. Waves are scaled so that their QRS complexes have length 1."""
+class Trait(IntEnum):
+    """Columns of what is remembered of a beat beside its wave. `SPIKES` is the first of several."""
 
-    dominant: Signal
-    dominant_traits: Signal
-    """Mean traits of the beats that make the dominant beat."""
-    dominant_share: Signal
-    kin: Signal
-    """Mean of the beats that look like this one, itself included."""
-    kin_traits: Signal
-    kin_share: Signal
+    SIZE = 0
+    SIGN = 1
+    INTERVAL = 2
+    LATENESS = 3
+    PAUSE = 4
+    CERTAINTY = 5
+    NOISE = 6
+    VENTRICULAR = 7
+    SPIKES = 8
+
+
+class Kind(NamedTuple):
+    """For each new beat, the mean of a group of beats whose QRS complexes are scaled to length 1."""
+
+    wave: Signal
+    traits: Signal
+    share: Signal
+    """How much of the recent past the group makes up."""
+
+
+class Kinds(NamedTuple):
+    """A row for each beat."""
+
+    dominant: Kind
+    kin: Kind
+    """The beats that look like this one, itself included."""
+    peers: Kind
+    """Those of them that came after the same interval. Their mean shows a P wave through noise."""
+    ectopic: Kind
+    """The earlier beats that look ventricular. A fusion beat lies between them and the dominant."""
     neighbours: Signal
     """Correlation with each of the two beats before, and with the most alike of all."""
     seen: Signal
@@ -78,26 +108,28 @@ class Templates:
 
         age = new[:, None] - numbers
         old = (age > _RECENT) & (age <= _REACH) & (numbers % _EVERY == 0)
-        recent = (age > 0) & (age <= _RECENT)
-        presence = recent * np.exp(np.abs(age) / -30) + 0.12 * old + 1e-6 * (age == 0)
+        recent, itself = (age > 0) & (age <= _RECENT), age == 0
+        presence = recent * np.exp(np.abs(age) / -30) + 0.12 * old + 1e-6 * itself
         correlation = shapes @ shapes.T
         alike = np.maximum(correlation, 0.1)
         for _ in range(4):
             alike *= alike
 
         # The dominant beat is the mean of the densest cluster of good examples.
-        weights = presence * merits
-        typical = ((weights @ alike) * (recent | old | (age == 0)) * merits**0.1).argmax(axis=1)
+        good = presence * merits
+        typical = ((good @ alike) * (recent | old | itself) * merits**0.1).argmax(axis=1)
         cluster = alike[typical]
-        weights *= cluster
-        dominant = weights @ rows / weights.sum(axis=1, keepdims=True)
-
         own = correlation[-len(new) :]
         kindred = presence * alike[-len(new) :]
-        total = presence.sum(axis=1)
-        kin_share = kindred.sum(axis=1) / total
-        kindred += 0.5 * (age == 0)
-        kin = kindred @ rows / kindred.sum(axis=1, keepdims=True)
+        intervals = rows[:, len(WINDOW) + Trait.INTERVAL]
+        in_step = np.exp(-100 * (intervals[-len(new) :, None] - intervals) ** 2)
+        strange = presence * (1.001 - cluster) * rows[:, len(WINDOW) + Trait.VENTRICULAR] ** 2
+        weights = np.array(
+            (good * cluster, kindred, kindred * in_step, strange * (age > 0), presence * cluster)
+        )
+        shares = weights.sum(axis=2) / presence.sum(axis=1)
+        weights = weights[:4] + _OWN_WEIGHT * itself
+        means = weights @ rows / weights.sum(axis=2, keepdims=True)
         neighbours = (
             (own * (age == 1)).sum(axis=1),
             (own * (age == 2)).sum(axis=1),
@@ -107,14 +139,9 @@ class Templates:
         keep = (age[-1] < _RECENT) | ((age[-1] < _REACH) & (numbers % _EVERY == 0))
         self._numbers, self._rows = numbers[keep], rows[keep]
         self._shapes, self._merits = shapes[keep], merits[keep]
-        width = len(WINDOW)
-        return Kinds(
-            dominant[:, :width],
-            dominant[:, width:],
-            (presence * cluster).sum(axis=1) / total,
-            kin[:, :width],
-            kin[:, width:],
-            kin_share,
-            np.stack(neighbours, axis=1),
-            new.astype(float),
+        found = (
+            Kind(mean[:, : len(WINDOW)], mean[:, len(WINDOW) :], shares[row])
+            for mean, row in zip(means, (4, 1, 2, 3), strict=True)
         )
+        dominant, kin, peers, ectopic = found
+        return Kinds(dominant, kin, peers, ectopic, np.array(neighbours).T, new.astype(float))

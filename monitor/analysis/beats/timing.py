@@ -9,6 +9,8 @@ from replay.recording import Signal
 
 _SPREAD = np.array([0.1, 0.3, 0.5, 0.7, 0.9])
 _QUARTILES = np.array([0.25, 0.5, 0.75])
+_SLOWER = 0.14
+_BEFORE_ONSET = np.arange(-3, 0)
 
 
 class Timing(NamedTuple):
@@ -63,8 +65,9 @@ class Intervals:
             ),
             axis=1,
         )
+        rates = 2 * now + 0.6, 2 * usual + 0.6
         features = np.concatenate(
-            (np.arcsinh(6 * ratios), np.log(unrest + 0.01) + 2.8, 2 * now + 0.6, 2 * usual + 0.6),
+            (np.arcsinh(6 * ratios), np.log(unrest + 0.01) + 2.8, *rates, _onset(logs - now)),
             axis=1,
         )
         median = near[:, 2:3]
@@ -77,3 +80,17 @@ class Intervals:
             (now - usual)[:, 0],
             (after - now)[:, 0],
         )
+
+
+def _onset(ratios: Signal) -> Signal:
+    """Return how long the rate has been this fast, and the intervals just before that.
+
+    A run starts with a jump, where the sinus node glides.
+    """
+    slower = ratios[:, :2:-1] > _SLOWER
+    found = slower.any(axis=1, keepdims=True)
+    age = slower.argmax(axis=1)[:, None]
+    around = ratios[np.arange(len(ratios))[:, None], _BEFORE_ONSET - age]
+    parts = np.log1p(age) / 2 - 2, np.arcsinh(6 * around), np.ones_like(age)
+    result: Signal = np.concatenate(parts, axis=1) * found
+    return result
