@@ -80,7 +80,7 @@ class _Event:
 
     def to_dict(self) -> dict[str, Any]:
         """Return the event in its JSON form."""
-        fields = {name: getattr(self, name) for name in self.__match_args__}
+        fields: dict[str, Any] = {name: getattr(self, name) for name in self.__match_args__}
         return {"type": self.type, **fields, "v": EVENT_FORMAT}
 
 
