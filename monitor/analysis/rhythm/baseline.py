@@ -25,6 +25,9 @@ _UNKNOWN_QRS = 0.4
 
 _BLUNT = 44
 """The steepest slope of a P wave, in its own heights a second."""
+_T_BLUNT, _T_SLOPE = 19, 0.27
+"""The same of a T wave, and that slope against its QRS complex's."""
+_SLOW, _LATEST_T = FS, round(0.62 * FS)
 
 
 class State(Enum):
@@ -125,7 +128,9 @@ class Baseline:
         return bool(steepest > 0.55 * min(size, self.qrs)) and not self._holds_only_spikes(between)
 
     def is_false(self, beat: FoundBeat) -> bool:
-        """Tell whether a beat is only what a detector finds once the QRS complexes have gone."""
+        """Tell whether a beat is a P wave, T wave or spike, which would hide a failing heart."""
+        if beat.label is not Label.N and self._is_t_wave(beat):
+            return True
         small = beat.amplitude < _SMALL * self.qrs
         if small or self._is_paced:
             doubtful = beat.certainty < 0.8 or beat.noise > 0.5
@@ -152,11 +157,26 @@ class Baseline:
         size = peak.max() - peak.min()
         if not small or size > 1.3 * _SMALL * self.qrs:
             return False
-        if np.abs(np.diff(peak)).max() * RATE > _BLUNT * size and not tiny:
+        if _steepest(peak) > _BLUNT * size and not tiny:
             return False
         if self._examples is None:
             self._examples = [self._waveform.around(index, found.due) for index in self._full_sized]
         return not any(are_alike(shape, example) for example in self._examples)
+
+    def _is_t_wave(self, beat: FoundBeat) -> bool:
+        """In a slow rhythm, a tall T wave comes late enough to pass for a premature beat."""
+        before = self._full_sized
+        if (
+            len(before) < 2
+            or before[-1] - before[-2] < _SLOW
+            or beat.index - before[-1] > _LATEST_T
+        ):
+            return False
+        wave, qrs = (self._waveform.around(index, beat.due) for index in (beat.index, before[-1]))
+        if len(wave) != len(qrs) or np.ptp(wave) > 0.8 * np.ptp(qrs):
+            return False
+        slope = _steepest(wave)
+        return bool(slope < _T_SLOPE * _steepest(qrs) and slope < _T_BLUNT * np.ptp(wave))
 
     @property
     def _is_paced(self) -> bool:
@@ -166,3 +186,7 @@ class Baseline:
         if not self._is_paced or len(signal) < RATE // 5:
             return False
         return bool(np.ptp(broad_waves(signal)) < _SPIKE * min(self.qrs, np.ptp(signal)))
+
+
+def _steepest(signal: Signal) -> float:
+    return float(np.abs(np.diff(signal)).max()) * RATE

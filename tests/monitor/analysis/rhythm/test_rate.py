@@ -1,8 +1,10 @@
+import numpy as np
 import pytest
 
+from monitor.analysis.findings import FS
 from monitor.analysis.rhythm.rate import heart_rate
 from replay.simulator.episode import Episode
-from tests.monitor.analysis.rhythm.parts import CALM, patient, relabelled, watch, without
+from tests.monitor.analysis.rhythm.parts import CALM, found, patient, relabelled, watch, without
 
 
 @pytest.mark.parametrize(
@@ -50,6 +52,15 @@ def test_a_rate_that_hovers_at_the_limit_does_not_chatter():
 def test_a_missed_beat_does_not_hide_an_extreme_rate():
     signal, beats = patient(Episode(30, rate=146))
     assert "extreme_tachy" in watch(signal, [b for n, b in enumerate(beats) if n % 10]).names
+
+
+def test_late_t_waves_that_are_taken_for_beats_do_not_hide_bradycardia():
+    signal, beats = patient(Episode(40, rate=35))
+    clock = np.arange(len(signal)) / FS
+    waves = [found(beat.index / FS + 0.52, "V", amplitude=0.5) for beat in beats[2:]]
+    for wave in waves:
+        signal += 0.5 * np.exp(-0.5 * ((clock - wave.index / FS) / 0.05) ** 2)
+    assert watch(signal, beats + waves).names == {"brady", "extreme_brady"}
 
 
 def test_a_short_burst_is_not_extreme_tachycardia():
