@@ -112,6 +112,7 @@ class Dashboard(App[None]):
         if action := keys.action_for(self.desk, event.key):
             self.desk.advance()
             self.desk.keys += 1
+            self.desk.tell("")
             try:
                 action(self.desk)
             except (EcgmonError, OSError) as error:

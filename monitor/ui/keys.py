@@ -48,7 +48,8 @@ def _bed(test: Callable[[BedState], object] = bool) -> Callable[[Desk], bool]:
 _live = _bed(lambda bed: bed.view.review is None)
 _held = _bed(lambda bed: bed.view.review)
 _grouped = _bed(lambda bed: (r := bed.view.review) and r.alert and len(r.alert.times) > 1)
-_replay = _bed(lambda bed: bed.transport and not bed.ended)
+_replay = _bed(lambda bed: bed.transport)
+_playing = _bed(lambda bed: bed.transport and not bed.ended)
 
 
 def _on_bed(act: Callable[..., object], *arguments: object) -> Action:
@@ -110,9 +111,9 @@ KEYS: Mapping[str, tuple[Key, ...]] = {
             {"l": _on_bed(Desk.relearn)}, "Relearn", 12),
     ),
     "Replay": (
-        Key("Space", "Pause or play", _replay,
+        Key("Space", "Pause or play", _playing,
             {"space": _on_bed(Desk.toggle_pause)}, "Pause", 7),
-        Key("< >", "Slower, faster", _replay,
+        Key("< >", "Slower, faster", _playing,
             {"less_than_sign": _on_bed(Desk.change_speed, -1),
              "greater_than_sign": _on_bed(Desk.change_speed, 1)}, "Speed", 10),
         Key("j k", "Seek back, forward by 10 s", _replay,
@@ -159,5 +160,21 @@ def available(desk: Desk) -> list[Key]:
 
 
 def action_for(desk: Desk, name: str) -> Action | None:
-    """Return what the key of that name does now."""
-    return next((key.actions[name] for key in available(desk) if name in key.actions), None)
+    """Return what the key of that name does now, which may be to say why it does nothing."""
+    action = next((key.actions[name] for key in available(desk) if name in key.actions), None)
+    if action is None and (reason := _obstacle(desk, name)):
+        return lambda desk: desk.tell(reason)
+    return action
+
+
+def _obstacle(desk: Desk, name: str) -> str:
+    groups = {title for title, keys in KEYS.items() if any(name in key.actions for key in keys)}
+    if desk.bed is None or _helping(desk) or name == "escape":
+        return ""
+    if desk.page is Page.WARD:
+        return "Open a bed first, with Enter" if groups & {"Review", "Trace", "Replay"} else ""
+    if not groups & {"Trace", "Replay"}:
+        return ""
+    if desk.bed.transport is None:
+        return "This bed is not a replay" if "Replay" in groups else "The source has ended"
+    return "A simulated patient has no reference labels" if name == "r" else "The replay has ended"

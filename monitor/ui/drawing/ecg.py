@@ -1,5 +1,6 @@
 """A stretch of ECG with its labels, its time marks and its calibration mark."""
 
+import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from itertools import pairwise
@@ -16,6 +17,8 @@ from monitor.ui.state.history import History
 
 GUTTER = 5
 """Columns on the left of a trace, for the calibration mark and the names of the label rows."""
+
+SPLICE = "┊"
 
 _ECTOPIC = (Label.S, Label.V, Label.F)
 _INTERVAL_CELLS = 6
@@ -60,7 +63,10 @@ class Axis:
 
 
 def draw_trace(canvas: Canvas, history: History, axis: Axis, window: Window, ink: Ink) -> None:
-    """Draw the signal, with each ectopic QRS complex in the colour of its label."""
+    """Draw the signal, with each ectopic QRS complex in the colour of its label.
+
+    A line parts two stretches that were not recorded one after the other.
+    """
     if not (canvas.width and canvas.height):
         return
     stop = axis.stop_dot * axis.per_dot
@@ -74,6 +80,9 @@ def draw_trace(canvas: Canvas, history: History, axis: Axis, window: Window, ink
             if label in _ECTOPIC:
                 columns = slice(max(0, axis.column(t - before)), max(0, axis.column(t + after) + 1))
                 canvas.inks[:, columns] = BEAT_INKS[label]
+    for t in history.splices(axis.start, axis.stop):
+        if 0 <= (x := axis.column(t)) < axis.width:
+            canvas.part(x, 0, 1, canvas.height).fill(Ink.TECHNICAL, SPLICE)
 
 
 def draw_labels(canvas: Canvas, y: int, beats: Iterable[tuple[float, Label]], axis: Axis) -> None:
@@ -105,6 +114,15 @@ def draw_time_marks(
     for second, x in axis.seconds():
         if stamp and second % named == 0 and x < axis.width - len(text := stamp(second)):
             canvas.text(x + 1, y, text, Ink.DIM)
+
+
+def draw_pointer(canvas: Canvas, x: int, y: int, ink: Ink) -> None:
+    """Point at a column from the row of time marks, taking away a time that is in the way."""
+    row = "".join(map(chr, canvas.glyphs[y]))
+    for stamp in re.finditer(r"[\d:]+", row):
+        if stamp.start() <= x < stamp.end():
+            canvas.text(stamp.start(), y, " " * len(stamp[0]), Ink.DIM)
+    canvas.text(x, y, "▲", ink)
 
 
 def draw_calibration(canvas: Canvas, window: Window) -> str:

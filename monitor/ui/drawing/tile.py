@@ -8,12 +8,12 @@ from monitor.ui.drawing.ecg import Axis
 from monitor.ui.drawing.ink import Ink
 from monitor.ui.drawing.words import (
     alarm_note,
-    alarm_text,
     flashing_ink,
     pvc_text,
     rate_ink,
     rate_text,
     rhythm_name,
+    standing_text,
     value_ink,
 )
 from monitor.ui.state.bed import BedState
@@ -45,7 +45,7 @@ def _draw_head(canvas: Canvas, bed: BedState, selected: bool, now: float) -> Non
     state = rhythm_name(bed, vitals) if vitals else ""
     if standing:
         note = alarm_note(standing[0])
-        state = alarm_text(standing[0], canvas.width - x - 2 - len(note)) + note
+        state = standing_text(standing[0], canvas.width - x - 2 - len(note)) + note
     canvas.text(max(x + 1, canvas.width - 1 - width_of(state)), 0, state, bar)
 
 

@@ -1,6 +1,7 @@
 """How rhythms and alarms are worded and lit."""
 
 from collections.abc import Container
+from dataclasses import replace
 
 from monitor.alarms.catalog import CATALOG
 from monitor.events import Priority, Quality, Rhythm, Vitals
@@ -33,6 +34,8 @@ _BRIEF = {
     "vt": "V-tach",
     "extreme_brady": "Extreme brady",
     "extreme_tachy": "Extreme tachy",
+    "brady": "Brady",
+    "tachy": "Tachy",
     "v_run": "V run",
     "svt": "SVT",
     "af": "Atrial fib",
@@ -83,6 +86,13 @@ def alarm_text(alert: Alert, room: int) -> str:
     mark = MARKS[alert.priority]
     words = alarm_words(alert, room - len(mark) - 1)
     return f"{mark} {words.upper() if alert.priority is Priority.HIGH else words}"
+
+
+def standing_text(alert: Alert, room: int) -> str:
+    """Return `alarm_text`, without a rate at onset that the live rate beside it would belie."""
+    if alert.active and alert.name in _RATE_ALARMS:
+        alert = replace(alert, text=alarm_title(alert))
+    return alarm_text(alert, room)
 
 
 def alarm_state(alert: Alert) -> str:

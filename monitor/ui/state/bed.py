@@ -168,6 +168,8 @@ class BedState:
             elif isinstance(event, Vitals):
                 self._vitals = event
                 self.trend.add_rate(event.t, event.hr)
+                if event.quality is not Quality.GOOD:
+                    self.gain.disturb(event.t)
             else:
                 self._add_beat(event)
         self.alerts.advance(math.inf if self.ended else self.t)

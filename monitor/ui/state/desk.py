@@ -244,8 +244,12 @@ class Desk:
         bed.transport.speed = speed
 
     def seek(self, bed: BedState, seconds: float) -> None:
-        """Jump in a replay, stopping short of its end, after which it could not go back."""
+        """Jump in a replay, stopping short of its end. Once it has ended, move the held strip."""
         assert bed.transport is not None
+        if bed.ended:
+            self.scroll(bed, seconds)
+            self.tell("The replay has ended; this looks back through what was played")
+            return
         recording, position = bed.transport.recording, bed.transport.position
         target = max(0.0, position + seconds)
         if recording.length is not None and seconds > 0:

@@ -54,12 +54,15 @@ class AutoGain:
     """Makes room within seconds when the trace is cut off, and takes it back only slowly.
 
     One second far out of range changes nothing. The trace is enlarged only while there are beats,
-    so that asystole is not blown up into something that looks alive.
+    so that asystole is not blown up into something that looks alive. Room that was made for noise
+    or a loose lead is given up once the beats fit the earlier window again.
     """
 
     def __init__(self) -> None:
         self._seconds: deque[tuple[float, float, bool]] = deque(maxlen=_SMALL_S)
         self._changes: deque[tuple[float, Window]] = deque(maxlen=256)
+        self._undisturbed: tuple[Window, float] | None = None
+        """The window from before a disturbance, and the time when that was last seen."""
         self.window = Window(-1.0, 1.8)
 
     def at(self, t: float) -> Window:
@@ -73,27 +76,48 @@ class AutoGain:
         if not calibrated and not self._seconds and len(known := samples[samples == samples]):
             self.window = fitted(float(known.min()), float(known.max()), calibrated)
 
+    def disturb(self, t: float) -> None:
+        """Note that the signal at `t` is unreadable, as it may have been for some seconds."""
+        before = self._undisturbed[0] if self._undisturbed else self.at(t - 2 * _LEARN_S)
+        self._undisturbed = before, t
+
     def add_second(self, t: float, samples: Values, beating: bool, calibrated: bool) -> None:
         """Take in the second of signal that ends at `t`."""
         known = samples[samples == samples]
         if not len(known):
             return
         self._seconds.append((float(known.min()), float(known.max()), beating))
-        needed = self._needed(calibrated)
-        if needed is not None and (window := fitted(*needed, calibrated)) != self.window:
+        window = self._recovered(t)
+        if window is None and (needed := self._needed(calibrated)) is not None:
+            window = fitted(*needed, calibrated)
+        if window is not None and window != self.window:
             self.window = window
             self._changes.append((t, window))
+
+    def _recovered(self, t: float) -> Window | None:
+        if self._undisturbed is None:
+            return None
+        before, seen = self._undisturbed
+        if t - seen > _SMALL_S or len(self._seconds) <= _TINY_S:
+            self._undisturbed = None
+        elif t - seen >= _TINY_S:
+            recent = list(self._seconds)[-_TINY_S:]
+            fits = not any(_cuts(before, Window(low, high)) for low, high, _ in recent)
+            if fits and recent[-1][2] and before.span < self.window.span:
+                self._undisturbed, self._seconds = None, deque(recent, _SMALL_S)
+                return before
+        return None
 
     def _needed(self, calibrated: bool) -> Window | None:
         seconds = np.array(self._seconds)
         if len(seconds) <= _LEARN_S:
             seen = Window(seconds[:, 0].min(), seconds[:, 1].max())
-            fit = not calibrated or len(seconds) == _LEARN_S or self._cuts(seen)
+            fit = not calibrated or len(seconds) == _LEARN_S or _cuts(self.window, seen)
             return seen if fit else None
-        if self._cuts(recent := _extent(seconds[-_CLIPPING_S:])):
+        if _cuts(self.window, recent := _extent(seconds[-_CLIPPING_S:])):
             return Window(min(recent.low, self._room.low), max(recent.high, self._room.high))
         # An ectopic beat is often a little larger than the rest, and is the one to see whole.
-        if self._cuts(last := Window(*seconds[-1, :2])):
+        if _cuts(self.window, last := Window(*seconds[-1, :2])):
             room = Window(min(last.low, self._room.low), max(last.high, self._room.high))
             if fitted(*room, calibrated).span < _MODEST * self.window.span:
                 return room
@@ -112,9 +136,10 @@ class AutoGain:
         used = _extent(np.array(self._seconds))
         return Window(max(used.low, self.window.low), min(used.high, self.window.high))
 
-    def _cuts(self, extent: Window) -> bool:
-        slack = 0.03 * self.window.span
-        return extent.low < self.window.low - slack or extent.high > self.window.high + slack
+
+def _cuts(window: Window, extent: Window) -> bool:
+    slack = 0.03 * window.span
+    return extent.low < window.low - slack or extent.high > window.high + slack
 
 
 def _extent(seconds: np.ndarray) -> Window:

@@ -49,6 +49,11 @@ class History:
         """Note that the signal is not continuous at `t`, even if none is missing."""
         self._breaks.append(t)
 
+    def splices(self, start: float, stop: float) -> list[float]:
+        """Return the breaks between two times that the trace would not show, as after a seek."""
+        found = [(t, round(t * FS)) for t in self._breaks if start < t < stop]
+        return [t for t, at in found if not np.isnan(self.samples(at - 1, at + 2)).any()]
+
     def unbroken(self, start: float, stop: float) -> bool:
         """Say whether one stretch of signal joins two times."""
         samples = self.samples(round(start * FS), round(stop * FS))

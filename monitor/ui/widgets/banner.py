@@ -5,7 +5,7 @@ from typing import NamedTuple
 from monitor.events import Priority
 from monitor.ui.drawing.canvas import Canvas, shortened, width_of
 from monitor.ui.drawing.ink import Ink
-from monitor.ui.drawing.words import alarm_note, alarm_text, flashing_ink
+from monitor.ui.drawing.words import alarm_note, flashing_ink, standing_text
 from monitor.ui.state.alerts import Alert
 from monitor.ui.state.bed import BedState
 from monitor.ui.state.desk import Page
@@ -69,8 +69,11 @@ class Banner(Panel):
         bed, alert = found[0]
         where = f" · {shortened(bed.name, room // 3)}" if named else ""
         more = sum(not other.momentary for _, other in found[1:])
-        rest = where + alarm_note(alert) + (f"  +{more} more" if more else "")
-        text = alarm_text(alert, room - 2 - width_of(rest)) + rest
+        for others in f"  +{more} more", f" +{more}":
+            rest = where + alarm_note(alert) + (others if more else "")
+            text = standing_text(alert, room - 2 - width_of(rest)) + rest
+            if width_of(text) <= room - 2:
+                break
         return _Field(text, flashing_ink(alert, self.desk.now))
 
 

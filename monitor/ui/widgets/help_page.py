@@ -2,6 +2,7 @@
 
 from monitor.events import Label, Priority
 from monitor.ui.drawing.canvas import Canvas
+from monitor.ui.drawing.ecg import SPLICE
 from monitor.ui.drawing.ink import BEAT_INKS, Ink, alarm_ink
 from monitor.ui.drawing.words import MARKS
 from monitor.ui.keys import KEYS
@@ -19,11 +20,17 @@ _BEATS = {
     Label.Q: "Paced or unclassifiable",
 }
 _PRIORITIES = {
-    Priority.HIGH: "High: latches until acked",
+    Priority.HIGH: "High",
     Priority.MEDIUM: "Medium",
     Priority.LOW: "Low",
     Priority.TECHNICAL: "Technical",
 }
+_STATES = {
+    "active": "Going on now",
+    "acked": "Going on, and acknowledged",
+    "latched": "Over, but not acknowledged",
+}
+_TRACE_MARKS = {"▲": "The moment of the alert", SPLICE: "A jump in the signal"}
 
 
 def _sections() -> dict[str, list[_Line]]:
@@ -33,6 +40,8 @@ def _sections() -> dict[str, list[_Line]]:
     }
     sections["Beat labels"] = [(label, BEAT_INKS[label], text) for label, text in _BEATS.items()]
     sections["Alarm marks"] = [(MARKS[p], alarm_ink(p), text) for p, text in _PRIORITIES.items()]
+    for title, meanings in ("Alarm states", _STATES), ("Trace marks", _TRACE_MARKS):
+        sections[title] = [(sign, Ink.STRONG, text) for sign, text in meanings.items()]
     return sections
 
 

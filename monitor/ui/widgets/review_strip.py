@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from monitor.analysis.findings import FS
 from monitor.ui.drawing.canvas import Canvas
-from monitor.ui.drawing.ecg import GUTTER, Axis
+from monitor.ui.drawing.ecg import GUTTER, Axis, draw_pointer
 from monitor.ui.drawing.ink import Ink, alarm_ink
 from monitor.ui.drawing.strip import draw_strip
 from monitor.ui.drawing.words import alarm_text, alarm_title
@@ -54,5 +54,5 @@ class ReviewStrip(BedPanel):
         named = alert if review.mark == alert.t else replace(alert, text=alarm_title(alert))
         room = canvas.width - len(when) - len(scales) - _HEADING
         canvas.heading(f"REVIEW {alarm_text(named, room)}{when}", scales, Ink.TAG)
-        if 0 <= (x := axis.column(review.mark)) < width:
-            canvas.text(GUTTER + x, canvas.height - 1, "▲", alarm_ink(alert.priority))
+        if canvas.height and 0 <= (x := axis.column(review.mark)) < width:
+            draw_pointer(canvas, GUTTER + x, canvas.height - 1, alarm_ink(alert.priority))

@@ -95,3 +95,14 @@ async def test_a_single_beat_is_silent_and_shows_at_once_even_under_a_full_list(
         raise_alarm(stage, "s_beat", "once")
         await stage.draw()
         assert "S beat" in region_of(stage, "AlertList")[0]
+
+
+async def test_the_rate_at_onset_is_shown_only_once_the_alarm_is_over():
+    async with Stage(["sim:normal"]).shown(80, 24) as stage:
+        await stage.play(2)
+        for state, shown in ("start", False), ("end", True):
+            raise_alarm(stage, "extreme_brady", state, text="Heart rate 38 < 40")
+            await stage.draw()
+            assert "*** EXTREME BRADYCARDIA" in stage.lines()[1]
+            assert ("38 < 40" in stage.lines()[1]) is shown
+        assert "Extreme brady latched" in region_of(stage, "AlertList")[1]

@@ -183,3 +183,15 @@ async def test_all_text_has_a_contrast_of_4_5_in_both_themes():
                 assert light / dark >= 4.5 or ink is Ink.RULE, ink
             await stage.press("t")
         assert papers == ["#000000", "#ffffff"]
+
+
+@pytest.mark.parametrize(("scenario", "over_s"), [("lead_off", 40), ("noise", 50)])
+async def test_the_gain_comes_back_soon_after_a_disturbance(scenario, over_s):
+    async with Stage([f"sim:{scenario}"]).shown(80, 24) as stage:
+        gain = stage.desk.bed.gain
+        await stage.play(25)
+        usual = gain.window
+        await stage.play(over_s - 25)
+        assert gain.window.span > 1.5 * usual.span
+        await stage.play(18)
+        assert gain.window == usual

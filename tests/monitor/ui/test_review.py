@@ -2,10 +2,15 @@
 
 import re
 
+import pytest
+
 from benchmarks.dashboard.stage import Stage
-from monitor.ui.drawing.ecg import GUTTER
-from tests.monitor.runtime.parts import Seen, until
-from tests.monitor.ui.parts import Held, dots_of, raise_alarm, region_of, row_of, spikes
+from monitor.sources.base import Status
+from monitor.ui.drawing.canvas import Canvas
+from monitor.ui.drawing.ecg import GUTTER, SPLICE, draw_pointer
+from monitor.ui.drawing.ink import Ink
+from tests.monitor.runtime.parts import FOREVER, Script, Seen, until
+from tests.monitor.ui.parts import Held, dots_of, lines_of, raise_alarm, region_of, row_of, spikes
 
 
 def covered(stage):
@@ -123,3 +128,51 @@ async def test_two_digits_reach_a_row_far_down_the_list():
         await stage.play(1)
         await stage.press("2")
         assert stage.desk.bed.view.review.alert is rows[1]
+
+
+async def test_a_seek_leaves_a_line_where_the_trace_is_spliced():
+    async with Stage([Held(spikes(60))]).shown(80, 24) as stage:
+        await stage.play(10)
+        assert SPLICE not in stage.text
+        await stage.press("k")
+        await stage.play(2)
+        rows = [line for line in region_of(stage, "LiveTrace") if SPLICE in line]
+        assert len(rows) > 5
+        (column,) = {line.index(SPLICE) for line in rows}
+        assert 28 < column < 36
+        await stage.play(5)
+        assert SPLICE not in stage.text
+
+
+async def test_seeking_an_ended_replay_moves_the_held_strip():
+    async with Stage([Held(spikes(40))]).shown(80, 24) as stage:
+        await stage.play(45)
+        await stage.press("j", "j", "k")
+        assert re.search(r"FROZEN at 0:(29|30)", stage.text)
+        assert "The replay has ended" in stage.text
+        assert SPLICE not in stage.text
+
+
+@pytest.mark.parametrize("x", range(9))
+def test_the_pointer_never_leaves_half_a_time(x):
+    canvas = Canvas(9, 1)
+    canvas.text(0, 0, "  ╵0:13  ", Ink.DIM)
+    draw_pointer(canvas, x, 0, Ink.DIM)
+    (line,) = lines_of(canvas)
+    assert line.index("▲") == x
+    assert re.findall(r"[\d:]+", line) == ([] if 3 <= x <= 6 else ["0:13"])
+
+
+async def test_a_key_that_cannot_act_says_why():
+    live = Script(Status("waiting"), FOREVER)
+    async with Stage(["sim:normal?duration=5", live]).shown(80, 24) as stage:
+        await stage.play(6)
+        for keys, answer in (
+            (["space"], "Open a bed first"),
+            (["enter"], "not recording"),
+            (["r"], "A simulated patient has no reference labels"),
+            (["space"], "The replay has ended"),
+            (["tab", "j"], "This bed is not a replay"),
+        ):
+            await stage.press(*keys)
+            assert answer in stage.lines()[-2]
