@@ -1,8 +1,9 @@
-"""A map over processes that ends at once, and quietly, after an error or Ctrl-C."""
+"""A map over processes that ends at once, and quietly, after an error or a signal."""
 
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
@@ -26,7 +27,8 @@ def parallel_map(
         return
     others = set(multiprocessing.active_children())
     # A forked child would inherit onnxruntime's locks without its threads.
-    with ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _serve_parent) as pool:
+    spawn = multiprocessing.get_context("spawn")
+    with _unwinding_on_signals(), ProcessPoolExecutor(workers, spawn, _serve_parent) as pool:
         try:
             # Not `pool.map`: it cancels what is left, which the pool trips over once it is broken.
             with _holding_ctrl_c():
@@ -43,6 +45,21 @@ def parallel_map(
 
 def _cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@contextmanager
+def _unwinding_on_signals() -> Iterator[None]:
+    """Exit through the pool's clean-up where a signal would kill at once, and leak semaphores."""
+    main = threading.current_thread() is threading.main_thread()
+    known = (getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name))
+    fatal = [number for number in known if main and signal.getsignal(number) is signal.SIG_DFL]
+    for number in fatal:
+        signal.signal(number, lambda received, _: sys.exit(128 + received))
+    try:
+        yield
+    finally:
+        for number in fatal:
+            signal.signal(number, signal.SIG_DFL)
 
 
 @contextmanager
