@@ -14,6 +14,7 @@ _EPISODES_KEPT = 5
 _NOISE_LAG_S = 4.0
 """How long before the signal is called unreadable its beats may already be wrong."""
 _STEADY_S = 8.0
+_SILENCES = ("pause", "asystole")
 _UNSTEADY = (Rhythm.LEARNING, Rhythm.VT, Rhythm.VF, Rhythm.ASYSTOLE)
 
 
@@ -90,6 +91,8 @@ class Summary:
         self.fastest: Vitals | None = None
         self.longest_rr: Beat | None = None
         """The beat that ended the longest interval in readable signal."""
+        self.longest_rr_alarmed = False
+        """A pause or asystole alarm stood during that interval, or just after it."""
         self.first_rate: Vitals | None = None
         self.clearest: dict[Label, Beat] = {}
         """The beat of each class that the model was surest of, in readable signal."""
@@ -98,6 +101,7 @@ class Summary:
         self._steady_since: Beat | None = None
         self._unconfirmed: deque[Beat] = deque()
         self._unreadable_until = -1.0
+        self._silence_ended = -1.0
         self._active: dict[str, Alarm] = {}
         self._group: tuple[Beat, Beat, int] | None = None
 
@@ -154,6 +158,9 @@ class Summary:
                     self.timeline.at(beat.t).pauses += 1
                 if self.longest_rr is None or beat.rr > (self.longest_rr.rr or 0):
                     self.longest_rr = beat
+                    self.longest_rr_alarmed = self._silence_ended > beat.t - beat.rr or any(
+                        alarm.name in _SILENCES for alarm in self._active.values()
+                    )
             if self.baseline is None:
                 self._seek_baseline(beat)
 
@@ -203,6 +210,8 @@ class Summary:
             self._close_episode(start, alarm.t)
 
     def _close_episode(self, start: Alarm, end: float) -> None:
+        if start.name in _SILENCES:
+            self._silence_ended = end
         total = self.alarms[start.name]
         episode = Episode(start.t, max(0.0, end - start.t), start.text)
         total.seconds += episode.seconds

@@ -49,7 +49,10 @@ def findings(summary: Summary) -> Iterator[tuple[str, str]]:
         yield "Beats", "0"
     if beat := summary.longest_rr:
         pauses = f"{total.pauses or 'none'} lasted {summary.limits.pause_s:g} s or more"
-        yield "Long intervals", f"{pauses}; longest RR {beat.rr:.2f} s at {clock(beat.t)}"
+        text = f"{pauses}; longest RR {beat.rr:.2f} s at {clock(beat.t)}"
+        if total.pauses and not summary.longest_rr_alarmed and "pause" not in summary.limits.off:
+            text += ", which raised no pause alarm and may be an artefact"
+        yield "Long intervals", text
     if seconds := total.rhythms[Rhythm.AF]:
         yield "AF", f"{duration(seconds)}, {share(seconds, total.seconds)} of the time"
     elif total.rated >= _LEAST_FOR_AF_S:

@@ -160,3 +160,12 @@ def test_text_names_the_choices_and_cannot_steer_the_terminal():
 )
 def test_wording(got, expected):
     assert got == expected
+
+
+@pytest.mark.parametrize(
+    ("alarmed", "doubted"), [((), True), ((2, 6), True), ((12, 16), False), ((12,), False)]
+)
+def test_a_long_interval_without_a_pause_alarm_is_doubted(alarmed, doubted):
+    events = [alarm("pause", *change) for change in zip(("start", "end"), alarmed, strict=False)]
+    summary = summarise(sorted([*events, beat(10), beat(13, rr=3.0)], key=lambda event: event.t))
+    assert ("no pause alarm" in dict(statements.findings(summary))["Long intervals"]) is doubted
