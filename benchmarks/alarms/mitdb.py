@@ -46,6 +46,11 @@ def _count(record: str, events: list[Event]) -> Counter[str]:
     counts["af both"] = round(overlap(fibrillation, alarms))
     counts["af true"] = round(overlap(fibrillation, fibrillation))
     counts["af said"] = round(overlap(alarms, alarms))
+    counts["s in af"] = sum(
+        episode.start <= alert.start < episode.stop
+        for alert in episodes(events, "s_beat")
+        for episode in fibrillation
+    )
     counts["noise"] = round(sum(e.stop - e.start for e in episodes(events, "noise")))
     counts["seconds"] = round(events[-1].t)
     return counts
@@ -66,12 +71,19 @@ def measure(_data: Path) -> Table:
         total = sum((counts[record] for record in records), Counter[str]())
         af = (percent(total["af both"], total[whole]) for whole in ("af true", "af said"))
         falses = (str(total[f"false {name}"]) for name in ("asystole", "vf", "vt"))
-        return [*falses, " / ".join(af), percent(total["noise"], total["seconds"])]
+        alerts = f"{3600 * total['s in af'] / total['af true']:.0f}"
+        return [*falses, " / ".join(af), alerts, percent(total["noise"], total["seconds"])]
 
-    names = "False `asystole`", "False `vf`", "False `vt`", "AF time, Se / +P", "Time in `noise`, %"
-    targets = "0", "at most 1", "at most 5", "90 / 80", ""
+    targets = {
+        "False `asystole`": "0",
+        "False `vf`": "at most 1",
+        "False `vt`": "at most 5",
+        "AF time, Se / +P": "90 / 80",
+        "`s_beat` alerts an hour of AF": "",
+        "Time in `noise`, %": "",
+    }
     table: Table = [("Measure", "48 records", "DS2", "Target")]
-    table += zip(names, column(_ALL), column(DS2), targets, strict=True)
+    table += zip(targets, column(_ALL), column(DS2), targets.values(), strict=True)
     for kind in "couplet", "short_run", "long_run":
         found = comparison.runs(kind)
         figures = f"{found.se or 0:.1f} / {found.ppv or 0:.1f}"

@@ -26,6 +26,8 @@ from monitor.analysis.rhythm.waveform import Verdict, Waveform
 from monitor.events import Beat, Event, Label, Priority, Quality, Rhythm, Vitals
 
 _DUE = attrgetter("due")
+_SURE_S = 0.95
+"""The classifier is seldom this sure of an S beat in true AF, so such a label stands."""
 _WITHOUT_RATE = (Rhythm.ASYSTOLE, Rhythm.VF, Rhythm.UNREADABLE)
 
 
@@ -199,7 +201,7 @@ class Watch:
                 return Label.Q, round(max(found.noise, noise.latest, noise.level), 3)
         elif label is not Label.V and (claim := self._vt.claim(found)):
             return Label.V, round(claim, 3)
-        elif label is Label.S and self._af.present:
+        elif label is Label.S and self._af.present and found.p < _SURE_S:
             # No beat is premature in a rhythm that has no beat of its own.
             return Label.N, round(sum(found.probabilities[:2]), 3)
         return label, found.p

@@ -25,7 +25,7 @@ def test_patterns_need_their_full_count(opening, names):
 
 def test_af_is_one_alarm_and_not_a_stream_of_s_beats():
     signal, beats = patient(CALM, Episode(120, rate=90, condition=Condition.AF), Episode(90))
-    outcome = watch(signal, relabelled(beats, 20, 140, "S"))
+    outcome = watch(signal, relabelled(beats, 20, 140, "S", p=0.8))
     [start], [end] = outcome.times("af"), outcome.times("af", "end")
     assert 20 < start < 60
     assert 140 < end < 200
