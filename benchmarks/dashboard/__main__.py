@@ -2,13 +2,11 @@
 
 import asyncio
 import os
-import platform
-import re
 import statistics
 from importlib.metadata import version
-from pathlib import Path
 
 from benchmarks.dashboard import ageing, live, widgets
+from benchmarks.machine import machine
 from benchmarks.tables import publish, table
 from monitor.ui.app import FRAMES_A_SECOND
 from replay.readers import open_recording
@@ -21,10 +19,9 @@ _WARD = [f"mitdb/{number}" for number in _NUMBERS]
 
 def main() -> None:
     """Run every measurement."""
-    machine = _machine()
+    where = f"{machine(['textual'])}, at a load average of {os.getloadavg()[0]:.1f}"
     for record in _WARD:
         open_recording(record)  # Any download happens here, not under the stopwatch.
-    start_s = live.first_trace_s()
     rows = []
     for records, target in ([_RECORD], "25%"), (_WARD, "60%"), (_WARD * 2, "none"):
         load = live.load(records)
@@ -46,9 +43,8 @@ def main() -> None:
         _DOC,
         "speed",
         f"{table(head, rows)}\n\n"
-        f"- `ecgmon demo` shows its first trace {start_s:.2f} s after the command starts.\n"
         f"- A frame costs {young * 1000:.2f} ms after 30 s of signal, "
-        f"and {old * 1000:.2f} ms after an hour.\n- {machine}",
+        f"and {old * 1000:.2f} ms after an hour.\n- Measured on {where}.",
     )
 
     signal = open_recording(_RECORD).read()
@@ -62,15 +58,6 @@ def main() -> None:
         rows.append([name, f"{cost * 1000:.1f} ms", f"{cost * FRAMES_A_SECOND:.0%}"])
     head2 = ("Widget", "CPU a frame", f"Share of a core at {FRAMES_A_SECOND} frames a second")
     publish(_DOC, "widgets", table(head2, rows))
-
-
-def _machine() -> str:
-    model = re.search(r"model name\s*: (.+)", Path("/proc/cpuinfo").read_text())
-    return (
-        f"Measured on {os.cpu_count()} cores of {model[1] if model else platform.machine()}, with "
-        f"Python {platform.python_version()} and Textual {version('textual')}, "
-        f"at a load average of {os.getloadavg()[0]:.1f}."
-    )
 
 
 if __name__ == "__main__":

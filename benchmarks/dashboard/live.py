@@ -1,13 +1,11 @@
-"""The real command on a pseudo-terminal: its start, its frames, its load and its keys."""
+"""The real command on a pseudo-terminal: its frames, its load and its keys."""
 
-import os
 import re
-import statistics
 from collections.abc import Sequence
-from pathlib import Path
 from typing import NamedTuple
 
 from benchmarks.dashboard.terminal import FRAME, TRACE, Terminal
+from benchmarks.machine import cpu_s
 
 SIZE = (160, 48)
 
@@ -44,16 +42,6 @@ class Load(NamedTuple):
     keys_s: list[float]
 
 
-def first_trace_s(runs: int = 3) -> float:
-    """Return the median time from starting ``ecgmon demo`` to its first ECG on the screen."""
-    times = []
-    for _ in range(runs):
-        with Terminal(["-m", "monitor", "demo"], SIZE) as terminal:
-            # The calibration mark is braille too, but it is not green.
-            times.append(terminal.expect(rb"38;2;43;255;92;[^m]*m *" + TRACE))
-    return statistics.median(times)
-
-
 def load(records: Sequence[str]) -> Load:
     """Replay records in real time, and measure once every trace fills its place."""
     with Terminal(["-m", "monitor", "run", *records], SIZE) as terminal:
@@ -63,9 +51,9 @@ def load(records: Sequence[str]) -> Load:
             terminal.watch(3.5)
             terminal.type(b"<<<")
         terminal.watch(1 if len(records) == 1 else 6)
-        before = _cpu_s(terminal.process.pid)
+        before = cpu_s(terminal.process.pid)
         output = terminal.watch(_WATCH_S)
-        share = (_cpu_s(terminal.process.pid) - before) / _WATCH_S
+        share = (cpu_s(terminal.process.pid) - before) / _WATCH_S
         frames = sum(re.search(TRACE, frame) is not None for frame in output.split(FRAME))
         keys = []
         for place, (key, answer) in enumerate(
@@ -76,8 +64,3 @@ def load(records: Sequence[str]) -> Load:
             # An uneven wait, so that keys fall at every point of a frame.
             terminal.watch(0.15 + 0.003 * place)
     return Load(frames / _WATCH_S, share, len(output) / 1000 / _WATCH_S, keys)
-
-
-def _cpu_s(pid: int) -> float:
-    fields = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()
-    return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")

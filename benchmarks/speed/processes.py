@@ -11,6 +11,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple
 
+from benchmarks.machine import cpu_s
 from benchmarks.tables import ROOT
 
 ECGMON = sys.executable, "-m", "monitor"
@@ -53,8 +54,7 @@ class Process:
 
     def usage(self) -> Usage:
         """Return the present usage. Once the process has ended, memory is the last one seen."""
-        ticks = (self._folder / "stat").read_text().rpartition(")")[2].split()[11:13]
-        self._latest = self._latest._replace(cpu_s=sum(map(int, ticks)) / os.sysconf("SC_CLK_TCK"))
+        self._latest = self._latest._replace(cpu_s=cpu_s(self._child.pid))
         with suppress(OSError, KeyError):
             kb = dict(re.findall(r"(Vm\w+):\s*(\d+)", (self._folder / "status").read_text()))
             resident, peak = (int(kb[key]) * 1024 / 1e6 for key in ("VmRSS", "VmHWM"))

@@ -1,16 +1,13 @@
 """What a measurement gives, and how it is stored and shown."""
 
 import json
-import os
-import platform
-import re
 import time
 from dataclasses import asdict, dataclass, field
 from datetime import UTC, datetime
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+from benchmarks.machine import machine
 from benchmarks.tables import table
 
 RESULTS = Path(__file__).with_name("results.json")
@@ -51,7 +48,8 @@ def others_are_running() -> bool:
 def entry(outcome: Outcome, scale: float, busy: bool) -> dict[str, Any]:
     """Return an outcome in its stored form."""
     day = datetime.now(UTC).date().isoformat()
-    return {"date": day, "machine": _machine(), "scale": scale, "busy": busy, **asdict(outcome)}
+    where = machine(["numpy", "onnxruntime"])
+    return {"date": day, "machine": where, "scale": scale, "busy": busy, **asdict(outcome)}
 
 
 def store(parts: dict[str, Any], order: list[str]) -> dict[str, Any]:
@@ -79,13 +77,3 @@ def _verdict(met: bool | None, part: dict[str, Any]) -> str:
         return ""
     caveats = ["shortened"] * (part["scale"] < 1) + ["on a busy machine"] * part["busy"]
     return ("yes" if met else "**no**") + (f" ({', '.join(caveats)})" if caveats else "")
-
-
-def _machine() -> str:
-    named = re.search(r"model name\s*: (.+)", Path("/proc/cpuinfo").read_text())
-    memory = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") / 2**30
-    return (
-        f"{named[1] if named else platform.machine()}, {os.cpu_count()} cores, {memory:.0f} GiB, "
-        f"Python {platform.python_version()}, NumPy {version('numpy')}, "
-        f"ONNX Runtime {version('onnxruntime')}"
-    )

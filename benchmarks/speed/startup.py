@@ -1,23 +1,17 @@
 """How long a user waits for the help text and for the first trace."""
 
-import os
-import pty
-import re
-import select
 import subprocess
-import termios
 import time
 from pathlib import Path
 from statistics import median
 
+from benchmarks.dashboard.terminal import TRACE, Terminal
 from benchmarks.speed.processes import ECGMON
 from benchmarks.speed.results import Outcome, Row
 from benchmarks.tables import ROOT
 
-_BRAILLE_DOTS = re.compile(rb"\xe2(?!\xa0\x80)[\xa0-\xa3][\x80-\xbf]")
-"""A braille character that is not blank, in UTF-8."""
-
-_PATIENCE_S = 60.0
+_GREEN_TRACE = rb"38;2;43;255;92;[^m]*m *" + TRACE
+"""The calibration mark is braille too, but it is not green."""
 
 
 def startup(folder: Path, scale: float) -> Outcome:
@@ -39,21 +33,7 @@ def _help() -> float:
 
 
 def _first_trace() -> float:
-    screen, terminal = pty.openpty()
-    termios.tcsetwinsize(terminal, (40, 120))
-    settings = os.environ | {"TERM": "xterm-256color", "LC_ALL": "C.UTF-8"}
-    began, shown = time.monotonic(), b""
-    with subprocess.Popen(
-        [*ECGMON, "demo"], stdin=terminal, stdout=terminal, stderr=terminal, cwd=ROOT, env=settings
-    ) as demo:
-        try:
-            while not _BRAILLE_DOTS.search(shown):
-                if demo.poll() is not None or time.monotonic() - began > _PATIENCE_S:
-                    raise SystemExit(f"the demo drew no trace: {shown[-500:]!r}")
-                if select.select([screen], [], [], 0.1)[0]:
-                    shown += os.read(screen, 1 << 16)
-            return time.monotonic() - began
-        finally:
-            demo.kill()
-            os.close(screen)
-            os.close(terminal)
+    began = time.monotonic()
+    with Terminal(["-m", "monitor", "demo"], (160, 48), cwd=ROOT) as terminal:
+        terminal.expect(_GREEN_TRACE)
+        return time.monotonic() - began

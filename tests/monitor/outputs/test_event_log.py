@@ -9,7 +9,7 @@ from monitor.events import Alarm, AlarmState, Beat, Label, Priority
 from monitor.outputs import line_writer
 from monitor.outputs.event_log import EventLog, open_event_file
 from replay.errors import EcgmonError, InputError
-from tests.monitor.runtime.parts import until
+from tests.monitor.parts import until
 
 ALARM = Alarm("bed", 1, 1, "id", "vt", Priority.HIGH, "VT", AlarmState.START)
 

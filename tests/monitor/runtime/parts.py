@@ -108,9 +108,3 @@ def watched(*sources, make=make_analyzer, duration=None):
     ward, seen = Ward(sources, make, duration=duration), Seen()
     ward.add_observer(seen)
     return ward, seen
-
-
-async def until(condition):
-    async with asyncio.timeout(120):
-        while not condition():
-            await asyncio.sleep(0.01)

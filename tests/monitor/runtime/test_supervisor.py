@@ -7,7 +7,8 @@ from monitor.analysis.analyzer import Analyzer
 from monitor.sources.base import Fault, Samples
 from replay.recording import StreamInfo
 from replay.simulator import open_scenario
-from tests.monitor.runtime.parts import FS, INFO, Script, ecg, until, watched
+from tests.monitor.parts import until
+from tests.monitor.runtime.parts import FS, INFO, Script, ecg, watched
 
 POISON = Samples(np.full(FS, 666.0))
 

@@ -15,7 +15,8 @@ from monitor.sources.replayed import ReplaySource
 from replay.errors import EcgmonError, InputError
 from replay.recording import StreamInfo
 from replay.simulator import open_scenario
-from tests.monitor.runtime.parts import FOREVER, FS, INFO, Door, Script, Seen, ecg, until, watched
+from tests.monitor.parts import until
+from tests.monitor.runtime.parts import FOREVER, FS, INFO, Door, Script, Seen, ecg, watched
 
 
 @pytest.fixture

@@ -76,12 +76,6 @@ def opened(spec, **options):
     return open_source(spec, SourceOptions(**options))
 
 
-async def until(condition):
-    async with asyncio.timeout(PATIENCE_S):
-        while not condition():
-            await asyncio.sleep(0.01)
-
-
 @asynccontextmanager
 async def running(job):
     """Run a coroutine beside the block, and pass on its failure."""

@@ -9,7 +9,8 @@ from websockets.asyncio.server import serve
 from monitor.sources import dialled
 from replay.emulators.websocket import WebsocketEmulator
 from replay.errors import InputError
-from tests.monitor.sources.parts import Seen, Wave, following, message, opened, running, until, wave
+from tests.monitor.parts import until
+from tests.monitor.sources.parts import Seen, Wave, following, message, opened, running, wave
 
 
 async def one_message(connection):

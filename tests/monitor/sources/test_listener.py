@@ -13,7 +13,8 @@ from monitor.sources import SourceOptions, listener, subscribers
 from monitor.sources.decoders.messages import MOST_BYTES
 from monitor.sources.listen_rules import ListenRules
 from replay.errors import InputError
-from tests.monitor.sources.parts import Seen, message, opened, running, until
+from tests.monitor.parts import until
+from tests.monitor.sources.parts import Seen, message, opened, running
 
 
 class Station:

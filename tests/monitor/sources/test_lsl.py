@@ -8,7 +8,8 @@ import pytest
 
 from replay.errors import InputError
 from replay.recording import StreamInfo
-from tests.monitor.sources.parts import Seen, following, opened, until, wave
+from tests.monitor.parts import until
+from tests.monitor.sources.parts import Seen, following, opened, wave
 
 LOOPBACK_ONLY = """\
 [ports]

@@ -5,7 +5,8 @@ import pytest
 from monitor.sources import SourceOptions
 from monitor.sources.piped import PipeSource
 from replay.errors import InputError
-from tests.monitor.sources.parts import Seen, running, until, wave
+from tests.monitor.parts import until
+from tests.monitor.sources.parts import Seen, running, wave
 
 VALUES = wave(500).round(3).tolist()
 

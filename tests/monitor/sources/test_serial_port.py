@@ -17,7 +17,8 @@ from replay.emulators import SERIAL_KINDS
 from replay.emulators.boards import BOARDS
 from replay.emulators.terminal import SerialEmulator
 from replay.errors import InputError
-from tests.monitor.sources.parts import Seen, Wave, following, opened, running, until, wave
+from tests.monitor.parts import until
+from tests.monitor.sources.parts import Seen, Wave, following, opened, running, wave
 
 COUNT = 600
 LOST = range(200, 210)

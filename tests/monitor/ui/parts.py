@@ -4,10 +4,9 @@ import re
 
 import numpy as np
 
-from monitor.alarms.catalog import CATALOG
-from monitor.events import Alarm, AlarmState
 from monitor.ui.drawing.canvas import Canvas
 from replay.recording import Recording, StreamInfo
+from tests.monitor.parts import alarm
 
 FS = 360
 _BITS = ((0x01, 0x02, 0x04, 0x40), (0x08, 0x10, 0x20, 0x80))
@@ -30,12 +29,6 @@ def spikes(seconds, height=1.0):
     """A narrow peak at each second and a half, on a faint ripple."""
     t = np.arange(round(seconds * FS)) / FS
     return height * (np.exp(-(((t % 1 - 0.5) / 0.015) ** 2)) + 0.01 * np.sin(9 * t))
-
-
-def alarm(name, t, state="start", text="", id=None):
-    kind = CATALOG[name]
-    state = AlarmState(state)
-    return Alarm("bed", t, t, id or name, name, kind.priority, text or kind.title, state)
 
 
 def raise_alarm(stage, name, state="start", bed=0, text=""):

@@ -15,7 +15,8 @@ from monitor.ui.drawing.ecg import GUTTER
 from monitor.ui.drawing.ink import Ink
 from monitor.ui.keys import KEYS
 from replay.recording import StreamInfo
-from tests.monitor.runtime.parts import FOREVER, Script, Seen, ecg, until
+from tests.monitor.parts import until
+from tests.monitor.runtime.parts import FOREVER, Script, Seen, ecg
 from tests.monitor.ui.parts import FS, Held, dots_of, raise_alarm, region_of, spikes, style_of
 
 

@@ -9,7 +9,8 @@ from monitor.sources.base import Status
 from monitor.ui.drawing.canvas import Canvas
 from monitor.ui.drawing.ecg import GUTTER, SPLICE, draw_pointer
 from monitor.ui.drawing.ink import Ink
-from tests.monitor.runtime.parts import FOREVER, Script, Seen, until
+from tests.monitor.parts import until
+from tests.monitor.runtime.parts import FOREVER, Script, Seen
 from tests.monitor.ui.parts import Held, dots_of, lines_of, raise_alarm, region_of, row_of, spikes
 
 

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 from benchmarks.dashboard.stage import Stage
-from tests.monitor.runtime.parts import INFO, Door, Script, ecg, until
+from tests.monitor.parts import until
+from tests.monitor.runtime.parts import INFO, Door, Script, ecg
 from tests.monitor.ui.parts import Held, dots_of, raise_alarm, region_of, row_of
 
 

@@ -9,10 +9,9 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from itertools import count
 from typing import NamedTuple
 
-from monitor.alarms.catalog import CATALOG
 from monitor.cli import main
-from monitor.events import Alarm, AlarmState
 from monitor.outputs.hooks import Hooks, parse_hooks
+from tests.monitor import parts
 from tests.monitor.runtime.parts import Script
 
 SECRET = "whsec_" + "c2lnbmluZy1rZXktZm9yLXRlc3Rz" * 2
@@ -22,10 +21,7 @@ _numbers = count()
 
 
 def alarm(name, state="start", bed="bed", id=None):
-    kind = CATALOG[name]
-    return Alarm(
-        bed, 1.0, 1.0, id or f"{next(_numbers)}", name, kind.priority, kind.title, AlarmState(state)
-    )
+    return parts.alarm(name, 1.0, state, id=id or f"{next(_numbers)}", bed=bed)
 
 
 class Rig(Hooks):

@@ -1,5 +1,5 @@
 from tests.monitor.outputs.hooks.parts import alarm, receiver, rigged
-from tests.monitor.runtime.parts import until
+from tests.monitor.parts import until
 
 
 async def test_a_bed_name_stays_text_and_a_refusal_is_retried():

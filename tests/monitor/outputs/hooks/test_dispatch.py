@@ -6,7 +6,7 @@ import pytest
 
 from monitor.outputs.hooks import courier, dispatch
 from tests.monitor.outputs.hooks.parts import Rig, alarm, rigged
-from tests.monitor.runtime.parts import until
+from tests.monitor.parts import until
 
 
 class Inbox(list):

@@ -11,7 +11,7 @@ import pytest
 from monitor.outputs.hooks import callable_hook
 from replay.errors import InputError
 from tests.monitor.outputs.hooks.parts import PYTHON, alarm, json_lines, rigged
-from tests.monitor.runtime.parts import until
+from tests.monitor.parts import until
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="uses a POSIX shell")
 

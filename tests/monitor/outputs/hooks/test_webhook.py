@@ -9,7 +9,7 @@ from standardwebhooks import Webhook, WebhookVerificationError
 
 from monitor.outputs.hooks import courier
 from tests.monitor.outputs.hooks.parts import HANG, HANG_UP, SECRET, alarm, receiver, rigged
-from tests.monitor.runtime.parts import until
+from tests.monitor.parts import until
 
 
 def webhook(url, **settings):

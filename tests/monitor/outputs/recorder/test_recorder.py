@@ -24,6 +24,7 @@ from monitor.sources.base import Gap, Samples, Source
 from replay.errors import EcgmonError, InputError
 from replay.readers import open_recording
 from replay.recording import Mark, StreamInfo
+from tests.monitor.parts import until
 from tests.replay.readers.exports import ecg
 
 FS = 250
@@ -81,12 +82,6 @@ def replayed(path, capfd):
 
 def beats(events):
     return [(e["t"], e["label"], e["rr"]) for e in events if e["type"] == "beat"]
-
-
-async def until(condition):
-    async with asyncio.timeout(60):
-        while not condition():
-            await asyncio.sleep(0.01)
 
 
 @pytest.fixture(autouse=True)

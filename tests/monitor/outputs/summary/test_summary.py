@@ -4,13 +4,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from monitor.alarms.catalog import CATALOG
 from monitor.alarms.limits import Limits
-from monitor.events import Alarm, AlarmState, Beat, Label, Quality, Rhythm, Vitals
+from monitor.events import Beat, Label, Quality, Rhythm, Vitals
 from monitor.outputs.summary import Summary, statements, summary_text, words
 from monitor.outputs.summary.findings import Ectopy, Run
 from monitor.outputs.summary.timeline import Timeline
 from replay.recording import StreamInfo
+from tests.monitor.parts import alarm
 
 
 def beat(t, label="N", rr=0.5):
@@ -19,10 +19,6 @@ def beat(t, label="N", rr=0.5):
 
 def vitals(t, hr, quality=Quality.GOOD):
     return Vitals("bed", t, t, hr, Rhythm.REGULAR if hr else Rhythm.UNREADABLE, quality)
-
-
-def alarm(name, state, t):
-    return Alarm("bed", t, t, name, name, CATALOG[name].priority, "", AlarmState(state))
 
 
 def summarise(events, seconds=100):
@@ -103,9 +99,9 @@ def test_what_could_not_be_seen_is_said(rhythm, quality, off, caution):
 def test_episodes_are_timed_and_an_open_one_ends_with_the_recording():
     summary = summarise(
         [
-            alarm("couplet", "once", 5),
-            *(alarm("vt", state, t) for state, t in [("start", 10), ("ack", 11), ("end", 14)]),
-            alarm("vt", "start", 90),
+            alarm("couplet", 5, "once"),
+            *(alarm("vt", t, state) for state, t in [("start", 10), ("ack", 11), ("end", 14)]),
+            alarm("vt", 90, "start"),
         ]
     )
     assert list(summary.alarms) == ["vt", "couplet"]
@@ -119,7 +115,7 @@ def test_size_does_not_grow_with_length():
         summary = Summary()
         for t in range(1, hours * 3600, 30):
             summary.add(
-                [beat(t, "V"), vitals(t, 60), alarm("vt", "start", t), alarm("vt", "end", t)]
+                [beat(t, "V"), vitals(t, 60), alarm("vt", t, "start"), alarm("vt", t, "end")]
             )
         return len(pickle.dumps(summary))
 
@@ -166,6 +162,6 @@ def test_wording(got, expected):
     ("alarmed", "doubted"), [((), True), ((2, 6), True), ((12, 16), False), ((12,), False)]
 )
 def test_a_long_interval_without_a_pause_alarm_is_doubted(alarmed, doubted):
-    events = [alarm("pause", *change) for change in zip(("start", "end"), alarmed, strict=False)]
+    events = [alarm("pause", *change) for change in zip(alarmed, ("start", "end"), strict=False)]
     summary = summarise(sorted([*events, beat(10), beat(13, rr=3.0)], key=lambda event: event.t))
     assert ("no pause alarm" in dict(statements.findings(summary))["Long intervals"]) is doubted

@@ -2,7 +2,8 @@ import numpy as np
 
 from monitor.ui.state.alerts import MOST_ROWS, Alerts
 from monitor.ui.state.history import History
-from tests.monitor.ui.parts import FS, alarm
+from tests.monitor.parts import alarm
+from tests.monitor.ui.parts import FS
 
 
 def after(*alarms, now=None):

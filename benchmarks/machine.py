@@ -1,0 +1,27 @@
+"""What Linux says of the machine and of a process."""
+
+import os
+import platform
+import re
+from collections.abc import Sequence
+from importlib.metadata import version
+from pathlib import Path
+
+_TITLES = {"numpy": "NumPy", "onnxruntime": "ONNX Runtime", "textual": "Textual"}
+
+
+def machine(packages: Sequence[str]) -> str:
+    """Name the hardware, and the versions of Python and of some packages."""
+    named = re.search(r"model name\s*: (.+)", Path("/proc/cpuinfo").read_text())
+    memory = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") / 2**30
+    versions = ", ".join(f"{_TITLES[package]} {version(package)}" for package in packages)
+    return (
+        f"{named[1] if named else platform.machine()}, {os.cpu_count()} cores, {memory:.0f} GiB, "
+        f"Python {platform.python_version()}, {versions}"
+    )
+
+
+def cpu_s(pid: int) -> float:
+    """Return the CPU time that a process has used, without its children."""
+    ticks = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[11:13]
+    return sum(map(int, ticks)) / os.sysconf("SC_CLK_TCK")
