@@ -1,6 +1,7 @@
 """``ecgmon analyze``: a recording at full speed."""
 
 import argparse
+import logging
 import re
 import sys
 from collections.abc import Iterator
@@ -18,6 +19,8 @@ if TYPE_CHECKING:
     from replay.recording import Recording
 
 _LIVE_SOURCES = ("serial:", "ws://", "wss://", "listen://", "lsl:")
+
+_log = logging.getLogger(__name__)
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -61,6 +64,9 @@ def main(args: argparse.Namespace) -> int:
     recording = _open(args)
     name, info = recording.name, recording.info
     limits = config.limits_for(name)
+    if config.beds and name not in config.beds:
+        others = ", ".join(map(repr, config.beds))
+        _log.warning("%s sets limits for %s, but this bed is %r", args.config, others, name)
     analyzer = Analyzer(info.fs, bed=name, model=model, limits=limits)
     length = (recording.length or 0) / info.fs
     if args.duration and args.duration < length:

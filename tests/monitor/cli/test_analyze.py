@@ -119,3 +119,13 @@ def test_an_interrupted_analysis_keeps_the_earlier_report(tmp_path, monkeypatch)
     monkeypatch.setattr(Analyzer, "flush", interrupt)
     assert analyze(*SHORT, "--report", page, "--annotations", tmp_path) == 130
     assert list(tmp_path.iterdir()) == [page] and page.read_text() == "earlier"
+
+
+@pytest.mark.parametrize(("bed", "applied"), [("sim:demo", True), ("demo", False)])
+def test_limits_for_another_bed_are_pointed_out(bed, applied, tmp_path, capsys):
+    config = tmp_path / "ward.toml"
+    config.write_text(f'[beds."{bed}".limits]\ntachy_bpm = 130\n')
+    assert analyze(*SHORT, "--config", config) == 0
+    out, err = capsys.readouterr()
+    assert ("tachy_bpm = 130" in out) is applied
+    assert ("but this bed is 'sim:demo'" in err) is not applied
