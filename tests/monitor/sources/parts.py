@@ -13,8 +13,6 @@ from monitor.sources import SourceOptions, open_source
 from monitor.sources.base import Fault, Gap, Samples, Status
 from replay.recording import Recording, StreamInfo
 
-PATIENCE_S = 60
-
 
 def wave(count):
     """Millivolts that every board can carry, and that never repeat."""
