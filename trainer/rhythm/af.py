@@ -41,12 +41,13 @@ def main(args: argparse.Namespace) -> int:
 def _network() -> Any:
     from keras import Input, Model, layers
 
-    x = intervals = Input((INTERVALS, 4))
+    intervals = Input((INTERVALS, 4))
+    x = layers.Reshape((1, INTERVALS, 4))(intervals)
     for channels, kernel, stride in (24, 4, 1), (32, 4, 2), (32, 3, 2):
-        x = layers.Conv1D(channels, kernel, strides=stride, padding="same", activation="relu")(x)
+        x = layers.Conv2D(channels, (1, kernel), (1, stride), "same", activation="relu")(x)
     # The whole window says what the rhythm was; its last beats say whether it has just changed.
-    last = layers.Cropping1D((INTERVALS // 4 - 4, 0))(x)
-    parts = layers.AveragePooling1D(4)(x), layers.MaxPooling1D(4)(x), last
-    x = layers.Flatten()(layers.Concatenate(axis=1)(parts))
+    last = layers.Cropping2D(((0, 0), (INTERVALS // 4 - 4, 0)))(x)
+    parts = layers.AveragePooling2D((1, 4))(x), layers.MaxPooling2D((1, 4))(x), last
+    x = layers.Flatten()(layers.Concatenate(axis=2)(parts))
     x = layers.Dense(48, activation="relu")(x)
     return Model(intervals, layers.Dense(len(CLASSES), activation="softmax")(x))

@@ -43,11 +43,13 @@ def main(args: argparse.Namespace) -> int:
 def _network() -> Any:
     from keras import Input, Model, layers
 
-    x = window = Input((WIDTH, 1))
+    window = Input((WIDTH, 1))
+    # As an image of one row: onnxruntime fuses the layers of a 2D network, but not of a 1D one.
+    x = layers.Reshape((1, WIDTH, 1))(window)
     for channels, kernel in (16, 9), (16, 5), (32, 5), (48, 5), (48, 5):
-        x = layers.Conv1D(channels, kernel, strides=2, padding="same", use_bias=False)(x)
+        x = layers.Conv2D(channels, (1, kernel), (1, 2), padding="same", use_bias=False)(x)
         x = layers.ReLU()(layers.BatchNormalization(momentum=0.9)(x))
-    halves = [pool(6)(x) for pool in (layers.AveragePooling1D, layers.MaxPooling1D)]
+    halves = [pool((1, 6))(x) for pool in (layers.AveragePooling2D, layers.MaxPooling2D)]
     x = layers.Dropout(0.1)(layers.Flatten()(layers.Concatenate()(halves)))
     x = layers.Dense(48, activation="relu")(x)
     return Model(window, layers.Dense(len(CLASSES), activation="softmax")(x))
