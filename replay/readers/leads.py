@@ -22,6 +22,7 @@ _OTHER = re.compile(
     r"|spo|sao|co 2|etco|ee+g|emg|eog|eda|gsr|temp\w*|acc\w*|gyro?\w*|magn?|flow|airflow|thor\w*"
     r"|abd\w*|snor\w*|pcg|press\w*|status|trigger|annotations?|markers?|events?|batt\w*|hr|bpm"
     r"|heart ?rate|rr|rri|ibi|hrv|quality|lead ?s? ?off|lo|labels?|class|peaks?|rssi|bioz)\b"
+    r"|\be[ck]g (?:rate|phase(?: \w+)*)$"
 )
 _OTHER_UNITS = frozenset(
     {"mmhg", "cmh2o", "kpa", "%", "bpm", "ohm", "ohms", "degc", "l/min", "g", "m/s^2", "ms", "s"}

@@ -20,7 +20,9 @@ _DRESSED = re.compile(
     r"(\()?([-+]?[\d.,]{1,40}(?:e[-+]?\d+)?)(-)?\)?(?:[mu\xb5\u03bc]?[vs])?", re.I
 )
 _HEXADECIMAL = re.compile(r"0x[0-9a-f]{1,8}", re.I | re.ASCII)
-_SPACING = str.maketrans({"\u2212": "-", "\u2013": "-", "\xa0": "", "\u202f": "", "\u2019": ""})
+_CODE = re.compile(r'(?:np\.[a-z]+\d\d\(|="?)([-+.,\w]{1,40})[)"]?')
+"""A number as NumPy prints it, or as a spreadsheet's formula."""
+_SPACING = str.maketrans("\u2212\u2013", "--", "\xa0\u202f\u2019'")
 _SPACE = re.compile(r"(?<=\d) (?=\d{3}(?!\d)|[^\d\s]{1,2}$)")
 _CLOCK = re.compile(r"(?<![\d:])(\d{1,4}):(\d\d?)(?::(\d\d?))?(?:([.,:])(\d{1,9}))?(?!\d)")
 _GROUPED = {
@@ -63,6 +65,8 @@ def number(cell: str, grouping: str = "") -> float:
     except ValueError:
         if _HEXADECIMAL.fullmatch(cell):
             return int(cell, 16)
+        if code := _CODE.fullmatch(cell):
+            return number(code[1])
         cell = unicodedata.normalize("NFKC", _SPACE.sub("", cell[:60]).translate(_SPACING))
         match = _DRESSED.fullmatch(cell)
         if not match:
@@ -119,7 +123,9 @@ def clock_times(cells: NDArray[np.bytes_]) -> Signal | None:
     grid = np.ascontiguousarray(cells).view(np.uint8).reshape(len(cells), -1)[:, : match.end() + 1]
     digits = grid.astype(np.int16) - ord("0")
     is_digit = (digits >= 0) & (digits <= 9)
-    if not np.all(is_digit == is_digit[0]):
+    # A whole second may have no fraction, so what follows the time has to agree too.
+    layout = np.where(is_digit, ord("0"), grid)[:, match.start() :]
+    if not np.all(is_digit == is_digit[0]) or not np.all(layout == layout[0]):
         return None
     weights = np.zeros(grid.shape[1])
     for group, unit in (1, 3600), (2, 60), (3, 1), (5, 10.0 ** -len(match[5] or "")):

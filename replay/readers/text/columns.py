@@ -18,6 +18,8 @@ from replay.units import parse_unit
 
 _LEAD_OFF = re.compile(r"(?:ecg )?(?:leads? ?off|lo)(?: (?:plus|minus|pos|neg|p|n|m|\d))?")
 _STREAM_NAME = re.compile(r"|(?:\w+ )?(?:source|type|sensor|channel|signal|stream|lead|name)")
+_CHANNEL_NAME = re.compile(r"(?:ch|chan|channel|lead|sensor)(?: (?:id|no|nr|number|index))?")
+_CELL_UNIT = re.compile(r"\d ?([mu\xb5\u03bc]?V)$")
 _RATE_NAME = re.compile(r"(?:fs|sampl\w* ?(?:rate|freq\w*))(?: hz)?")
 
 
@@ -28,7 +30,7 @@ class Column:
         self.index, self.name, self.cells = index, name, cells
         bare, named_unit = split_unit(name)
         unit = unit.strip("()[] ")
-        self.unit = split_unit(f"[{unit}]")[1] or named_unit
+        self.unit = split_unit(f"[{unit}]")[1] or named_unit or _unit_in(cells)
         self.lead = printable(bare)
         self.kind = kind_of(bare, unit)
         self.seconds = seconds_per(unit) or seconds_per(name)
@@ -45,6 +47,10 @@ class Column:
     def parse(self, cell: str) -> float:
         """Return the value of one of this column's cells, or NaN."""
         return clock_time(cell) if self.is_clock_text else number(cell, self.grouping)
+
+    def read(self, row: list[str]) -> float:
+        """Return this column's value in a row, or NaN."""
+        return self.parse(row[self.index])
 
     @cached_property
     def steps(self) -> Signal:
@@ -89,6 +95,43 @@ class Column:
             return 0.0
         down, up = np.percentile(slopes, [0.7, 99.3])
         return float(min(up, -down) / (np.mean(np.abs(slopes)) + 1e-300))
+
+
+class SplitClock(Column):
+    """A time whose whole seconds and their fraction have a column each."""
+
+    def __init__(self, whole: Column, fraction: Column, per_second: float) -> None:
+        self._whole, self._fraction, self._per_second = whole, fraction, per_second
+        times = whole.values + fraction.values / per_second
+        super().__init__(whole.index, "time", "s", [str(time) for time in times.tolist()])
+
+    def __str__(self) -> str:
+        return f"{self._whole} and {self._fraction}"
+
+    def read(self, row: list[str]) -> float:
+        return self._whole.read(row) + self._fraction.read(row) / self._per_second
+
+
+def _split_clock(columns: list[Column]) -> list[Column]:
+    """Find a column of ms, us or ns that starts again just when another's seconds step."""
+    for fraction in (column for column in columns if column.rises):
+        top, falls = np.nanmax(fraction.values), np.diff(fraction.values) < 0
+        per_second = next((n for n in (1e3, 1e6, 1e9) if 0.9 * n < top < n), None)
+        if per_second is None or not falls.any():
+            continue
+        for whole in columns:
+            steps = np.nan_to_num(np.diff(whole.values))
+            by_one = steps % 60 == 1
+            named = whole.is_clock_text or is_time_name(whole.name) or not whole.name
+            if named and by_one[falls].mean() > 0.7 and np.mean(steps[~falls] == 0) > 0.995:
+                return [SplitClock(whole, fraction, per_second)]
+    return []
+
+
+def _unit_in(cells: list[str]) -> str | None:
+    """Return the unit that is written after every value."""
+    units = {match[1] if (match := _CELL_UNIT.search(cell)) else "" for cell in cells[:50] if cell}
+    return parse_unit(units.pop()) if len(units) == 1 else None
 
 
 @dataclass(frozen=True, slots=True)
@@ -148,11 +191,12 @@ def select(table: Table, wanted: str | None) -> Selection:
         choice = f" of {listing(names)}; --lead chooses another" if others else ""
         notes.append(f"{signal}{choice}")
     clocks = [c for c in numeric if c is not signal and (c.rises or c.counts)]
+    clocks = [c for c in clocks if not _times_another(c, signal, clocks)]
     _refuse_odd_tables(signal, numeric, clocks)
     rates = [c.values[0] for c in numeric if _RATE_NAME.fullmatch(words(c.name))]
     return Selection(
         signal,
-        sorted(clocks, key=_clock_rank),
+        _split_clock([c for c in numeric if c is not signal]) + sorted(clocks, key=_clock_rank),
         "" if run else signal.lead,
         notes,
         packed=len(columns) - run[-1].index if run else 0,
@@ -170,7 +214,10 @@ def _stream(
     for index, name in enumerate(names[:16]):
         cells = table.column(index)
         kept = Counter(cells)
-        if len(kept) > 32 or sum(kept[c] for c in kept if not c or is_value(c)) > 0.1 * len(cells):
+        if len(kept) > 32:
+            continue
+        numbered = _CHANNEL_NAME.fullmatch(words(name)) and _take_turns(cells)
+        if not numbered and sum(kept[c] for c in kept if not c or is_value(c)) > 0.1 * len(cells):
             continue
         counts = Counter(words(cell) for cell in cells)
         kinds = {label: kind_of(label) for label, _ in counts.most_common()}
@@ -179,7 +226,8 @@ def _stream(
         if wanted is not None and words(wanted) in counts:
             best = words(wanted)
         elif not (
-            re.search("e[ck]g", best)
+            numbered
+            or re.search("e[ck]g", best)
             or leads == len(kinds) > 1
             or (len(kinds) > 1 and name and _STREAM_NAME.fullmatch(words(name)))
             or (not name and Kind.OTHER in kinds.values() and counts[best] > len(cells) / 2)
@@ -188,9 +236,16 @@ def _stream(
         elif kinds[best] is Kind.OTHER:
             raise InputError(f"this is not an ECG waveform: its rows hold {listing(list(kinds))}")
         others = [label for label in kinds if label != best]
-        note = f"only the rows of {printable(best)}, not {printable(', '.join(others))}"
+        chosen = f"{name} {best}" if is_value(best) else best
+        note = f"only the rows of {printable(chosen)}, not {printable(', '.join(others))}"
         return (index, best), [note] if others else []
     return None, []
+
+
+def _take_turns(cells: list[str]) -> bool:
+    """Tell whether a column goes round the same few values, a row each."""
+    turn = len(set(cells))
+    return turn > 1 and sum(map(str.__eq__, cells, cells[turn:])) > 0.9 * len(cells)
 
 
 def _best_signal(signals: list[Column], names: list[str]) -> Column:
@@ -231,6 +286,15 @@ def _packed_run(signals: list[Column]) -> list[Column]:
             "signals, choose one with --lead"
         )
     return []
+
+
+def _times_another(clock: Column, signal: Column, clocks: list[Column]) -> bool:
+    """Where each signal follows a time column of its own, tell those of the signals before."""
+    name = re.sub(r"[\d\W_]", "", clock.name)
+    return is_time_name(clock.name) and any(
+        clock.index + 1 < later.index < signal.index and re.sub(r"[\d\W_]", "", later.name) == name
+        for later in clocks
+    )
 
 
 def _clock_rank(column: Column) -> tuple[bool, bool, bool, bool]:

@@ -45,9 +45,15 @@ def _cell(value: Any) -> str:
     return "nan" if value is None or isinstance(value, dict | list) else str(value)
 
 
+def _unnumbered(item: _Object) -> _Object | list[Any]:
+    """Return a column that pandas wrote, as an object keyed by row, as a list."""
+    numbered = len(item) > 32 and all(key.isdecimal() for key in item)
+    return list(item.values()) if numbered and list(item)[1] in ("1", "2") else item
+
+
 def _loads(text: str) -> list[_Object] | None:
     try:
-        return list(_objects(json.loads(text)))
+        return list(_objects(json.loads(text, object_hook=_unnumbered)))
     except (ValueError, RecursionError):
         return None
 

@@ -27,7 +27,7 @@ _RATE = re.compile(
     r"(?:sampl\w{0,3}[ _-]?(?:rate|freq\w*)|samples per second|\b(?:fs|srate|sfreq|sps)(?![a-z])"
     r"|abtast\w+|messrate|muestreo|amostragem|campionamento|chantillonnage|采样率"
     rf"|^\W*(?:rate|frequency))[\W_]{{0,6}}(?:(?:in )?(k)?hz|is|of|approx)?"
-    rf"\W{{0,8}}{_NUMBER}\s*(khz)?"
+    rf"\W{{0,8}}{_NUMBER}\s*(khz|ksps|ksa?/s)?"
 )
 _HERTZ = re.compile(rf"(?<![\d.-]){_NUMBER}\s*(k)?(?:hz|hertz|гц|ヘルツ|赫兹|sps|samples ?/ ?s)")
 _PERIOD = r"(?:sampl\w*[ _-]?(?:interval|period)|^\W*interval|\bdt)"
@@ -39,6 +39,8 @@ _INTERVAL_IN = re.compile(rf"{_PERIOD}[\W_]{{1,2}}([a-z]+)\W{{1,6}}{_NUMBER}")
 _NOT_THE_RATE = re.compile(
     r"filt|notch|pass|mains|line freq|band|cut|heart|pulse|acc|resp|ppg|gyro"
 )
+_ANOTHER_RATE = re.compile(r"eeg|emg|eog|eda|gsr|spo|temp|audio|video|orig|native|max")
+_SPACED_THOUSANDS = re.compile(r"(?<![\d.,])(\d)[ '\xa0\u202f](?=\d{3}(?!\d))")
 _KEY_VALUE = re.compile(r"\W*([^,;:=\t]{1,40}?)[\"']?\s*[,;:=\t]+\s*[\"']?([^,;\t\"']{1,40})\W*")
 
 
@@ -117,11 +119,14 @@ def _hertz(digits: str, kilo: str | None) -> float:
 
 
 def _stated_rate(lines: list[str]) -> float | None:
-    rates = []
-    for line in lines:
+    ranked = []
+    for line in (_SPACED_THOUSANDS.sub(r"\1", line) for line in lines):
         for match in _RATE.finditer(line):
-            if not _NOT_THE_RATE.search(line[max(0, match.start() - 16) : match.start()]):
-                rates.append(_hertz(match[2], match[1] or match[3]))
+            whose = line[max(0, match.start() - 16) : match.start()]
+            if not _NOT_THE_RATE.search(whose):
+                rank = bool(_ANOTHER_RATE.search(whose)), not re.search("e[ck]g", whose)
+                ranked.append((rank, _hertz(match[2], match[1] or match[3])))
+    rates = [rate for _, rate in sorted(ranked, key=lambda pair: pair[0])]
     for line in lines:
         if interval := _INTERVAL.search(line) or _INTERVAL_IN.search(line):
             digits, unit = sorted(filter(None, interval.groups()))

@@ -12,7 +12,7 @@ import numpy as np
 
 from replay.readers.leads import words
 from replay.readers.text.cells import clock_times, is_lead_off, is_lost, is_value, split
-from replay.readers.text.columns import Column, Selection
+from replay.readers.text.columns import Column, Selection, SplitClock
 from replay.readers.text.table import Table
 from replay.recording import Signal
 
@@ -71,6 +71,7 @@ class Rows:
             selection.packed
             or selection.stream
             or selection.lead_off
+            or isinstance(clock, SplitClock)
             or any(column.grouping == "." for column in used)
             or (clock and clock.is_clock_text and table.separator is None)
         )
@@ -135,7 +136,7 @@ class Rows:
                 continue
             cells = row + [""] * (width - len(row))
             if stream and _label(cells[stream[0]]) != stream[1]:
-                if clock and not math.isnan(stamp := clock.parse(cells[clock.index])):
+                if clock and not math.isnan(stamp := clock.read(cells)):
                     self.others = [*(self.others[:1] or [stamp]), stamp]
                     self.other_rows += 1
                 continue
@@ -143,7 +144,7 @@ class Rows:
             if selection.sparse and not cell:
                 continue
             value = signal.parse(cell)
-            stamp = clock.parse(cells[clock.index]) if clock else 0.0
+            stamp = clock.read(cells) if clock else 0.0
             if clock and math.isnan(stamp) and (math.isnan(value) or cells[clock.index]):
                 self.skipped += not is_lost(row[0])
                 if is_lead_off(row[0]):

@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 
 from replay.errors import InputError
 from replay.readers.decoding import line_batches, peek
@@ -21,10 +22,21 @@ _MONITOR_STAMP = re.compile(r"^\"?\[?(\d\d:\d\d:\d\d[.:]\d+)(?:\]| ->| >) ?")
 _JSON = re.compile(r'\s*(?:(?:\[\s*)?\{\s*"|\[\s*\[[-\d.\s]+,[^\]]*\]\s*,)')
 _WRAPPED = re.compile(r'^(?:"((?=[^"]*[,;\t])[^"]*)"[,;]*|\(((?=[^()]*,)[^()]*)\),?)\s*$')
 """A whole row in quotes, from a spreadsheet that did not split it, or a Python tuple."""
+_PADDED = re.compile(r"^((?=[^;]*[,\t])[^;]*);+\s*$")
+"""A row that ends in semicolons, though they do not separate its cells."""
+_PACKET = re.compile(r'^([\d.]+,|[^;\t]+[;\t])"?(-?[\d.]+([ ,;|])(?:-?[\d.]+\3){6,}-?[\d.]+)"?\s*$')
+"""A stamp, and then a run of samples that may have a separator of its own."""
+_DECIMAL_STAMP = re.compile(r"^\d+,0\d", re.M)
+_PLAIN_CLOCK = re.compile(
+    r"(?<![\d.])(20\d\d[01]\d[0-3]\d[T_-]?)?([01]\d|2[0-3])([.-]?)([0-5]\d)\3([0-5]\d)"
+    r"(?(1)[.,_]?|[.,])(\d{3,6})(?![\d.])"
+)
+"""A time of day without colons: ``10.59.50,250``, ``105950.250`` or ``20240312105950250``."""
 _COLON_PAIR = re.compile(r"^(\d{4,}) ?: ?(-?[\d.]+)\s*$")
 _BYTES_REPR = re.compile(r"b'(.*?)(?:\\r)?(?:\\n)?'")
 _PAIR = re.compile(
-    r"(?<![\w.:-])([^\W\d][\w ()\[\]+-]{0,30}?)\"? ?[:=]\s*([-+]?\d[\d.]*(?:e[-+]?\d+)?|nan|null)"
+    r"(?<![\w.:-])([^\W\d][\w ()\[\]+-]{0,30}?)[\"']? ?[:=]"
+    r"\s*([-+]?\d[\d.]*(?:e[-+]?\d+)?|nan|null)"
     r"(?![\d:])(?: ?(?:[mu]?[Vs]|bpm)\b(?! ?[:=]))?"
 )
 
@@ -83,8 +95,14 @@ def _from_lines(
         chunks = _rewritten(chunks, lambda line: _BYTES_REPR.sub(r"\1", line[:2000]))
     if _mostly(_WRAPPED, sample) and not _are_samples(sample):
         chunks = _rewritten(chunks, lambda line: _WRAPPED.sub(r"\1\2", line).replace('""', '"'))
+    elif _mostly(_PADDED, sample) and not _are_samples(sample):
+        chunks = _rewritten(chunks, lambda line: _PADDED.sub(r"\1", line))
     if _mostly(_COLON_PAIR, sample):
         chunks = _rewritten(chunks, lambda line: _COLON_PAIR.sub(r"\1\t\2", line))
+    if _mostly(_PACKET, sample) and not _DECIMAL_STAMP.search(head):
+        chunks = _rewritten(chunks, lambda line: _PACKET.sub(_with_one_separator, line))
+    if _has_plain_clock(lines):
+        chunks = _rewritten(chunks, lambda line: _PLAIN_CLOCK.sub(r"\2:\4:\5.\6", line, count=1))
     stamped = _mostly(_MONITOR_STAMP, sample)
     if _mostly(_PAIR, sample) and not _has_bare_columns(sample):
         return _from_labels(chunks, sample, stamped), []
@@ -93,6 +111,25 @@ def _from_lines(
         joint = next((mark for mark in "\t;," if mark in rest), " ")
         return _rewritten(chunks, lambda line: _after_stamp(line, joint)), []
     return chunks, []
+
+
+def _with_one_separator(packet: re.Match[str]) -> str:
+    return packet[1] + packet[2].replace(packet[3], packet[1][-1])
+
+
+def _has_plain_clock(lines: list[str]) -> bool:
+    """Tell a time of day without colons from a number, whose digits would pass 59."""
+    body = [
+        line[:2000] for line in lines[len(lines) // 20 :: len(lines) // 300 + 1] if line.strip()
+    ]
+    found = [match for line in body if (match := _PLAIN_CLOCK.search(line))]
+    if len(found) < max(20, 0.98 * len(body)):
+        return False
+    times = [match.group(2, 4, 5) for match in found]
+    # With a comma between them, the last digits may be a sample and not a fraction.
+    falls = sum(a.group(2, 4, 5, 6) > b.group(2, 4, 5, 6) for a, b in pairwise(found))
+    telling = found[0][1] or found[0][3] or times[0][:2] != times[-1][:2]
+    return bool(telling) and times[0] != times[-1] and falls <= 1
 
 
 def _are_samples(sample: list[str]) -> bool:
