@@ -1,9 +1,17 @@
 """Markdown tables, and the marked places in the docs that benchmarks write them to."""
 
-from collections.abc import Iterable, Sequence
+import argparse
+from collections.abc import Collection, Iterable, Sequence
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
+
+
+def chosen(module: str, summary: str | None, parts: Collection[str]) -> list[str]:
+    """Return the parts of a benchmark that the command line asks for."""
+    parser = argparse.ArgumentParser(prog=f"python -m benchmarks.{module}", description=summary)
+    parser.add_argument("--only", nargs="+", choices=parts, default=parts)
+    return list(parser.parse_args().only)
 
 
 def table(head: Sequence[str], rows: Iterable[Sequence[object]]) -> str:

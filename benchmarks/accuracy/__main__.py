@@ -1,9 +1,7 @@
 """Measure the shipped model, and rewrite the tables of docs/accuracy.md."""
 
-import argparse
-
 from benchmarks.accuracy import robustness, targets, validation
-from benchmarks.tables import publish
+from benchmarks.tables import chosen, publish
 
 PARTS = {
     "targets": targets.tables,
@@ -15,9 +13,7 @@ PARTS = {
 
 def main() -> None:
     """Run the parts that the command line names."""
-    parser = argparse.ArgumentParser(prog="python -m benchmarks.accuracy", description=__doc__)
-    parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS)
-    for part in parser.parse_args().only:
+    for part in chosen("accuracy", __doc__, PARTS):
         for name, text in PARTS[part]():
             publish("docs/accuracy.md", name, text)
 

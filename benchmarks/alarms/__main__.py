@@ -1,9 +1,7 @@
 """Measure the alarms, and rewrite the tables of docs/alarms.md."""
 
-import argparse
-
 from benchmarks.alarms import afdb, fibrillation, icu, mitdb, timing
-from benchmarks.tables import publish, table
+from benchmarks.tables import chosen, publish, table
 from trainer.rhythm.folds import data_folder
 
 PARTS = {
@@ -18,9 +16,7 @@ PARTS = {
 
 def main() -> None:
     """Run the parts that the command line names."""
-    parser = argparse.ArgumentParser(prog="python -m benchmarks.alarms", description=__doc__)
-    parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS)
-    for part in parser.parse_args().only:
+    for part in chosen("alarms", __doc__, PARTS):
         head, *rows = PARTS[part](data_folder())
         publish("docs/alarms.md", part, table(head, rows))
 

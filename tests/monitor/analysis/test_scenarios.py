@@ -75,7 +75,7 @@ def test_no_wrong_alarm_comes(name):
         ("brady", "bradycardia"),
         ("tachy", "tachycardia"),
         *((n, n) for n in ("asystole", "vf", "vt", "svt", "af", "bigeminy", "trigeminy")),
-        pytest.param("paced", "paced", marks=pytest.mark.xfail(reason="its beats are labelled N")),
+        ("paced", "paced"),
         *((n, "unreadable") for n in ("no_data", "lead_off", "noise")),
     ],
 )
