@@ -127,5 +127,5 @@ def choose_lead(
             notes.append(f"{printable(names[index]) or index + 1} is mostly flat or missing")
         index = better
     if len(names) > 1:
-        notes.append(f"signal {index + 1} of {listing(names)}; --lead chooses another")
+        notes.append(f"signal {index + 1} among {listing(names)}; --lead chooses another")
     return index, notes

@@ -10,14 +10,16 @@ from replay.errors import InputError
 from replay.readers.choices import Choices, printable
 from replay.readers.decoding import line_batches, peek, read_text
 from replay.readers.text.clock import Timing, settle_rate
-from replay.readers.text.columns import Selection, select
+from replay.readers.text.columns import BackwardsError, Selection, select
 from replay.readers.text.names import read_preamble
 from replay.readers.text.rows import LEAD_OFF, Rows
 from replay.readers.text.shapes import HEAD, as_table
-from replay.readers.text.table import find_table
+from replay.readers.text.table import Table, find_table
 from replay.readers.text.timebase import Piece
 from replay.recording import BLOCK, Mark, Recording, Signal, StreamInfo, lost_blocks
 from replay.units import millivolts_per
+
+_MAX_REVERSED = 1 << 25
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,11 +38,8 @@ class TextRecording(Recording):
     def __init__(self, file: IO[bytes], name: str, choices: Choices) -> None:
         self.name = name
         shaped = as_table(read_text(file), choices.lead)
-        head, whole, chunks = peek(shaped.chunks, HEAD)
-        lines = head.split("\n")
-        table = find_table(lines if whole else lines[:-1] or lines)
+        table, selection, chunks = _oldest_first(shaped.chunks, shaped.lead)
         preamble = read_preamble(table.preamble)
-        selection = select(table, shaped.lead)
         rows = Rows(table, selection, selection.clocks[0] if selection.clocks else None)
         rows.read(line_batches(chunks))
         if not rows.known:
@@ -110,6 +109,27 @@ class TextRecording(Recording):
             return values
         grid = np.arange(span.count) * (piece.seconds / span.count)
         return np.asarray(np.interp(grid, timebase.times(piece.first, piece.end), values))
+
+
+def _oldest_first(
+    chunks: Iterator[str], lead: str | None
+) -> tuple[Table, Selection, Iterator[str]]:
+    """Return a text's table, what to read of it, and the text with its rows in order of time."""
+    head, whole, chunks = peek(chunks, HEAD)
+    lines = head.split("\n")
+    table = find_table(lines if whole else lines[:-1] or lines)
+    try:
+        return table, select(table, lead), chunks
+    except BackwardsError:
+        text, whole, _ = peek(chunks, _MAX_REVERSED)
+        if not whole:
+            raise
+    lines = text.split("\n")
+    lines[table.start :] = reversed(lines[table.start :])
+    table = find_table(lines[:50_000])
+    selection = select(table, lead)
+    selection.notes.append("its newest row is first, so it is read from the end")
+    return table, selection, iter(["\n".join(lines)])
 
 
 def _lay_out(timing: Timing, rows: int) -> list[_Span]:

@@ -23,6 +23,10 @@ _CELL_UNIT = re.compile(r"\d ?([mu\xb5\u03bc]?V)$")
 _RATE_NAME = re.compile(r"(?:fs|sampl\w* ?(?:rate|freq\w*))(?: hz)?")
 
 
+class BackwardsError(InputError):
+    """A table has its newest row first."""
+
+
 class Column:
     """One column, as the first rows show it."""
 
@@ -188,7 +192,7 @@ def select(table: Table, wanted: str | None) -> Selection:
     else:
         signal = _best_signal(signals, names)
         others = [c for c in signals if c is not signal and c.kind is not Kind.OTHER and c.varies]
-        choice = f" of {listing(names)}; --lead chooses another" if others else ""
+        choice = f" among {listing(names)}; --lead chooses another" if others else ""
         notes.append(f"{signal}{choice}")
     clocks = [c for c in numeric if c is not signal and (c.rises or c.counts)]
     clocks = [c for c in clocks if not _times_another(c, signal, clocks)]
@@ -314,7 +318,9 @@ def _refuse_odd_tables(signal: Column, numeric: list[Column], clocks: list[Colum
         named = column.is_clock_text or is_time_name(column.name)
         falls = np.sum(column.steps < 0) > 10 * np.sum(column.steps > 0) + 8
         if named and falls and column is not signal and not clocks:
-            raise InputError(f"the times in {column} run backwards; sort the rows, oldest first")
+            raise BackwardsError(
+                f"the times in {column} run backwards; sort the rows, oldest first"
+            )
     for clock in clocks:
         with np.errstate(all="ignore"):
             ratios = [np.diff(clock.values) / v for v in (signal.values[1:], signal.values[:-1])]

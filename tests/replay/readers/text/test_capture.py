@@ -163,7 +163,6 @@ RR = 800 + np.random.default_rng(0).integers(-60, 60, 300)
         ("time,hr\n", [f"{i},{rr // 10}" for i, rr in enumerate(RR)], "not an ECG waveform"),
         ("t (s),value\n", [f"{i / 10},{rr}" for i, rr in enumerate(RR)], "not an ECG waveform"),
         ("ms,acc_x,ppg\n", [f"{4 * i},{v},{v}" for i, v in enumerate(ECG)], "--lead"),
-        ("time,ecg\n", [f"{-t:g},{v}" for t, v in zip(T, ECG, strict=True)], "backwards"),
         ("time,ecg\n", [f"1.70999E+12,{v}" for v in ECG], "--rate"),
         ("time,ecg\n", [f"{i // 250},{i % 250 * 4:03},0,{i % 97}" for i in range(900)], "commas"),
         ("", ['{"name": "x"}'], "no list of samples"),

@@ -56,6 +56,16 @@ def test_a_time_in_two_columns_keeps_a_gap_of_whole_seconds(tmp_path):
     assert np.flatnonzero(np.isnan(samples)).tolist() == list(range(1100, 1600))
 
 
+@pytest.mark.parametrize("name", ["isoformat", "padded"])
+def test_a_table_with_its_newest_row_first(tmp_path, name):
+    path = table(tmp_path, *ROWS[name])
+    header, *rows = path.read_text().splitlines()
+    path.write_text("\n".join([header, *reversed(rows), ""]))
+    recording = open_recording(path)
+    assert recording.info.fs == FS
+    np.testing.assert_array_equal(recording.read(), ECG)
+
+
 def test_lead_chooses_among_numbered_channels(tmp_path):
     recording = open_recording(table(tmp_path, *ROWS["channels"]), lead="2")
     np.testing.assert_array_equal(recording.read(), -ECG)
