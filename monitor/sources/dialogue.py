@@ -145,7 +145,9 @@ class Dialogue:
         unread, quiet = self._unread, now - self._since
         odd = len(unread.translate(None, _TEXT))
         garbled = len(unread) >= 32 and (odd > len(unread) / 10 or not re.search(b"[\r\n]", unread))
-        waited = now - self._unread_since >= _GARBLED_S if garbled else quiet >= _TROUBLE_S
+        # The decoder needs a few lines before it gives samples, however long the silence was.
+        pending = now - self._unread_since if unread else quiet
+        waited = pending >= (_GARBLED_S if garbled else _TROUBLE_S)
         if not waited or now - self._looked < _GARBLED_S:
             return []
         self._looked, other = now, recognise(unread)

@@ -85,7 +85,7 @@ def find_layout(
 
     name = printable(names[ecg], 30)
     units = [row.units[ecg] for row in rows if ecg in row.units] or words(name).split()[1:][-1:]
-    chosen = f"column {name or keys.index(ecg) + 1} of {listing(list(names.values()))}"
+    chosen = f"column {name or keys.index(ecg) + 1} among {listing(list(names.values()))}"
     clock = next((key for key in steps if _steady(columns[key], steps[key])), None)
     return Layout(
         ecg,

@@ -186,3 +186,12 @@ def test_a_pace_that_no_ecg_has_asks_for_the_rate(pace):
     seen = Link("text").play(6, pace)
     assert "give it with --rate" in seen.said
     assert not seen.of(Samples)
+
+
+def test_the_first_lines_after_a_slow_start_are_not_called_unreadable():
+    dialogue, seen = Dialogue("auto", DeviceOptions(), [115200], None), Seen()
+    for step in range(1, 300):
+        lines = "".join(f"{8 * i},{500 + i * i % 17}\r\n" for i in range(4 * step, 4 * step + 4))
+        seen += dialogue.receive(step / 32, lines.encode() * (step >= 64))
+    assert seen.of(Samples)
+    assert "no stream of ECG samples" not in seen.said
