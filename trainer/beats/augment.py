@@ -82,7 +82,18 @@ def disturb(strip: Strip, rng: Rng, noisy: float) -> Strip:
             gain = rng.choice([-1, 1]) * rng.choice([1, log_uniform(rng, 0.15, 6)], p=[0.3, 0.7])
             signal[moment:] = (signal[moment:] - signal[moment] * rng.integers(2)) * gain
     signal = _front_end(signal, rng, paced=Q in strip.labels)
-    return Strip(signal, strip.beats, strip.labels, np.sqrt(np.abs(power)))
+    result = Strip(signal, strip.beats, strip.labels, np.sqrt(np.abs(power)))
+    return _drop_out(result, rng) if rng.random() < 0.25 else result
+
+
+def _drop_out(strip: Strip, rng: Rng) -> Strip:
+    """Hold the signal at a rail or at zero now and then. The steps are not beats."""
+    signal, shown = strip.signal, np.ones(len(strip.beats), bool)
+    for start in rng.integers(len(signal), size=rng.integers(1, 8)):
+        stop = start + round(rng.uniform(0.5, 2) * FS)
+        signal[start:stop] = rng.choice([-1, 0, 1]) * log_uniform(rng, 0.5, 1000)
+        shown &= (strip.beats < start) | (strip.beats >= stop)
+    return Strip(signal, strip.beats[shown], strip.labels[shown], strip.noise)
 
 
 def _noise(kind: str, length: int, rng: Rng) -> Signal:
@@ -90,7 +101,7 @@ def _noise(kind: str, length: int, rng: Rng) -> Signal:
         low = log_uniform(rng, 0.5, 15)
         band = butter(2, (low, low * rng.uniform(2, 10)), "bandpass", fs=FS, output="sos")
         made: Signal = sosfilt(band, rng.standard_t(rng.uniform(2.5, 10), length))
-        return made / made.std()
+        return np.asarray(made / made.std())
     rows = noises()[kind]
     row = rows[rng.integers(len(rows))][:: rng.choice([-1, 1])]
     pace = log_uniform(rng, 0.75, 1.5)
@@ -129,7 +140,7 @@ def _t_waves(strip: Strip, rng: Rng) -> Signal:
     time = np.arange(round(0.8 * FS)) / FS
     for beat, scale in zip(strip.beats, intervals**0.4, strict=True):
         result[beat : beat + len(time)] += np.exp(-0.5 * ((time / scale - delay) / width) ** 2)
-    return height * result[: len(strip.signal)]
+    return np.asarray(height * result[: len(strip.signal)])
 
 
 def _front_end(signal: Signal, rng: Rng, paced: bool) -> Signal:

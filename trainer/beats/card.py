@@ -19,7 +19,6 @@ A beat classifier for ecgmon, written by `{command}`.
 | Input | `{kind}`: one lead at {rate} Hz, beside the patient's own beats and RR intervals |
 | Output | The probabilities of: {classes} |
 | Size | {parameters:,} parameters, {kilobytes:,} kB |
-| Training time | {minutes:.0f} minutes of one core |
 
 ## Training data
 
@@ -48,7 +47,7 @@ def measure(path: Path, records: Sequence[str]) -> dict[str, Any]:
     }
 
 
-def write_card(path: Path, info: ModelInfo, command: str, parameters: int, seconds: float) -> None:
+def write_card(path: Path, info: ModelInfo, command: str, parameters: int) -> None:
     """Describe the model at `path` in a Markdown file of the same name."""
     text = _CARD.format(
         name=path.name,
@@ -58,7 +57,6 @@ def write_card(path: Path, info: ModelInfo, command: str, parameters: int, secon
         classes=", ".join(info.classes),
         parameters=parameters,
         kilobytes=path.stat().st_size // 1000,
-        minutes=seconds / 60,
         records=_listed(info.training_records),
         scores=_scores(info.scores) if info.scores else "",
     )

@@ -15,10 +15,12 @@ from trainer.beats.fitting import convolved, fit, small_network
 from trainer.beats.library import NOT_A_BEAT, TRAINING_RECORDS, UNKNOWN, F, N, Q, S, V
 from trainer.beats.strips import Origin
 
-BALANCINGS = ("none", "shift", "weights", "undersample", "oversample", "smote")
-"""``shift`` trains as ``none`` does, and then raises the odds of S."""
+BALANCINGS = ("none", "shift", "weights", "undersample", "smote")
+"""``shift`` trains as ``none`` does, and then raises the odds of S and V."""
 
-_S_SHIFT = 0.9
+_ECTOPIC_SHIFT = 0.45
+_Q_SHIFT = 0.7
+"""With two paced patients to learn from, a network is too shy of Q on a new one."""
 _BEAT_SHIFT = 1.3
 """The examples hold far more false candidates than a patient gives, so their odds are lowered."""
 
@@ -42,7 +44,8 @@ def train_classifier(
         wave, odds = flat.reshape(-1, *wave.shape[1:]), np.ones(len(rows))
     network = fit_classifier((wave, features, target), odds, steps, seed, checkpoint)
     shifts = np.zeros(len(CONTEXT_CLASSES), np.float32)
-    shifts[[S, NOT_A_BEAT]] = _S_SHIFT * (balancing == "shift"), -_BEAT_SHIFT
+    shifts[[S, V]] = _ECTOPIC_SHIFT * (balancing == "shift")
+    shifts[[Q, NOT_A_BEAT]] = _Q_SHIFT, -_BEAT_SHIFT
     network.layers[-1].bias.assign_add(shifts)
     return network
 
@@ -103,6 +106,8 @@ def _targets(table: Table) -> NDArray[np.float16]:
     svdb &= table["origin"] != Origin.SPLICED
     target[svdb & (table["label"] == V), F] = 0.5
     target[svdb & (table["label"] == N), F] = 0.3
+    # Where no spike shows, a paced beat is as well taken for a bundle branch block.
+    target[(table["label"] == Q) & (table["spikiness"] < 0.45), N] = 1
     return target
 
 

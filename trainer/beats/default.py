@@ -2,7 +2,6 @@
 
 import argparse
 import hashlib
-import time
 from dataclasses import replace
 from pathlib import Path
 
@@ -20,16 +19,16 @@ from trainer.beats.library import NOISE_RECORDS
 from trainer.beats.options import add_training_options, training_records, work_file
 from trainer.export import export_keras
 
-STRIPS = 50
-BALANCING = "shift"
+STRIPS = 60
+BALANCING = "weights"
 
 _SETTINGS = ("strips", "steps", "members", "balancing", "seed")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     """Add this recipe's options."""
-    add_training_options(parser, STRIPS, steps=8000)
-    parser.add_argument("--members", type=int, default=3, help="networks to average")
+    add_training_options(parser, STRIPS, steps=10_000)
+    parser.add_argument("--members", type=int, default=4, help="networks to average")
     parser.add_argument("--balancing", choices=BALANCINGS, default=BALANCING)
     parser.add_argument(
         "--report-on",
@@ -71,12 +70,12 @@ def main(args: argparse.Namespace) -> int:
     info = ModelInfo(CONTEXT_KIND, window, CONTEXT_CLASSES, (*args.records, *NOISE_RECORDS))
     every = 1 + len(table["label"]) // 500
     example = [table[name][::every].astype(np.float32) for name in ("wave", "features")]
-    network, seconds = averaged(members, "softmax"), time.process_time()
+    network = averaged(members, "softmax")
     export_keras(network, args.out, info, example)
     if args.report_on:
         info = replace(info, scores=measure(args.out, args.report_on))
         export_keras(network, args.out, info, example)
     options = "".join(f" --{name} {getattr(args, name)}" for name in _SETTINGS)
-    write_card(args.out, info, f"ecgmon-train default{options}", network.count_params(), seconds)
+    write_card(args.out, info, f"ecgmon-train default{options}", network.count_params())
     print(f"Wrote {args.out} and its card")
     return 0

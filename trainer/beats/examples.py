@@ -121,4 +121,5 @@ def detections(signal: Signal, gate: Model) -> Iterator[Table]:
             described = context.describe(detector.front, found)
             plain = (described.likeness > 0.96) & (described.lateness > -0.06)
             table = _table(described.inputs, [each.index for each in found], plain)
-            yield table | {"gate_noise": np.array([each.noise for each in found])}
+            noise = np.array([each.noise for each in found])
+            yield table | {"gate_noise": noise, "spikiness": described.spikiness}

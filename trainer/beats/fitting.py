@@ -18,8 +18,10 @@ def convolved(
     wave: Any, convolutions: Sequence[tuple[int, int, int]], size: int, activation: str = "relu"
 ) -> Any:
     """Return `size` numbers that sum up a wave. Each convolution is (filters, length, stride)."""
+    # As an image of one row: onnxruntime fuses a chain of Conv2D, and not one of Conv1D.
+    wave = keras.ops.expand_dims(wave, 1)
     for filters, length, stride in convolutions:
-        wave = keras.layers.Conv1D(filters, length, stride, activation="relu")(wave)
+        wave = keras.layers.Conv2D(filters, (1, length), (1, stride), activation="relu")(wave)
     return keras.layers.Dense(size, activation=activation)(keras.layers.Flatten()(wave))
 
 

@@ -35,6 +35,8 @@ class Rhythm:
             self._rr = log_uniform(rng, 0.38 if self.base == "A" else 0.6, 1.2)
         self._breathing = log_uniform(rng, 0.003, 0.13) * min(1.0, self._rr) ** 2
         self._jitter = log_uniform(rng, 0.001, 0.04) * min(1.0, self._rr)
+        if rng.random() < 0.08:
+            self._breathing = self._jitter = 0.0  # as from a signal generator
         self._scatter = rng.uniform(0.1, 0.3)
         self._breath = rng.uniform(3, 9)
         self._time = 0.0
@@ -119,7 +121,8 @@ class Rhythm:
                 rr = min(first, log_uniform(rng, 0.22 if kind == "V" else 0.28, 0.6))
             kinds = list(rng.choice(["V", "W", "VW"])) if kind == "V" else [kind]
             yield Step(first, kind)
-            for _ in range(1 + round(rng.exponential(self._run_length) * rng.choice([0.1, 1, 1]))):
+            stretch = rng.choice([0.1, 1, 1, 3 if kind == "S" else 1])
+            for _ in range(1 + round(rng.exponential(self._run_length) * stretch)):
                 yield Step(rr * rng.normal(1, 0.03), str(rng.choice(kinds)))
             yield self._usual(rng.uniform(1.0, 1.6))
         elif episode == "pause":

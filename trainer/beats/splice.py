@@ -46,7 +46,7 @@ def _cut(patient: Patient, lead: Signal, label: int, rng: Rng) -> Signal:
     bank = np.array(rows)
     example = np.median(bank, axis=0) if label == N else bank[rng.integers(len(bank))]
     distance = np.square(bank - example).sum(axis=1)
-    return bank[distance.argsort()[: max(4, len(bank) // 2)]]
+    return np.asarray(bank[distance.argsort()[: max(4, len(bank) // 2)]])
 
 
 def _size(bank: Signal) -> float:
@@ -121,7 +121,7 @@ class _Heart:
         normal = _warp(self._normal[rng.integers(len(self._normal))], self._width)
         ectopic = self._ectopic[rng.integers(len(self._ectopic))]
         if kind == "P":
-            return self._sinus_p
+            return np.asarray(self._sinus_p)
         if kind in "Ff":
             share = rng.uniform(0.25, 0.65)
             other = _warp(ectopic, 1, rng.uniform(-5, 8)) if kind == "F" else self._paced

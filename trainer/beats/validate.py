@@ -3,23 +3,25 @@
 import argparse
 import json
 from collections.abc import Iterator
+from functools import cache
 from itertools import product
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.special import softmax
 
+from monitor.analysis.beats.choice import Chooser
 from monitor.analysis.beats.context import AHEAD
-from monitor.analysis.beats.finder import UNREADABLE
 from monitor.analysis.findings import FS
-from monitor.scoring import Comparison, compare, read_reference
+from monitor.scoring import Annotations, Comparison, compare, read_reference
 from replay.readers import locate_record
 from replay.splits import PACED_TRAIN
 from trainer.beats.classifier import BALANCINGS, train_classifier
 from trainer.beats.default import BALANCING, STRIPS, checkpoint_file, examples
 from trainer.beats.examples import Table, select
 from trainer.beats.fitting import predict
-from trainer.beats.library import FOLDS, NOT_A_BEAT, TRAINING_RECORDS, N, Q, fold_of
+from trainer.beats.library import FOLDS, NOT_A_BEAT, TRAINING_RECORDS, fold_of
 from trainer.beats.mistakes import plot_mistakes
 from trainer.beats.options import add_training_options
 from trainer.beats.strips import Origin
@@ -33,7 +35,7 @@ _MEASURES = (("mitdb", "V"), ("mitdb", "S"), ("mitdb", "F"), ("svdb", "V"), ("sv
 
 def configure(parser: argparse.ArgumentParser) -> None:
     """Add this recipe's options."""
-    add_training_options(parser, STRIPS, steps=2000)
+    add_training_options(parser, STRIPS, steps=1200)
     variants = (*BALANCINGS, NO_WAIT)
     parser.add_argument("--variants", nargs="+", choices=variants, default=variants)
     parser.add_argument("--seeds", type=int, default=3, help="runs of each variant")
@@ -47,7 +49,7 @@ def main(args: argparse.Namespace) -> int:
     whole = select(table, table["origin"] == Origin.WHOLE)
     results: dict[str, list[dict[str, float]]] = {variant: [] for variant in args.variants}
     for seed, variant in product(range(args.seed, args.seed + max(1, args.seeds)), args.variants):
-        labels = _decide(_held_out(table, whole, variant, seed, args), whole["gate_noise"])
+        labels = _decide(whole, _held_out(table, whole, variant, seed, args))
         scores = dict(_score(whole, labels))
         found = {f"{base} {name}": _gross(scores, base).beats(name) for base, name in _MEASURES}
         found["mitdb QRS"] = _gross(scores, "mitdb").qrs
@@ -86,11 +88,21 @@ def _held_out(
     return logits
 
 
-def _decide(logits: NDArray[np.float32], noise: NDArray[np.floating]) -> NDArray[np.intp]:
-    labels = logits[:, :NOT_A_BEAT].argmax(axis=1)
-    labels[(noise > UNREADABLE) & (labels != N)] = Q
-    labels[logits[:, NOT_A_BEAT] > np.logaddexp.reduce(logits[:, :NOT_A_BEAT], axis=1)] = NOT_A_BEAT
-    return np.asarray(labels)
+def _decide(whole: Table, logits: NDArray[np.float32]) -> NDArray[np.intp]:
+    labels = np.full(len(logits), NOT_A_BEAT)
+    ratings = softmax(logits, axis=1)
+    for record in np.unique(whole["record"]):
+        chooser, rows = Chooser(), np.flatnonzero(whole["record"] == record)
+        columns = whole["index"][rows], ratings[rows], whole["gate_noise"][rows]
+        for row, *beat in zip(rows, *(column.tolist() for column in columns), strict=True):
+            if choice := chooser.choose(*beat):
+                labels[row] = "NSVFQ".index(choice.label)
+    return labels
+
+
+@cache
+def _reference(record: str) -> Annotations:
+    return read_reference(locate_record(record))
 
 
 def _score(whole: Table, labels: NDArray[np.intp]) -> Iterator[tuple[str, Comparison]]:
@@ -99,8 +111,7 @@ def _score(whole: Table, labels: NDArray[np.intp]) -> Iterator[tuple[str, Compar
         if name not in PACED_TRAIN:
             rows = (whole["record"] == number) & (labels != NOT_A_BEAT)
             given = ("NSVFQ"[label] for label in labels[rows])
-            reference = read_reference(locate_record(name))
-            yield name, compare(reference, whole["index"][rows] / FS, given)
+            yield name, compare(_reference(name), whole["index"][rows] / FS, given)
 
 
 def _gross(scores: dict[str, Comparison], database: str) -> Comparison:

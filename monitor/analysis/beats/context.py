@@ -40,7 +40,7 @@ _QRST = slice(QRS.start, T_WAVE.stop - 8)
 _FLATTEN_QRST = detrending(_QRST.stop - _QRST.start)
 _QUARTILES = np.array([0.25, 0.5, 0.75])
 
-_SPIKE_BINS, _SPIKE_BIN = 10, 9
+_SPIKE_BINS, _SPIKE_BIN, _BEFORE_QRS = 10, 9, 6
 _SPIKE_WINDOW = np.arange(_SPIKE_BINS * _SPIKE_BIN + len(SHARP) - 1) - 72 - len(SHARP) // 2
 _SHARPEN = np.stack(
     [np.convolve(row, SHARP, mode="valid") for row in np.eye(len(_SPIKE_WINDOW))], axis=0
@@ -54,6 +54,10 @@ class Described(NamedTuple):
     inputs: Inputs
     likeness: Signal
     lateness: Signal
+    spikiness: Signal
+    """How far the sharpest moment of beats like this one stands out of the noise."""
+    familiar: NDArray[np.bool]
+    """The dominant beat is a sure one, and this is not wildly another size."""
     amplitude: Signal
     seen: Signal
 
@@ -137,7 +141,12 @@ class Context:
         past = self._measures.extend(measures)
         usual = quantiles(past[:, :, :4].transpose(0, 2, 1).reshape(-1, 32), _QUARTILES)
         usual = usual.reshape(len(beats), 4, 3)
+        kin_spikes = kin.traits[:, Trait.SPIKES :]
+        floor = kin_spikes.min(axis=1)
+        spikiness = kin_spikes.max(axis=1) - floor
         singles = (
+            3 * spikiness - 2,
+            3 * (kin_spikes[:, :_BEFORE_QRS].max(axis=1) - floor) - 1,
             np.log(kin.share + 0.01) + 1,
             np.log(peers.share + 0.01) + 2,
             np.log(ectopic.share + 0.002) + 4,
@@ -161,7 +170,7 @@ class Context:
             np.arcsinh(6 * kin.traits[:, Trait.LATENESS : Trait.CERTAINTY]),
             2 * kin.traits[:, Trait.CERTAINTY : Trait.VENTRICULAR],
             spikes,
-            kin.traits[:, Trait.SPIKES :],
+            kin_spikes,
             np.array(singles).T,
             timing.ahead,
             np.array((next_certainty, next_certainty > 0)).T,
@@ -171,7 +180,8 @@ class Context:
         channels *= np.where(dominant.traits[:, Trait.SIGN, None] < 0, -8, 8)
         inputs = np.arcsinh(channels.transpose(1, 2, 0), order="C"), features
         amplitude = np.ptp(waves[:, QRS], axis=1)
-        return Described(inputs, likeness, lateness, amplitude, seen)
+        familiar = (dominant.traits[:, Trait.CERTAINTY] > 0.6) & (np.abs(gain) < np.log(5))
+        return Described(inputs, likeness, lateness, spikiness, familiar, amplitude, seen)
 
 
 def _known(values: Signal) -> Signal:
@@ -227,7 +237,7 @@ def _p_wave(wave: Signal, dominant: Signal) -> tuple[Signal, Signal, Signal]:
     size, usual_size = norm(own), norm(usual)
     return (
         np.log(norm(own - usual) / (usual_size + 0.01) + 0.05),
-        np.arctanh(0.98 * dot(own, usual) / (size * usual_size)) - 0.5,
+        np.arctanh(0.98 * dot(own, usual) / (size * usual_size + 1e-7)) - 0.5,
         np.log(size + 0.01) + 2,
     )
 

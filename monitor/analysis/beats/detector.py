@@ -14,7 +14,7 @@ DEADLINE = round(1.35 * FS)
 _REFRACTORY = round(0.17 * FS)
 _DOUBTFUL = 0.1
 """Candidates that the gate rates above this go on to the classifier, which knows the patient."""
-_LIKELY = 0.5
+LIKELY = 0.5
 
 
 @dataclass(slots=True)
@@ -83,13 +83,13 @@ class Detector:
             # Two candidates for one beat: the better takes the place of the other.
             if held is None or certainty <= held.certainty:
                 return
-            sighted = held.certainty >= _LIKELY
+            sighted = held.certainty >= LIKELY
             interval = None if held.interval is None else held.interval + interval
         elif held is not None:
             held.due, held.wait = found.due, found.centre - held.centre
             held.next_certainty = certainty
             due.append(held)
-        if certainty >= _LIKELY and not sighted:
+        if certainty >= LIKELY and not sighted:
             sightings.append(Sighting(found.position, found.due))
         self._last_centre = found.centre
         deadline = max(found.due, found.centre + DEADLINE)

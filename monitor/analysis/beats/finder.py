@@ -5,19 +5,16 @@ from collections import deque
 
 import numpy as np
 
+from monitor.analysis.beats.choice import Chooser
 from monitor.analysis.beats.context import Context
-from monitor.analysis.beats.detector import DEADLINE, Detection, Detector
+from monitor.analysis.beats.detector import DEADLINE, LIKELY, Detection, Detector
 from monitor.analysis.beats.labellers import labeller_for
-from monitor.analysis.findings import FS, FoundBeat, Sighting, Span
+from monitor.analysis.findings import FoundBeat, Sighting, Span
 from monitor.analysis.model import Model, shipped_model
-from monitor.events import Label
 from replay.recording import Signal
 
 LEARNING_BEATS = 8
-UNREADABLE = 0.5
-"""Above this probability of noise, a beat that looks abnormal is labelled Q."""
 
-_LABELS = tuple(Label)
 _BATCH = 64
 """Beats are compared with each other, so the cost of a batch grows with its square."""
 
@@ -31,7 +28,7 @@ class BeatFinder:
         self._labeller = labeller_for(model)
         self._detector: Detector | None = None
         self._waiting: deque[Detection] = deque()
-        self._last_index: int | None = None
+        self._chooser = Chooser(self._labeller.follows_runs)
         self._last_value = 0.0
 
     @property
@@ -64,7 +61,7 @@ class BeatFinder:
             sightings, beats = self._advance(detector, padding, end)
             span.sightings.extend(Sighting(sighting.index, end) for sighting in sightings)
             span.beats.extend(beats)
-        self._last_index = None
+        self._chooser = Chooser(self._labeller.follows_runs)
         return span
 
     @property
@@ -92,41 +89,35 @@ class BeatFinder:
     ) -> list[FoundBeat]:
         described = self.context.describe(detector.front, detections)
         ratings = self._labeller.rate(detector.front, detections, described)
-        certainties = ratings[:, :-1].sum(axis=1)
-        classes = ratings[:, :-1] / np.maximum(certainties, 1e-9)[:, None]
         columns = (
-            classes.argmax(axis=1),
-            classes,
-            certainties,
+            ratings,
+            described.familiar,
             described.likeness.round(6),
             described.amplitude,
             described.seen < LEARNING_BEATS,
         )
         beats = []
-        for found, best, probabilities, certainty, likeness, amplitude, learning in zip(
+        for found, rating, familiar, likeness, amplitude, learning in zip(
             detections, *(column.tolist() for column in columns), strict=True
         ):
-            if not certainty >= 0.5:
+            # The classifier may overrule the gate only on the strength of knowing the patient.
+            if found.certainty < LIKELY and not familiar:
                 continue
-            label, p = _LABELS[best], probabilities[best]
-            paced = label is Label.Q
-            if found.noise > UNREADABLE and label is not Label.N:
-                label, p, paced = Label.Q, found.noise, False
-            last, self._last_index = self._last_index, found.index
-            beats.append(
-                FoundBeat(
-                    index=found.index,
-                    due=found.due if end is None else end,
-                    label=label,
-                    p=round(p, 3),
-                    rr=None if last is None else (found.index - last) / FS,
-                    probabilities=tuple(probabilities),
-                    certainty=certainty,
-                    noise=found.noise,
-                    likeness=likeness,
-                    amplitude=amplitude,
-                    paced=paced,
-                    learning=learning,
+            if choice := self._chooser.choose(found.index, rating, found.noise):
+                beats.append(
+                    FoundBeat(
+                        index=found.index,
+                        due=found.due if end is None else end,
+                        label=choice.label,
+                        p=choice.p,
+                        rr=choice.rr,
+                        probabilities=choice.probabilities,
+                        certainty=choice.certainty,
+                        noise=found.noise,
+                        likeness=likeness,
+                        amplitude=amplitude,
+                        paced=choice.paced,
+                        learning=learning,
+                    )
                 )
-            )
         return beats

@@ -23,6 +23,8 @@ class Labeller(Protocol):
     """Samples of unfiltered signal that it needs before an R peak."""
     after: int
     """Samples that it needs from an R peak on, beyond what every detection waits for."""
+    follows_runs: bool
+    """An S beat makes the next more likely. A model of single beats is left to itself."""
 
     def rate(self, front: Front, beats: list[Detection], described: Described) -> Signal:
         """Return a row for each detection."""
@@ -30,6 +32,7 @@ class Labeller(Protocol):
 
 class _ContextLabeller:
     before = after = 0
+    follows_runs = True
 
     def __init__(self, model: Model) -> None:
         self._model = model
@@ -39,6 +42,8 @@ class _ContextLabeller:
 
 
 class _WindowLabeller:
+    follows_runs = False
+
     def __init__(self, model: Model, kind: WindowInput) -> None:
         self.before, self.after = kind.before, kind.after
         self._model, self._encode = model, kind.encode

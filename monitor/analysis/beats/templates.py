@@ -63,7 +63,7 @@ class Trait(IntEnum):
 
 
 class Kind(NamedTuple):
-    """For each new beat, the mean of a group of beats whose QRS complexes are scaled to length 1."""
+    """For each new beat, the mean of a group of beats, each scaled to a QRS of length 1."""
 
     wave: Signal
     traits: Signal

@@ -15,15 +15,19 @@ class Trail:
     def extend(self, values: Signal) -> Signal:
         """Return, for each new value, the `length` values that end with it."""
         joined = np.concatenate((self._values, values))
-        self._values = joined[len(values) :].copy()
         if len(values) == 1:
+            self._values = joined[1:]
             return joined[None]
-        return joined[np.arange(len(values))[:, None] + self._steps]
+        self._values = joined[len(values) :].copy()
+        windows: Signal = joined[np.arange(len(values))[:, None] + self._steps]
+        return windows
 
 
 def quantiles(rows: Signal, levels: Signal) -> Signal:
     """Return quantiles of each row, leaving out NaN. A row of nothing else gives NaN."""
     ordered = np.sort(rows, axis=1)
+    if not np.isnan(ordered[:, -1]).any():
+        return ordered.take((levels * (rows.shape[1] - 1) + 0.5).astype(np.intp), axis=1)
     known = (ordered == ordered).sum(axis=1, keepdims=True)
     columns = (levels * np.maximum(known - 1, 0) + 0.5).astype(np.intp)
     result: Signal = ordered[np.arange(len(rows))[:, None], columns]
