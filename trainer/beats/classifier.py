@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from monitor.analysis.beats.context import CONTEXT_CLASSES
+from replay.errors import InputError
 from trainer.balancing import balance
 from trainer.beats.examples import Table, select
 from trainer.beats.fitting import convolved, fit, small_network
@@ -39,7 +40,10 @@ def train_classifier(
     elif balancing not in ("none", "shift"):
         drawn = np.random.default_rng(seed).choice(len(odds), len(odds) // 4, p=odds / odds.sum())
         parts = [column[drawn].reshape(len(drawn), -1) for column in (wave, features, target)]
-        rows, _, _ = balance(np.hstack(parts), table["label"][drawn], balancing, seed)
+        try:
+            rows, _, _ = balance(np.hstack(parts), table["label"][drawn], balancing, seed)
+        except ValueError as error:
+            raise InputError(f"{balancing} needs more examples of each class: {error}") from error
         flat, features, target = np.split(rows, np.cumsum([p.shape[1] for p in parts[:2]]), axis=1)
         wave, odds = flat.reshape(-1, *wave.shape[1:]), np.ones(len(rows))
     network = fit_classifier((wave, features, target), odds, steps, seed, checkpoint)

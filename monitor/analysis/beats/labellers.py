@@ -15,6 +15,9 @@ from monitor.analysis.window_input import WindowInput
 from replay.errors import InputError
 from replay.recording import Signal
 
+_Q = CONTEXT_CLASSES.index("Q")
+_SPIKELESS = 0.3
+
 
 class Labeller(Protocol):
     """Gives the probabilities of `CONTEXT_CLASSES` for one patient's detections."""
@@ -38,7 +41,12 @@ class _ContextLabeller:
         self._model = model
 
     def rate(self, front: Front, beats: list[Detection], described: Described) -> Signal:
-        return self._model.run(*described.inputs).astype(float)
+        ratings = self._model.run(*described.inputs).astype(float)
+        # A wide beat without any trace of a spike is a bundle branch block or V, and not paced.
+        paced = ratings[:, _Q] * (described.spikiness < _SPIKELESS)
+        ratings[:, :_Q] *= (1 + paced / (ratings[:, :_Q].sum(axis=1) + 1e-30))[:, None]
+        ratings[:, _Q] -= paced
+        return ratings
 
 
 class _WindowLabeller:

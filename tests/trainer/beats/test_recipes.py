@@ -28,10 +28,15 @@ def test_the_gate_trains(data, tmp_path):
 
 
 def test_validation_stores_scores_and_draws_mistakes(data, tmp_path):
-    options = "--variants", "smote", "--seeds", 1, "--plot", tmp_path, "--out", tmp_path / "v.json"
+    options = "--variants", "undersample", "--seeds", 1, "--plot", tmp_path, "--out", tmp_path / "v.json"
     assert train(tmp_path, "validate", *options) == 0
-    assert json.loads((tmp_path / "v.json").read_text())["f1"]["smote"][0]["mitdb QRS"] > 90
+    assert json.loads((tmp_path / "v.json").read_text())["f1"]["undersample"][0]["mitdb QRS"] > 30
     assert list(tmp_path.glob("mitdb-*.png"))
+
+
+def test_too_few_examples_for_a_sampler_are_refused(data, tmp_path, capsys):
+    assert train(tmp_path, "validate", "--variants", "smote") == 2
+    assert "smote needs more examples" in capsys.readouterr().err
 
 
 def test_the_papers_split_counts_every_test_beat(data, tmp_path):
