@@ -8,7 +8,7 @@ import keras
 import numpy as np
 from numpy.typing import NDArray
 
-from monitor.analysis.beats.context import CONTEXT_CLASSES
+from monitor.analysis.beats.context import CONTEXT_CLASSES, SPIKELESS
 from replay.errors import InputError
 from trainer.balancing import balance
 from trainer.beats.examples import Table, select
@@ -111,7 +111,7 @@ def _targets(table: Table) -> NDArray[np.float16]:
     target[svdb & (table["label"] == V), F] = 0.5
     target[svdb & (table["label"] == N), F] = 0.3
     # Where no spike shows, a paced beat is as well taken for a bundle branch block.
-    target[(table["label"] == Q) & (table["spikiness"] < 0.45), N] = 1
+    target[(table["label"] == Q) & (table["spikiness"] < SPIKELESS), N] = 1
     return target
 
 

@@ -30,6 +30,8 @@ CONTEXT_KIND = "patient-relative-1"
 CONTEXT_CLASSES = ("N", "S", "V", "F", "Q", "not a beat")
 AHEAD = 6
 """The last features, this many, come from the wait for the next beat."""
+SPIKELESS = 0.45
+"""Under this `Described.spikiness`, no pacing spike shows."""
 
 _SHIFTS = np.arange(-6, 7)
 _SHIFTED_QRS = (_SHIFTS[:, None] + WINDOW[QRS]).ravel()

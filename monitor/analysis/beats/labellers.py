@@ -6,7 +6,13 @@ from typing import Protocol
 
 import numpy as np
 
-from monitor.analysis.beats.context import CONTEXT_CLASSES, CONTEXT_KIND, Context, Described
+from monitor.analysis.beats.context import (
+    CONTEXT_CLASSES,
+    CONTEXT_KIND,
+    SPIKELESS,
+    Context,
+    Described,
+)
 from monitor.analysis.beats.detector import Detection
 from monitor.analysis.beats.front import Front
 from monitor.analysis.findings import FS
@@ -16,7 +22,6 @@ from replay.errors import InputError
 from replay.recording import Signal
 
 _Q = CONTEXT_CLASSES.index("Q")
-_SPIKELESS = 0.3
 
 
 class Labeller(Protocol):
@@ -43,7 +48,7 @@ class _ContextLabeller:
     def rate(self, front: Front, beats: list[Detection], described: Described) -> Signal:
         ratings = self._model.run(*described.inputs).astype(float)
         # A wide beat without any trace of a spike is a bundle branch block or V, and not paced.
-        paced = ratings[:, _Q] * (described.spikiness < _SPIKELESS)
+        paced = ratings[:, _Q] * (described.spikiness < SPIKELESS)
         ratings[:, :_Q] *= (1 + paced / (ratings[:, :_Q].sum(axis=1) + 1e-30))[:, None]
         ratings[:, _Q] -= paced
         return ratings

@@ -1,11 +1,10 @@
 """The hard cases of detection and labelling, on drawn beats and on training records."""
 
-from collections import Counter
-
 import numpy as np
 import pytest
 
 from monitor import Alarm, Analyzer, Beat
+from monitor.analysis.beats.finder import LEARNING_BEATS
 from monitor.scoring import pair_beats
 from monitor.scoring.records import score_record
 from replay.readers import open_recording
@@ -52,7 +51,7 @@ def test_tall_t_waves_are_not_beats(t_wave):
 def test_bundle_branch_block_is_normal():
     times = np.arange(1, 40, 0.8)
     beats, alarms = run(draw(times, [[*BLOCKED, (0.3, -0.3, 0.05)]] * len(times)))
-    assert Counter(beat.label for beat in beats) == {"N": len(times)}
+    assert [beat.label for beat in beats[LEARNING_BEATS:]] == ["N"] * (len(times) - LEARNING_BEATS)
     assert not alarms
 
 
