@@ -28,7 +28,16 @@ def test_the_gate_trains(data, tmp_path):
 
 
 def test_validation_stores_scores_and_draws_mistakes(data, tmp_path):
-    options = "--variants", "undersample", "--seeds", 1, "--plot", tmp_path, "--out", tmp_path / "v.json"
+    options = (
+        "--variants",
+        "undersample",
+        "--seeds",
+        1,
+        "--plot",
+        tmp_path,
+        "--out",
+        tmp_path / "v.json",
+    )
     assert train(tmp_path, "validate", *options) == 0
     assert json.loads((tmp_path / "v.json").read_text())["f1"]["undersample"][0]["mitdb QRS"] > 30
     assert list(tmp_path.glob("mitdb-*.png"))
