@@ -27,7 +27,8 @@ def quantiles(rows: Signal, levels: Signal) -> Signal:
     """Return quantiles of each row, leaving out NaN. A row of nothing else gives NaN."""
     ordered = np.sort(rows, axis=1)
     if not np.isnan(ordered[:, -1]).any():
-        return ordered.take((levels * (rows.shape[1] - 1) + 0.5).astype(np.intp), axis=1)
+        whole: Signal = ordered.take((levels * (rows.shape[1] - 1) + 0.5).astype(np.intp), axis=1)
+        return whole
     known = (ordered == ordered).sum(axis=1, keepdims=True)
     columns = (levels * np.maximum(known - 1, 0) + 0.5).astype(np.intp)
     result: Signal = ordered[np.arange(len(rows))[:, None], columns]
