@@ -20,9 +20,10 @@ def select_records(names: Iterable[str], exclude: Iterable[str] = ()) -> list[Pa
 
     A name is a record, a folder of annotated records or a split. `exclude` holds record names.
     """
-    found = {path.absolute(): path for name in names for path in _expand(name)}
+    paths = (path for name in names for path in _expand(name))
+    found = {path.parent.resolve() / path.name: path for path in paths}
     for name in exclude:
-        unwanted = [path for path in found if path.match(name)]
+        unwanted = [key for key, path in found.items() if path.absolute().match(name)]
         if not unwanted:
             raise InputError(f"cannot exclude {name}: it is not among the records")
         for path in unwanted:

@@ -101,6 +101,11 @@ def test_a_transform_changes_signal_and_rate(folder):
     assert qrs.se == pytest.approx(50, abs=4) and qrs.ppv == 100
 
 
+def test_a_record_reached_through_a_link_counts_once(data, tmp_path):
+    (tmp_path / "linked").symlink_to(data / "mitdb")
+    assert len(select_records(["mitdb/100", str(tmp_path / "linked" / "100")])) == 1
+
+
 def test_splits_folders_and_names_select_each_record_once(data):
     chosen = select_records(["ds2", "mitdb/100", str(data / "mitdb" / "103.hea")], ["232"])
     assert [f"mitdb/{path.name}" for path in chosen] == [r for r in splits.DS2 if r != "mitdb/232"]
