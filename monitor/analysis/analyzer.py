@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from monitor.alarms.limits import Limits
 from monitor.analysis.beats import BeatFinder, load_model
+from monitor.analysis.beats.front import FIRST_BLOCK
 from monitor.analysis.continuity import Continuity
 from monitor.analysis.findings import FS, STEP
 from monitor.analysis.model import Model
@@ -20,8 +21,6 @@ from replay.recording import Signal
 
 LOWEST_RATE, HIGHEST_RATE = 50, 20_000
 _BLOCK_S = 120
-_FIRST_BLOCK = 6
-"""The samples from which a stretch's offset is taken must come in one block."""
 _FORGET = 30 * FS
 """After an outage this long, the electrodes or the patient may have changed."""
 
@@ -173,7 +172,7 @@ class Analyzer:
     def _analyse(self, run: Signal, at: float) -> list[Event]:
         if self._resampler is None:
             self._resampler = Resampler(self._fs, FS, self._taken)
-            self._wake = self._index + _FIRST_BLOCK
+            self._wake = self._index + FIRST_BLOCK
             if self._index - self._signal_ended > _FORGET:
                 self.relearn()
         self._held = np.concatenate((self._held, self._resampler.feed(run)))

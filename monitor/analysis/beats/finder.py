@@ -22,9 +22,9 @@ _BATCH = 64
 class BeatFinder:
     """Turns stretches of 360 Hz signal into spans with their sightings and beats."""
 
-    def __init__(self, model: Model, gate: Model | None = None) -> None:
+    def __init__(self, model: Model) -> None:
         self.context = Context()
-        self._gate = gate or shipped_model("gate")
+        self._gate = shipped_model("gate")
         self._labeller = labeller_for(model)
         self._detector: Detector | None = None
         self._waiting: deque[Detection] = deque()

@@ -21,6 +21,9 @@ FAR = np.arange(-1080, 60, 18)
 """Where it sees the detector's integrated signal, which shows the beats before."""
 GATE_LAG = int(NEAR[-1]) + len(SMOOTH) // 2 + 1
 
+FIRST_BLOCK = 6
+"""The samples from which a stretch's offset is taken. They must come in one block."""
+
 _QRS = slice(80, 105)
 _KEEP = 5 * FS
 
@@ -43,7 +46,7 @@ class Front:
         """Return the candidates whose surroundings are now complete, each with that as `due`."""
         if self._offset is None:
             # The filters start from zero, so an offset would look like a step.
-            self._offset = float(block[:6].mean())
+            self._offset = float(block[:FIRST_BLOCK].mean())
         block = block - self._offset
         self.raw.append(block)
         self.smooth.append(self._filter.feed(block))

@@ -13,7 +13,7 @@ from monitor.analysis.beats.context import (
     Context,
     Described,
 )
-from monitor.analysis.beats.detector import Detection
+from monitor.analysis.beats.detector import LIKELY, Detection
 from monitor.analysis.beats.front import Front
 from monitor.analysis.findings import FS
 from monitor.analysis.model import Model, shipped_model
@@ -70,7 +70,7 @@ class _WindowLabeller:
         for beat in beats:
             if beat.interval is None:
                 self._recent.clear()
-            if beat.certainty >= 0.5:
+            if beat.certainty >= LIKELY:
                 self._recent.append(beat.index)
             while self._recent and self._recent[0] < beat.index - 10 * FS:
                 self._recent.popleft()
