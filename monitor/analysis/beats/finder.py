@@ -6,7 +6,7 @@ from collections import deque
 import numpy as np
 
 from monitor.analysis.beats.choice import Chooser
-from monitor.analysis.beats.context import Context
+from monitor.analysis.beats.context import Context, describe
 from monitor.analysis.beats.detector import DEADLINE, LIKELY, Detection, Detector
 from monitor.analysis.beats.labellers import labeller_for
 from monitor.analysis.findings import FoundBeat, Sighting, Span
@@ -87,8 +87,9 @@ class BeatFinder:
     def _label(
         self, detector: Detector, detections: list[Detection], end: int | None
     ) -> list[FoundBeat]:
-        described = self.context.describe(detector.front, detections)
-        ratings = self._labeller.rate(detector.front, detections, described)
+        patients = [self.context.admit(detector.front, detections)]
+        described = describe(patients)
+        ratings = self._labeller.rate(patients, described)
         columns = (
             ratings,
             described.familiar,

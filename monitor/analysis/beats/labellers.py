@@ -1,6 +1,8 @@
 """Running a classifier on detections, whichever kind of input it takes."""
 
 from collections import deque
+from collections.abc import Sequence
+from functools import lru_cache
 from pathlib import Path
 from typing import Protocol
 
@@ -12,6 +14,7 @@ from monitor.analysis.beats.context import (
     SPIKELESS,
     Context,
     Described,
+    NewBeats,
 )
 from monitor.analysis.beats.detector import LIKELY, Detection
 from monitor.analysis.beats.front import Front
@@ -25,7 +28,10 @@ _Q = CONTEXT_CLASSES.index("Q")
 
 
 class Labeller(Protocol):
-    """Gives the probabilities of `CONTEXT_CLASSES` for one patient's detections."""
+    """Gives the probabilities of `CONTEXT_CLASSES` for detections.
+
+    The beats of beds that have the same labeller may be rated together.
+    """
 
     before: int
     """Samples of unfiltered signal that it needs before an R peak."""
@@ -34,7 +40,7 @@ class Labeller(Protocol):
     follows_runs: bool
     """An S beat makes the next more likely. A model of single beats is left to itself."""
 
-    def rate(self, front: Front, beats: list[Detection], described: Described) -> Signal:
+    def rate(self, patients: Sequence[NewBeats], described: Described) -> Signal:
         """Return a row for each detection."""
 
 
@@ -45,13 +51,17 @@ class _ContextLabeller:
     def __init__(self, model: Model) -> None:
         self._model = model
 
-    def rate(self, front: Front, beats: list[Detection], described: Described) -> Signal:
+    def rate(self, patients: Sequence[NewBeats], described: Described) -> Signal:
         ratings = self._model.run(*described.inputs).astype(float)
         # A wide beat without any trace of a spike is a bundle branch block or V, and not paced.
         paced = ratings[:, _Q] * (described.spikiness < SPIKELESS)
         ratings[:, :_Q] *= (1 + paced / (ratings[:, :_Q].sum(axis=1) + 1e-30))[:, None]
         ratings[:, _Q] -= paced
         return ratings
+
+
+_shared_labeller = lru_cache(maxsize=4)(_ContextLabeller)
+"""It remembers nothing of a patient, so all the beds of a model have the same one."""
 
 
 class _WindowLabeller:
@@ -63,7 +73,8 @@ class _WindowLabeller:
         self._columns = [CONTEXT_CLASSES.index(name) for name in model.info.classes]
         self._recent: deque[int] = deque()
 
-    def rate(self, front: Front, beats: list[Detection], described: Described) -> Signal:
+    def rate(self, patients: Sequence[NewBeats], described: Described) -> Signal:
+        ((_, front, beats, _),) = patients
         result = np.zeros((len(beats), len(CONTEXT_CLASSES)))
         offsets = np.arange(-self.before, self.after)
         rows = []
@@ -86,7 +97,7 @@ class _WindowLabeller:
 def labeller_for(model: Model) -> Labeller:
     """Return a labeller for one bed."""
     if model.info.input_kind == CONTEXT_KIND:
-        return _ContextLabeller(model)
+        return _shared_labeller(model)
     return _WindowLabeller(model, _window_input(model))
 
 

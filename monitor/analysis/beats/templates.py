@@ -4,11 +4,15 @@ Nothing here depends on a label, so one mistake cannot breed more, and many beat
 out at once.
 """
 
+from collections.abc import Sequence
 from enum import IntEnum
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
+from monitor.analysis.beats.cohort import Cohort
+from monitor.analysis.tape import Indices
 from replay.recording import Signal
 
 WINDOW = np.arange(-129, 159, 3)
@@ -19,7 +23,10 @@ _RECENT = 48
 _EVERY = 9
 """Older beats are thinned to one in this many, which is not a multiple of a bigeminal cycle."""
 _REACH = 600
-_OWN_WEIGHT = np.array([0, 0.5, 0.5, 1e-9])[:, None, None]
+_PRESENCE = np.concatenate(((0, 1e-6), np.exp(np.arange(1, _RECENT + 1) / -30), (0,)))
+"""The weight of a beat by its age plus one, from a later beat to one that is no longer recent."""
+_VACANT = -2 * _REACH
+_GROWTH = 8
 
 
 def detrending(length: int) -> Signal:
@@ -31,7 +38,7 @@ def detrending(length: int) -> Signal:
 _FLATTEN_QRS = detrending(QRS.stop - QRS.start)
 
 
-def dot(first: Signal, second: Signal) -> Signal:
+def dot(first: Signal, second: Signal | NDArray[np.bool]) -> Signal:
     """Return the scalar product of each pair of rows."""
     result: Signal = np.vecdot(first, second)
     return result
@@ -88,60 +95,167 @@ class Kinds(NamedTuple):
 
 
 class Templates:
-    """Remembers the latest beats, and a sample of those of the last minutes."""
+    """Remembers one patient's latest beats, and a sample of those of the last minutes.
+
+    A beat stays in its slot until another needs it, so nothing is moved or compared twice.
+    """
 
     def __init__(self, traits: int) -> None:
-        self._count = 0
-        self._numbers = np.empty(0, dtype=np.intp)
-        self._rows = np.empty((0, len(WINDOW) + traits))
-        self._shapes = np.empty((0, len(_FLATTEN_QRS)))
-        self._merits = np.empty(0)
+        self.tags = np.empty((len(_Tag), 0))
+        self.rows = np.empty((0, len(WINDOW) + traits))
+        """The wave and the traits."""
+        self.shapes = np.empty((0, len(_FLATTEN_QRS)))
+        self.alike = np.empty((0, 0))
+        """How alike each pair is, from about 0 to 1."""
 
-    def compare(self, waves: Signal, shapes: Signal, traits: Signal, merits: Signal) -> Kinds:
-        """Take in new beats. `merits` is how well each would do as an example of a normal one."""
-        new = self._count + np.arange(len(waves))
-        self._count += len(waves)
-        numbers = np.concatenate((self._numbers, new))
-        rows = np.concatenate((self._rows, np.concatenate((waves, traits), axis=1)))
-        shapes = np.concatenate((self._shapes, shapes))
-        merits = np.concatenate((self._merits, merits))
+    def grow(self, slots: int) -> None:
+        """Have at least this many slots."""
+        more = (0, -((len(self.rows) - slots) // _GROWTH) * _GROWTH)
+        tags = np.pad(self.tags, ((0, 0), more))
+        tags[_Tag.NUMBER, len(self.rows) :] = _VACANT
+        self.tags, self.alike = tags, np.pad(self.alike, more)
+        self.rows, self.shapes = (np.pad(each, (more, (0, 0))) for each in (self.rows, self.shapes))
 
-        age = new[:, None] - numbers
-        old = (age > _RECENT) & (age <= _REACH) & (numbers % _EVERY == 0)
-        recent, itself = (age > 0) & (age <= _RECENT), age == 0
-        presence = recent * np.exp(np.abs(age) / -30) + 0.12 * old + 1e-6 * itself
-        correlation = shapes @ shapes.T
-        alike = np.maximum(correlation, 0.1)
+
+class _Tag(IntEnum):
+    """What the weights need to know of a remembered beat."""
+
+    NUMBER = 0
+    SAMPLED = 1
+    MERIT = 2
+    ELIGIBILITY = 3
+    INTERVAL = 4
+    VENTRICULAR = 5
+
+
+def compare(
+    patients: Sequence[Templates],
+    cohort: Cohort,
+    waves: Signal,
+    shapes: Signal,
+    traits: Signal,
+    merits: Signal,
+) -> Kinds:
+    """Take in new beats. `merits` is how well each would do as an example of a normal one."""
+    numbers, intervals = cohort.numbers, traits[:, Trait.INTERVAL]
+    ventricular = traits[:, Trait.VENTRICULAR] ** 2
+    tags = np.array((numbers, numbers % _EVERY == 0, merits, merits**0.1, intervals, ventricular))
+    past = _Past(patients, cohort, tags, np.concatenate((waves, traits), axis=1), shapes)
+
+    # From here on, a row is a new beat and a column is a remembered beat of its patient.
+    age = (numbers[:, None] - past.tag(_Tag.NUMBER)).astype(np.intp)
+    old = (age > _RECENT) & (age <= _REACH) & (past.tag(_Tag.SAMPLED) > 0)
+    presence = _PRESENCE.take(age + 1, mode="clip") + 0.12 * old
+    present, itself, earlier = presence > 0, age == 0, age > 0
+
+    # The dominant beat is the mean of the densest cluster of good examples.
+    good = presence * past.tag(_Tag.MERIT)
+    typical = (past.density(good) * present * past.tag(_Tag.ELIGIBILITY)).argmax(axis=1)
+    cluster = past.alike_to(typical)
+    kindred = presence * past.alike
+    in_step = np.exp(-100 * (intervals[:, None] - past.tag(_Tag.INTERVAL)) ** 2)
+    peers = kindred * in_step
+    strange = presence * (1.001 - cluster) * past.tag(_Tag.VENTRICULAR) * earlier
+
+    # Each kind: its weights, the further weight of the beat itself, and what its share counts.
+    kinds = (
+        (good * cluster, 0, presence * cluster),
+        (kindred, 0.5, kindred),
+        (peers, 0.5, peers),
+        (strange, 1e-9, strange),
+    )
+    means = past.means([weights + own * itself for weights, own, _ in kinds])
+    whole = presence.sum(axis=1)
+    dominant, kin, in_time, ectopic = (
+        Kind(mean[:, : len(WINDOW)], mean[:, len(WINDOW) :], counted.sum(axis=1) / whole)
+        for mean, (_, _, counted) in zip(means, kinds, strict=True)
+    )
+    neighbours = (
+        dot(past.correlation, age == 1),
+        dot(past.correlation, age == 2),
+        (past.correlation * (present & earlier)).max(axis=1, initial=0),
+    )
+    return Kinds(dominant, kin, in_time, ectopic, np.array(neighbours).T, numbers.astype(float))
+
+
+class _Past:
+    """Stores new beats, and shows each beside all that is remembered of its patient.
+
+    Tables have a row for each new beat and a column for each slot. Slots that a patient lacks
+    look vacant.
+    """
+
+    def __init__(
+        self,
+        patients: Sequence[Templates],
+        cohort: Cohort,
+        tags: Signal,
+        rows: Signal,
+        shapes: Signal,
+    ) -> None:
+        self._owner = cohort.owner
+        self._tags = _stacked_tags(patients, max(cohort.counts))
+        age = np.array(cohort.firsts)[:, None] - self._tags[_Tag.NUMBER]
+        reach = np.where(self._tags[_Tag.SAMPLED], _REACH, _RECENT)
+        free_first = ((age > 0) & (age <= reach)).argsort(axis=1, kind="stable")
+        slots = free_first[self._owner, cohort.numbers - cohort.spread(cohort.firsts)]
+        self._tags[:, self._owner, slots] = tags
+
+        self._parts: list[tuple[Templates, slice, slice]] = []
+        correlation = np.zeros((len(rows), self._tags.shape[2]))
+        lasts = slots[[own.stop - 1 for own in cohort.slices]].tolist()
+        for place, (patient, own) in enumerate(zip(patients, cohort.slices, strict=True)):
+            if lasts[place] >= len(patient.rows):
+                patient.grow(lasts[place] + 1)
+            columns, taken = slice(len(patient.rows)), slots[own]
+            patient.tags[:, taken] = tags[:, own]
+            patient.rows[taken], patient.shapes[taken] = rows[own], shapes[own]
+            correlation[own, columns] = shapes[own] @ patient.shapes.T
+            self._parts.append((patient, own, columns))
+        self.correlation = correlation
+        self.alike = np.maximum(correlation, 0.1)
         for _ in range(4):
-            alike *= alike
+            self.alike *= self.alike
+        for patient, own, columns in self._parts:
+            patient.alike[slots[own]] = patient.alike.T[slots[own]] = self.alike[own, columns]
 
-        # The dominant beat is the mean of the densest cluster of good examples.
-        good = presence * merits
-        typical = ((good @ alike) * (recent | old | itself) * merits**0.1).argmax(axis=1)
-        cluster = alike[typical]
-        own = correlation[-len(new) :]
-        kindred = presence * alike[-len(new) :]
-        intervals = rows[:, len(WINDOW) + Trait.INTERVAL]
-        in_step = np.exp(-100 * (intervals[-len(new) :, None] - intervals) ** 2)
-        strange = presence * (1.001 - cluster) * rows[:, len(WINDOW) + Trait.VENTRICULAR] ** 2
-        weights = np.array(
-            (good * cluster, kindred, kindred * in_step, strange * (age > 0), presence * cluster)
-        )
-        shares = weights.sum(axis=2) / presence.sum(axis=1)
-        weights = weights[:4] + _OWN_WEIGHT * itself
-        means = weights @ rows / weights.sum(axis=2, keepdims=True)
-        neighbours = (
-            (own * (age == 1)).sum(axis=1),
-            (own * (age == 2)).sum(axis=1),
-            (own * (recent | old)).max(axis=1, initial=0),
-        )
+    def tag(self, tag: _Tag) -> Signal:
+        """Return a table of one tag. For a lone patient it is one row, which broadcasts."""
+        table: Signal = self._tags[tag]
+        return table if len(table) == 1 else table[self._owner]
 
-        keep = (age[-1] < _RECENT) | ((age[-1] < _REACH) & (numbers % _EVERY == 0))
-        self._numbers, self._rows = numbers[keep], rows[keep]
-        self._shapes, self._merits = shapes[keep], merits[keep]
-        found = (
-            Kind(mean[:, : len(WINDOW)], mean[:, len(WINDOW) :], shares[row])
-            for mean, row in zip(means, (4, 1, 2, 3), strict=True)
-        )
-        dominant, kin, peers, ectopic = found
-        return Kinds(dominant, kin, peers, ectopic, np.array(neighbours).T, new.astype(float))
+    def density(self, weights: Signal) -> Signal:
+        """Return, for each remembered beat, the weight of the beats that are like it."""
+        result = np.zeros(weights.shape)
+        for patient, own, columns in self._parts:
+            result[own, columns] = weights[own, columns] @ patient.alike
+        return result
+
+    def alike_to(self, slots: Indices) -> Signal:
+        """Return how alike each remembered beat is to the one that the row names."""
+        result = np.zeros(self.alike.shape)
+        for patient, own, columns in self._parts:
+            result[own, columns] = patient.alike.take(slots[own], 0, None, "clip")
+        return result
+
+    def means(self, weights: Sequence[Signal]) -> Signal:
+        """Return, for each table of weights, the weighted means of the waves and traits."""
+        stacked = np.array(weights).transpose(1, 0, 2).copy()
+        sums = [
+            stacked[own].reshape(-1, stacked.shape[2])[:, columns] @ patient.rows
+            for patient, own, columns in self._parts
+        ]
+        result: Signal = np.concatenate(sums).reshape(*stacked.shape[:2], -1)
+        result /= stacked.sum(axis=2, keepdims=True)
+        return result.transpose(1, 0, 2)
+
+
+def _stacked_tags(patients: Sequence[Templates], new: int) -> Signal:
+    """Return the tags by tag, patient and slot, with room for `new` beats of each patient."""
+    most = _RECENT + (_REACH - _RECENT) // _EVERY + 1
+    held = max(len(patient.rows) for patient in patients)
+    tags = np.zeros((len(_Tag), len(patients), max(held, min(held, most) + new) + _GROWTH - 1))
+    tags[_Tag.NUMBER] = _VACANT
+    for place, patient in enumerate(patients):
+        tags[:, place, : len(patient.rows)] = patient.tags
+    return tags

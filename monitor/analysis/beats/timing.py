@@ -1,9 +1,11 @@
 """Each beat's timing against the patient's own rhythm, over seconds and over minutes."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from monitor.analysis.beats.cohort import Cohort
 from monitor.analysis.beats.trail import Trail, mean, quantiles
 from replay.recording import Signal
 
@@ -32,9 +34,12 @@ class Intervals:
     def __init__(self) -> None:
         self._trail = Trail(256)
 
-    def describe(self, intervals: Signal, waits: Signal) -> Timing:
+    @staticmethod
+    def describe(
+        patients: Sequence["Intervals"], cohort: Cohort, intervals: Signal, waits: Signal
+    ) -> Timing:
         """Take the seconds before and after each of some new beats."""
-        seconds = self._trail.extend(np.minimum(intervals, 3.0))
+        seconds = Trail.extend([each._trail for each in patients], cohort, np.minimum(intervals, 3))
         logs = np.log(seconds)
         now, after = logs[:, -1:], np.log(waits)[:, None]
         usual = np.log(mean(seconds[:, -13:-1], np.e))[:, None]

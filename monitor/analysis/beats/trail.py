@@ -1,25 +1,34 @@
 """The recent values of something that is measured once a beat."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
+from monitor.analysis.beats.cohort import Cohort
 from replay.recording import Signal
 
 
 class Trail:
-    """Remembers `length` values. Those from before the first beat are NaN."""
+    """Remembers `length` values of one patient. Those from before the first beat are NaN."""
 
     def __init__(self, length: int, *shape: int) -> None:
-        self._values = np.full((length - 1, *shape), np.nan)
-        self._steps = np.arange(length)
+        self._before = length - 1
+        self._values: Signal = np.full((self._before, *shape), np.nan)
+        self._first = 0
+        """The number of the beat that follows the first `length` - 1 values."""
 
-    def extend(self, values: Signal) -> Signal:
-        """Return, for each new value, the `length` values that end with it."""
-        joined = np.concatenate((self._values, values))
-        if len(values) == 1:
-            self._values = joined[1:]
-            return joined[None]
-        self._values = joined[len(values) :].copy()
-        windows: Signal = joined[np.arange(len(values))[:, None] + self._steps]
+    @staticmethod
+    def extend(trails: Sequence["Trail"], cohort: Cohort, values: Signal) -> Signal:
+        """Return, for each new value, the `length` values of its patient that end with it."""
+        for trail, first, own in zip(trails, cohort.firsts, cohort.slices, strict=True):
+            start = first - trail._first
+            past = trail._values[start : start + trail._before]
+            trail._values, trail._first = np.concatenate((past, values[own])), first
+        before = trails[0]._before
+        joined = np.concatenate([trail._values for trail in trails])
+        shape = len(joined) - before, before + 1, *joined.shape[1:]
+        sliding = np.ndarray(shape, float, joined, 0, (joined.strides[0], *joined.strides))
+        windows: Signal = sliding[np.arange(len(values)) + before * cohort.owner]
         return windows
 
 

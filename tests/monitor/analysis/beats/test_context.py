@@ -1,0 +1,48 @@
+"""Describing the beats of several patients at once."""
+
+import numpy as np
+import pytest
+
+from monitor.analysis.beats.context import Context, describe
+from monitor.analysis.beats.detector import Detector
+from monitor.analysis.model import shipped_model
+from replay.readers import open_recording
+
+SECONDS = 660
+
+
+def detected(record, step_s):
+    """Yield a front and its new detections, `step_s` at a time."""
+    signal, detector = open_recording(record).read(), Detector(0, shipped_model("gate"))
+    for start in range(0, SECONDS * 360, step_s * 360):
+        yield detector.front, detector.feed(signal[start : start + step_s * 360])[1]
+
+
+def table(described):
+    columns = *described.inputs, *described[1:]
+    return np.hstack([column.reshape(len(column), -1) for column in columns])
+
+
+@pytest.mark.parametrize("again", [False, True])
+def test_patients_together_are_described_as_each_alone(data, again):
+    # They join at different times and bring different numbers of beats, up to a full memory.
+    steps = {"mitdb/208": 1, "mitdb/102": 3, "mitdb/223": 20}
+    streams = {record: detected(record, step_s) for record, step_s in steps.items()}
+    contexts, found = {record: Context() for record in steps}, {record: [] for record in steps}
+    for turn in range(SECONDS):
+        new = {}
+        for place, record in enumerate(steps):
+            front, beats = next(streams[record], (None, [])) if turn >= 150 * place else (None, [])
+            if beats:
+                new[record] = contexts[record].admit(front, beats)
+        if again and new:
+            describe(list(new.values())[::-1])
+        rows = iter(table(describe(list(new.values()))) if new else ())
+        for record, patient in new.items():
+            found[record] += [next(rows) for _ in patient.beats]
+    for record, context in contexts.items():
+        alone = Context()
+        expected = np.vstack([table(alone.describe(*each)) for each in detected(record, 60)])
+        assert len(expected) > 700
+        np.testing.assert_allclose(found[record], expected, atol=1e-5)
+        np.testing.assert_allclose(context.dominant_beat, alone.dominant_beat, atol=1e-9)
