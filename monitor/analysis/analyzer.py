@@ -15,12 +15,14 @@ from monitor.analysis.findings import FS, STEP
 from monitor.analysis.model import Model
 from monitor.analysis.resample import Resampler
 from monitor.analysis.rhythm import Watch
+from monitor.analysis.steps import Steps, alone
 from monitor.events import Event, Quality
 from replay.errors import InputError
 from replay.recording import Signal
 
 LOWEST_RATE, HIGHEST_RATE = 50, 20_000
 _BLOCK_S = 120
+_NOTHING: Signal = np.empty(0)
 _FORGET = 30 * FS
 """After an outage this long, the electrodes or the patient may have changed."""
 
@@ -61,7 +63,7 @@ class Analyzer:
         self._resampler: Resampler | None = None
         self._inbox: list[Signal] = []
         self._inbox_size = 0
-        self._held: Signal = np.empty(0)
+        self._held = _NOTHING
         self._wake = self._index + STEP
         self._ended = False
 
@@ -87,17 +89,33 @@ class Analyzer:
             raise InputError(f"samples must be numbers: {error}") from error
         if values.ndim != 1:
             raise InputError(f"samples must be one lead, not an array of shape {values.shape}")
-        at = self._origin + (self._taken + self._inbox_size + len(values)) / self._fs
-        if lead_off and len(values):
-            events = self._take_inbox(at)
-            return events + self._take(np.full(len(values), np.nan), Quality.LEAD_OFF, at)
+        if not (lead_off and len(values)) and self.stow(values):
+            return []
+        return alone(self.steps(values, lead_off))
+
+    def stow(self, values: Signal) -> bool:
+        """Keep samples for later if they can complete no event, and return whether it did.
+
+        This and `steps` are the two halves of `feed`, for a ward that batches its beds. They take
+        an array that the caller leaves alone afterwards, and are not a stable interface.
+        """
+        size = self._inbox_size + len(values)
+        # Small chunks are far cheaper taken together.
+        if size * FS >= (self._wake - self._index - len(self._held)) * self._fs:
+            return False
         if len(values):
             self._inbox.append(values)
-            self._inbox_size += len(values)
-        # Small chunks are far cheaper taken together.
-        if self._inbox_size * FS < (self._wake - self._index - len(self._held)) * self._fs:
-            return []
-        return self._take_inbox(at)
+            self._inbox_size = size
+        return True
+
+    def steps(self, values: Signal, lead_off: bool) -> Steps[list[Event]]:
+        """Analyse samples now, along with those that were stowed."""
+        at = self._origin + (self._taken + self._inbox_size + len(values)) / self._fs
+        if not lead_off or not len(values):
+            self._inbox.append(values)
+            return (yield from self._take_inbox(at))
+        events = yield from self._take_inbox(at)
+        return events + (yield from self._take(np.full(len(values), np.nan), Quality.LEAD_OFF, at))
 
     def gap(self, seconds: float) -> list[Event]:
         """Note that time passed without samples. No interval spans a gap, even one of 0 s."""
@@ -105,7 +123,7 @@ class Analyzer:
         if not 0 <= seconds < math.inf:
             raise InputError(f"a gap must last 0 s or more, not {seconds}")
         at = self.t + seconds
-        events = self._take_inbox(at) + self._end_stretch(at)
+        events = self._settle(at)
         self._set_rate(self._fs, at)
         return events + self._outage(Quality.NO_DATA, at)
 
@@ -123,7 +141,7 @@ class Analyzer:
         if self._ended:
             return []
         self._ended, at = True, self.t
-        return self._take_inbox(at) + self._end_stretch(at) + self._watch.finish(round(at, 4))
+        return self._settle(at) + self._watch.finish(round(at, 4))
 
     def acknowledge(self, alarm_id: str | None = None) -> list[Event]:
         """Acknowledge one alarm, or all."""
@@ -148,49 +166,55 @@ class Analyzer:
         self._origin_index = round(now * FS)
         self._continuity = Continuity(fs)
 
-    def _take_inbox(self, at: float) -> list[Event]:
+    def _settle(self, at: float) -> list[Event]:
+        return alone(self._take_inbox(at)) + alone(self._end_stretch(at))
+
+    def _take_inbox(self, at: float) -> Steps[list[Event]]:
         if not self._inbox:
             return []
-        values = self._inbox[0] if len(self._inbox) == 1 else np.concatenate(self._inbox)
+        values = np.concatenate(self._inbox, dtype=np.float64)
         self._inbox, self._inbox_size = [], 0
-        return self._take(values, Quality.NO_DATA, at)
+        return (yield from self._take(values, Quality.NO_DATA, at))
 
-    def _take(self, values: Signal, loss: Quality, at: float) -> list[Event]:
+    def _take(self, values: Signal, loss: Quality, at: float) -> Steps[list[Event]]:
         events: list[Event] = []
         size = round(_BLOCK_S * self._fs)
         for first in range(0, len(values), size):
             for run, quality in self._continuity.split(values[first : first + size], loss):
                 if quality is Quality.GOOD:
-                    events += self._analyse(run, at)
+                    events += yield from self._analyse(run, at)
                     self._taken += len(run)
                 else:
-                    events += self._end_stretch(at)
+                    events += yield from self._end_stretch(at)
                     self._taken += len(run)
                     events += self._outage(quality, at)
         return events
 
-    def _analyse(self, run: Signal, at: float) -> list[Event]:
+    def _analyse(self, run: Signal, at: float) -> Steps[list[Event]]:
         if self._resampler is None:
             self._resampler = Resampler(self._fs, FS, self._taken)
             self._wake = self._index + FIRST_BLOCK
             if self._index - self._signal_ended > _FORGET:
                 self.relearn()
-        self._held = np.concatenate((self._held, self._resampler.feed(run)))
-        if self._index + len(self._held) < self._wake:
+        signal = self._resampler.feed(run)
+        if len(self._held):
+            signal, self._held = np.concatenate((self._held, signal)), _NOTHING
+        if self._index + len(signal) < self._wake:
+            self._held = signal
             return []
-        span = self._beats.feed(self._index, self._held)
-        self._index, self._held = self._index + len(self._held), np.empty(0)
+        span = yield from self._beats.feed(self._index, signal)
+        self._index += len(signal)
         self._wake = min((self._index // STEP + 1) * STEP, self._beats.next_due)
-        return self._watch.feed(span, round(at, 4))
+        return (yield from self._watch.feed(span, round(at, 4)))
 
-    def _end_stretch(self, at: float) -> list[Event]:
+    def _end_stretch(self, at: float) -> Steps[list[Event]]:
         if self._resampler is None:
             return []
         rest = np.concatenate((self._held, self._resampler.flush()))
-        self._resampler, self._held = None, np.empty(0)
-        span = self._beats.finish(self._index, rest)
+        self._resampler, self._held = None, _NOTHING
+        span = yield from self._beats.finish(self._index, rest)
         self._index = self._signal_ended = self._index + len(rest)
-        return self._watch.feed(span, round(at, 4))
+        return (yield from self._watch.feed(span, round(at, 4)))
 
     def _outage(self, quality: Quality, at: float) -> list[Event]:
         start = self._index

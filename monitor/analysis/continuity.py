@@ -1,6 +1,6 @@
 """Telling usable samples from lost ones and from a lead that is off."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import pairwise
 
 import numpy as np
@@ -31,12 +31,19 @@ class Continuity:
         self._lost = self.bridge
         self._repeats = 0
 
-    def split(self, samples: Signal, loss: Quality) -> Iterator[tuple[Signal, Quality]]:
-        """Yield runs of `samples`, which must not be empty. `loss` is what a NaN stands for."""
+    def split(self, samples: Signal, loss: Quality) -> Iterable[tuple[Signal, Quality]]:
+        """Return runs of `samples`, which must not be empty. `loss` is what a NaN stands for."""
+        if not np.vdot(samples, samples) < _LARGEST**2 / 2:
+            return self._split_lost(samples, loss)
+        count = len(samples)
+        if count < 2 or self._repeats + count >= self._flat or samples[-1] == samples[-2]:
+            return self._split_flat(samples)
+        # The usual piece of a live signal: too short to be flat, and ending in a change.
+        self._last, self._lost, self._repeats = samples[-1], 0, 0
+        return ((samples, Quality.GOOD),)
+
+    def _split_lost(self, samples: Signal, loss: Quality) -> Iterator[tuple[Signal, Quality]]:
         valid = np.abs(samples) < _LARGEST
-        if valid.all():
-            yield from self._split_flat(samples)
-            return
         for start, stop in _runs(valid):
             if valid[start]:
                 yield from self._split_flat(samples[start:stop])

@@ -9,28 +9,45 @@ from functools import reduce
 import numpy as np
 
 from monitor.analysis.findings import FS
+from monitor.analysis.tape import Tape
 from replay.recording import Signal
 
 
-class Fir:
-    """A filter whose n-th output belongs to its n-th input, and comes half a kernel later.
+class Filtered(Tape):
+    """Another tape, or its square, through a filter.
 
-    The signal is taken to have been zero before its start.
+    The n-th output belongs to the n-th input, and comes half a kernel later. The signal is taken to
+    have been zero before its start.
     """
 
+    def __init__(self, source: Tape, kernel: Signal, keep: int, *, squared: bool = False) -> None:
+        super().__init__(source.start, keep)
+        self._source, self._squared = source, squared
+        self._reversed, self._half = kernel[::-1].copy(), len(kernel) // 2
+
+    def catch_up(self) -> None:
+        """Add the outputs that the source completes. It must still hold their inputs."""
+        source, half = self._source, self._half
+        if source.stop - half > self.stop:
+            samples = source.between(self.stop - half, source.stop)
+            if self._squared:
+                samples = samples * samples
+            self.append(np.correlate(samples, self._reversed))
+
+
+class Fir:
+    """`Filtered` for a caller that wants the outputs block by block."""
+
     def __init__(self, kernel: Signal) -> None:
-        self._reversed = kernel[::-1].copy()
-        self._held: Signal = np.zeros(len(kernel) // 2)
+        self._input = Tape(0, len(kernel))
+        self._output = Filtered(self._input, kernel, 0)
 
     def feed(self, block: Signal) -> Signal:
         """Return the outputs that `block` completes."""
-        samples = np.concatenate((self._held, block))
-        ready = len(samples) - len(self._reversed) + 1
-        if ready <= 0:
-            self._held = samples
-            return samples[:0]
-        self._held = samples[ready:].copy()
-        return np.correlate(samples, self._reversed)
+        done = self._output.stop
+        self._input.append(block)
+        self._output.catch_up()
+        return self._output.between(done, self._output.stop)
 
 
 def cascade(*kernels: Signal) -> Signal:

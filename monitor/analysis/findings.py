@@ -1,6 +1,7 @@
 """What the beat stages hand to the rhythm stages.
 
-All positions are indices on the bed's 360 Hz time axis, gaps included.
+All positions are indices on the bed's 360 Hz time axis, gaps included. Nothing changes a
+finding once it is made; they are not frozen only because that makes them slow to build.
 """
 
 from dataclasses import dataclass
@@ -15,7 +16,7 @@ STEP = 90
 """The core does no work until the signal reaches a multiple of this, or a label falls due."""
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Sighting:
     """Early word of a likely QRS complex. Its beat follows, unless the classifier rejects it."""
 
@@ -24,7 +25,7 @@ class Sighting:
     """How much signal it took to know this. Sightings and beats are acted on in this order."""
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class FoundBeat:
     """A beat with its final label."""
 
@@ -50,7 +51,7 @@ class FoundBeat:
     """The dominant beat is not known yet."""
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Span:
     """Continuous, finite signal and everything that became known during it."""
 

@@ -18,20 +18,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from monitor.analysis.filters import MAINS, Fir, average, cascade, complement
+from monitor.analysis.filters import MAINS, Filtered, average, cascade, complement
 from monitor.analysis.findings import FS
+from monitor.analysis.peaks import PEAK_RADIUS, Peak, Search, find_peaks
+from monitor.analysis.steps import Stage, Steps, ask
 from monitor.analysis.tape import Tape
-from replay.recording import Signal
 
 BAND_PASS = cascade(average(9), average(9), average(5), MAINS, complement(average(51)))
 """About 5-17 Hz."""
 _DERIVATIVE = np.array([1.0, 1, 2, 2, 0, -2, -2, -1, -1])
 _INTEGRATION = np.hanning(57)[1:-1]
 
-_PEAK_RADIUS = round(0.09 * FS)
-_AROUND_PEAK = np.arange(-_PEAK_RADIUS, _PEAK_RADIUS + 1)
-_AROUND_QRS = np.arange(-20, 21)
-_LAG = (len(BAND_PASS) + len(_DERIVATIVE) + len(_INTEGRATION) - 3) // 2 + _PEAK_RADIUS + 1
+_LAG = (len(BAND_PASS) + len(_DERIVATIVE) + len(_INTEGRATION) - 3) // 2 + PEAK_RADIUS + 1
 """Samples from a peak of the integrated signal until it is known to be one."""
 
 _REFRACTORY = round(0.2 * FS)
@@ -58,15 +56,6 @@ class Candidate(NamedTuple):
     """Size against the detector's signal level."""
 
 
-class _Peak(NamedTuple):
-    centre: int
-    position: int
-    integrated: float
-    filtered: float
-    slope: float
-    sign: float
-
-
 @dataclass(slots=True)
 class _Levels:
     """One set of thresholds: the paper's SPK, NPK and THRESHOLD1."""
@@ -90,67 +79,42 @@ class _Levels:
 
 
 class PanTompkins:
-    """Finds QRS candidates in one continuous stretch of 360 Hz signal that begins at `start`.
+    """Finds QRS candidates in `signal`, one continuous stretch at 360 Hz that is still empty.
 
     `integrated` holds the last `keep` samples of the integrated signal.
     """
 
-    def __init__(self, start: int, keep: int = FS // 2) -> None:
-        self._filters = Fir(BAND_PASS), Fir(_DERIVATIVE), Fir(_INTEGRATION)
-        self._filtered, self._slope = Tape(start, FS // 2), Tape(start, FS // 2)
-        self.integrated = Tape(start, keep)
-        self._start = self._scanned = start
+    def __init__(self, signal: Tape, keep: int = FS // 2) -> None:
+        self._filtered = Filtered(signal, BAND_PASS, FS // 2)
+        self._slope = Filtered(self._filtered, _DERIVATIVE, FS // 2)
+        self.integrated = Filtered(self._slope, _INTEGRATION, keep, squared=True)
+        self._start = start = signal.start
+        self._scanned = start + 1
         self._levels_i, self._levels_f = _Levels(), _Levels()
-        self._last: _Peak | None = None
+        self._last: Peak | None = None
         self._rr = float(FS)
         self._next_decay = start + _SILENCE
-        self._passed_over: _Peak | None = None
+        self._passed_over: Peak | None = None
         self._found: list[Candidate] = []
 
-    def feed(self, block: Signal) -> list[Candidate]:
-        """Return the candidates that `block` brings to light, in order."""
-        band_pass, derivative, integration = self._filters
-        filtered = band_pass.feed(block)
-        slope = derivative.feed(filtered)
-        self._filtered.append(filtered)
-        self._slope.append(slope)
-        self.integrated.append(integration.feed(slope * slope))
-        for peak in self._new_peaks():
+    def catch_up(self) -> Steps[list[Candidate]]:
+        """Return the candidates that the signal's latest block brings to light, in order."""
+        self._filtered.catch_up()
+        self._slope.catch_up()
+        self.integrated.catch_up()
+        start, stop = self._scanned, self.integrated.stop - PEAK_RADIUS
+        if stop <= start:
+            return []
+        self._scanned = stop
+        search = Search(self.integrated, self._filtered, self._slope, start, stop)
+        for peak in (yield from ask(Stage.PEAKS, find_peaks, None, search)):
             self._search_back(peak.centre)
             self._judge(peak)
-        self._search_back(self._scanned - 1)
+        self._search_back(stop - 1)
         found, self._found = self._found, []
         return found
 
-    def _new_peaks(self) -> list[_Peak]:
-        tape = self.integrated
-        first, stop = max(self._scanned, tape.start + 1), tape.stop - _PEAK_RADIUS
-        if stop <= first:
-            return []
-        self._scanned = stop
-        values = tape.values[first - 1 - tape.start : stop + 1 - tape.start]
-        rising = values[1:] > values[:-1]
-        centres = (rising[:-1] > rising[1:]).nonzero()[0] + first
-        if not len(centres):
-            return []
-        around = tape.windows(centres, _AROUND_PEAK)
-        centres = centres[around.argmax(axis=1) == _PEAK_RADIUS]
-        if not len(centres):
-            return []
-        largest = np.abs(self._filtered.windows(centres, _AROUND_QRS)).argmax(axis=1)
-        positions = np.maximum(centres + _AROUND_QRS[largest], self._start)
-        filtered = self._filtered.values[positions - self._filtered.start]
-        columns = (
-            centres,
-            positions,
-            np.sqrt(tape.values[centres - tape.start]),
-            np.abs(filtered),
-            np.abs(self._slope.windows(centres, _AROUND_QRS)).max(axis=1),
-            np.sign(filtered),
-        )
-        return list(map(_Peak, *(column.tolist() for column in columns)))
-
-    def _judge(self, peak: _Peak) -> None:
+    def _judge(self, peak: Peak) -> None:
         while peak.centre > self._next_decay:
             self._next_decay += FS // 3
             self._levels_i.signal /= 2
@@ -165,13 +129,13 @@ class PanTompkins:
         self._levels_i.learn_noise(peak.integrated)
         self._levels_f.learn_noise(peak.filtered)
 
-    def _exceeds(self, peak: _Peak, share: float) -> bool:
+    def _exceeds(self, peak: Peak, share: float) -> bool:
         return (
             peak.integrated > share * self._levels_i.threshold
             and peak.filtered > share * self._levels_f.threshold
         )
 
-    def _belongs_to_last_beat(self, peak: _Peak) -> bool:
+    def _belongs_to_last_beat(self, peak: Peak) -> bool:
         """Apply the refractory period and the T-wave test."""
         last = self._last
         if last is None or peak.integrated > 0.6 * self._levels_i.signal:
@@ -193,7 +157,7 @@ class PanTompkins:
             if moment - last.centre > self._rr:
                 self._accept(peak, moment, weight=0.25)
 
-    def _accept(self, peak: _Peak, moment: int, weight: float) -> None:
+    def _accept(self, peak: Peak, moment: int, weight: float) -> None:
         learning = peak.centre < self._start + _LEARNING
         self._levels_i.learn_signal(peak.integrated, weight, learning)
         self._levels_f.learn_signal(peak.filtered, weight, learning)
@@ -202,5 +166,5 @@ class PanTompkins:
         self._last, self._passed_over = peak, None
         self._next_decay = peak.centre + _SILENCE
         strength = peak.integrated / self._levels_i.signal
-        due = moment + _LAG
-        self._found.append(Candidate(peak.position, peak.centre, due, peak.sign, strength))
+        position, due = max(peak.position, self._start), moment + _LAG
+        self._found.append(Candidate(position, peak.centre, due, peak.sign, strength))

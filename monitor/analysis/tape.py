@@ -7,25 +7,42 @@ from replay.recording import Signal
 
 Indices = NDArray[np.intp]
 
+_ROOM = 1024
+"""Samples that can be added before those that are kept must be moved."""
+
 
 class Tape:
-    """Holds the latest block of a signal and the `keep` samples before it."""
+    """Holds the latest block of a signal and at least the `keep` samples before it."""
 
     def __init__(self, start: int, keep: int) -> None:
         self.start = start
-        self.values: Signal = np.empty(0)
+        self.stop = start
+        """Index of the next sample to come."""
+        self._buffer: Signal = np.empty(0)
         self._keep = keep
 
     @property
-    def stop(self) -> int:
-        """Index of the next sample to come."""
-        return self.start + len(self.values)
+    def values(self) -> Signal:
+        """All that is held, from index `start`."""
+        return self._buffer[: self.stop - self.start]
 
     def append(self, block: Signal) -> None:
         """Add samples, and forget those that are no longer needed."""
-        surplus = max(0, len(self.values) - self._keep)
-        self.start += surplus
-        self.values = np.concatenate((self.values[surplus:], block))
+        held, count = self.stop - self.start, len(block)
+        if held + count > len(self._buffer):
+            kept = self._buffer[max(0, held - self._keep) : held]
+            held = len(kept)
+            self._buffer, self.start = np.empty(held + count + _ROOM), self.stop - held
+            self._buffer[:held] = kept
+        self._buffer[held : held + count] = block
+        self.stop += count
+
+    def between(self, start: int, stop: int) -> Signal:
+        """Return the samples from index `start` up to `stop`, with zeros before the first."""
+        first = start - self.start
+        if first < 0:
+            return np.concatenate((np.zeros(-first), self._buffer[: stop - self.start]))
+        return self._buffer[first : stop - self.start]
 
     def windows(self, centres: Indices, offsets: Indices) -> Signal:
         """Return a row of samples for each centre. Past either end, the last sample repeats."""

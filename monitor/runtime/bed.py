@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from contextlib import aclosing
 from time import monotonic
 
+from monitor.analysis.steps import Steps, alone
 from monitor.runtime.backlog import Backlog
 from monitor.runtime.fanout import Fanout
 from monitor.runtime.load import Lag
@@ -14,6 +15,7 @@ from monitor.runtime.silence import Silence
 from monitor.runtime.supervisor import Supervisor
 from monitor.sources.base import Fault, Gap, Item, Samples, Source, Status
 from replay.errors import EcgmonError
+from replay.recording import StreamInfo
 
 FIRST_SAMPLE_S = 10.0
 """However short the duration, a device gets this long to start sending."""
@@ -121,6 +123,7 @@ class Bed:
 
     async def _clear_backlog(self) -> None:
         if self._queued:
+            self._rota.hurry()
             self._cleared = asyncio.Event()
             await self._cleared.wait()
             self._cleared = None
@@ -132,16 +135,17 @@ class Bed:
         if self._silence is not None:
             now = monotonic()
             self._put(self._silence.release(now), now)
-        self._analyse(math.inf)
+        alone(self._analyse(math.inf))
 
-    def _work(self, until: float) -> bool:
-        self._analyse(until)
+    def _work(self, until: float) -> Steps[None]:
+        yield from self._analyse(until)
         self._queued = bool(self._backlog.items)
-        if self._cleared and not self._queued:
+        if self._queued:
+            self._rota.ask(self._work)
+        elif self._cleared:
             self._cleared.set()
-        return self._queued
 
-    def _analyse(self, until: float) -> None:
+    def _analyse(self, until: float) -> Steps[None]:
         backlog, now = self._backlog, monotonic()
         waited_s = backlog.waited(now)
         if waited_s > self._waited_s:
@@ -152,16 +156,17 @@ class Bed:
             item = backlog.take(joined=joined)
             if not self._complete:
                 try:
-                    self._handle(item)
+                    if not isinstance(item, Samples):
+                        self._handle(item)
+                    elif not self._stow(item):
+                        yield from self._feed(item)
                 except Exception as error:
                     self._error, self._complete = error, True
             if backlog.items and monotonic() >= until:
                 return
 
-    def _handle(self, item: Item) -> None:
-        if isinstance(item, Samples):
-            self._feed(item)
-        elif isinstance(item, Gap):
+    def _handle(self, item: Gap | Status | Fault | StreamInfo) -> None:
+        if isinstance(item, Gap):
             self._gap(item.seconds)
         elif isinstance(item, Status):
             self._out.tell("on_status", self.name, item.text)
@@ -171,7 +176,19 @@ class Bed:
             self._out.events(self.name, self.core.change_rate(item.fs))
             self._out.tell("on_info", self.name, item)
 
-    def _feed(self, samples: Samples) -> None:
+    def _stow(self, samples: Samples) -> bool:
+        """Pass on samples that need no analysis yet, and return whether these were such."""
+        core = self.core
+        t = core.analyzer.t
+        plain = (
+            not samples.lead_off and 0 < len(samples.values) < (self._duration - t) * core.fs - 0.5
+        )
+        if not (plain and core.stow(samples.values)):
+            return False
+        self._out.samples(self.name, t, samples)
+        return True
+
+    def _feed(self, samples: Samples) -> Steps[None]:
         t = self.core.analyzer.t
         room = (self._duration - t) * self.core.fs
         if len(samples.values) + 0.5 >= room:
@@ -179,7 +196,8 @@ class Bed:
             samples = Samples(samples.values[: max(0, round(room))], samples.lead_off)
         if len(samples.values):
             self._out.samples(self.name, t, samples)
-            self._out.events(self.name, self.core.feed(samples.values, samples.lead_off))
+            events = yield from self.core.feed(samples.values, samples.lead_off)
+            self._out.events(self.name, events)
 
     def _gap(self, seconds: float) -> None:
         t = self.core.analyzer.t

@@ -3,7 +3,8 @@
 import asyncio
 import logging
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 
 from monitor.events import Event
 from monitor.runtime.observer import Observer
@@ -23,6 +24,7 @@ class Fanout:
         self._on_error = on_error
         self._failed: list[Observer] = []
         self._pending: deque[tuple[str, str, tuple[object, ...]]] = deque()
+        self._holding = False
 
     def add(self, observer: Observer) -> None:
         self.observers.append(observer)
@@ -36,18 +38,30 @@ class Fanout:
         all observers see one order.
         """
         self._pending.append((method, bed, arguments))
-        if len(self._pending) > 1:
-            return
-        while self._pending:
-            method, bed, arguments = self._pending[0]
-            try:
+        if not self._holding:
+            self._deliver()
+
+    @contextmanager
+    def held(self) -> Iterator[None]:
+        """Put off all that is told until the end of the block."""
+        self._holding = True
+        try:
+            yield
+        finally:
+            self._deliver()
+
+    def _deliver(self) -> None:
+        self._holding = True
+        try:
+            while self._pending:
+                method, bed, arguments = self._pending.popleft()
                 for observer in self._sample_takers if method == "on_samples" else self.observers:
                     try:
                         getattr(observer, method)(bed, *arguments)
                     except Exception as error:
                         self._fail(observer, bed, error)
-            finally:
-                self._pending.popleft()
+        finally:
+            self._holding = False
 
     def samples(self, bed: str, t: float, samples: Samples) -> None:
         if self._sample_takers:

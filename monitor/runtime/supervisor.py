@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from monitor.analysis.steps import Steps
 from monitor.events import Alarm, AlarmState, Event, Priority
 from monitor.text import describe
 from replay.recording import Signal
@@ -53,9 +54,16 @@ class Supervisor:
         self.fs = fs
         return events
 
-    def feed(self, values: Signal, lead_off: bool) -> list[Event]:
-        seconds = len(values) / self.fs
-        events = self._call(lambda: self.analyzer.feed(values, lead_off=lead_off), seconds)
+    def stow(self, values: Signal) -> bool:
+        """See `Analyzer.stow`. After a failure all samples go through `feed`, to be counted."""
+        return self._failure is None and self.analyzer.stow(values)
+
+    def feed(self, values: Signal, lead_off: bool) -> Steps[list[Event]]:
+        t, seconds = self.analyzer.t, len(values) / self.fs
+        try:
+            events = self._track((yield from self.analyzer.steps(values, lead_off)))
+        except Exception as error:
+            events = self._restart(error, t + seconds, seconds)
         if self._failure is not None:
             self._healthy_s += seconds
             if self._healthy_s >= RECOVERY_S:

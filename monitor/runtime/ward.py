@@ -58,7 +58,7 @@ class Ward:
         """Gives the limits with which `make_analyzer` sets up a bed, for display."""
         self._make_analyzer = make_analyzer
         self._out = Fanout(self._observer_failed)
-        self._rota = Rota()
+        self._rota = Rota(self._out)
         self._beds: dict[str, Bed] = {}
         self._running: dict[Bed, asyncio.Task[None]] = {}
         self._failed: list[Bed] = []
@@ -147,6 +147,7 @@ class Ward:
         delay_s = len(self._beds) * _STAGGER_S % 1 if paced else 0.0
         self._beds[name] = bed
         self._running[bed] = asyncio.create_task(self._follow(bed, delay_s))
+        self._rota.beds = len(self._running)
         self._out.tell("on_bed", name, source)
 
     def _admit(self, source: Source) -> None:
@@ -172,6 +173,7 @@ class Ward:
             self._bed_failed(bed, error)
         finally:
             del self._running[bed]
+            self._rota.beds = len(self._running)
             if not self._running and not self.listeners:
                 self._stopping.set()
             if bed not in self._failed:

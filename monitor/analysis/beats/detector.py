@@ -1,11 +1,14 @@
 """Choosing among the candidates, and holding each beat until its label is due."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
-from monitor.analysis.beats.front import GATE_LAG, Front
+from monitor.analysis.beats.front import GATE_LAG, Front, gate_inputs
 from monitor.analysis.findings import FS, Sighting
 from monitor.analysis.model import Model
 from monitor.analysis.pan_tompkins import Candidate
+from monitor.analysis.rows import split
+from monitor.analysis.steps import Stage, Steps, alone, ask
 from replay.recording import Signal
 
 DEADLINE = round(1.35 * FS)
@@ -35,6 +38,10 @@ class Detection:
     next_certainty: float = 0.0
 
 
+def _rate(gate: Model, beds: Sequence[tuple[Front, list[Candidate]]]) -> list[list[list[float]]]:
+    return split(gate.run(*gate_inputs(beds)).tolist(), (len(found) for _, found in beds))
+
+
 class Detector:
     """Finds the beats of one continuous stretch of signal."""
 
@@ -47,13 +54,17 @@ class Detector:
 
     def feed(self, block: Signal) -> tuple[list[Sighting], list[Detection]]:
         """Return new sightings, and the detections whose labels are now due."""
+        return alone(self.steps(block))
+
+    def steps(self, block: Signal) -> Steps[tuple[list[Sighting], list[Detection]]]:
+        """Do the work of `feed`."""
         sightings: list[Sighting] = []
         due: list[Detection] = []
-        candidates = self.front.feed(block)
+        candidates = yield from self.front.steps(block)
         if self._end is not None:
             candidates = [found for found in candidates if found.centre < self._end - 10]
         if candidates:
-            ratings = self._gate.run(*self.front.gate_inputs(candidates)).tolist()
+            ratings = yield from ask(Stage.GATE, _rate, self._gate, (self.front, candidates))
             for candidate, rating in zip(candidates, ratings, strict=True):
                 if rating[0] >= _DOUBTFUL:
                     self._release(candidate.due - 1, due)

@@ -2,21 +2,41 @@
 
 import sys
 from collections import deque
+from collections.abc import Sequence
 
 import numpy as np
 
 from monitor.analysis.beats.choice import Chooser
-from monitor.analysis.beats.context import Context, describe
+from monitor.analysis.beats.context import Context, NewBeats, describe
 from monitor.analysis.beats.detector import DEADLINE, LIKELY, Detection, Detector
-from monitor.analysis.beats.labellers import labeller_for
+from monitor.analysis.beats.labellers import Labeller, labeller_for
 from monitor.analysis.findings import FoundBeat, Sighting, Span
 from monitor.analysis.model import Model, shipped_model
+from monitor.analysis.rows import split
+from monitor.analysis.steps import Stage, Steps, ask
 from replay.recording import Signal
 
 LEARNING_BEATS = 8
 
 _BATCH = 64
 """Beats are compared with each other, so the cost of a batch grows with its square."""
+
+
+_Rated = tuple[list[float], bool, float, float, bool]
+"""A beat's probabilities, and its `familiar`, `likeness`, `amplitude` and `learning`."""
+
+
+def _rate(labeller: Labeller, patients: Sequence[NewBeats]) -> list[list[_Rated]]:
+    described = describe(patients)
+    columns = (
+        labeller.rate(patients, described),
+        described.familiar,
+        described.likeness.round(6),
+        described.amplitude,
+        described.seen < LEARNING_BEATS,
+    )
+    rows = zip(*(column.tolist() for column in columns), strict=True)
+    return split(rows, (len(patient.beats) for patient in patients))
 
 
 class BeatFinder:
@@ -43,22 +63,22 @@ class BeatFinder:
         """Forget the dominant beat and the usual rhythm."""
         self.context = Context()
 
-    def feed(self, start: int, signal: Signal) -> Span:
+    def feed(self, start: int, signal: Signal) -> Steps[Span]:
         """Take the next samples of a stretch, or the first of a new one."""
         if self._detector is None:
             self._detector = Detector(start, self._gate, self._history)
         self._last_value = signal[-1]
-        return Span(start, signal, *self._advance(self._detector, signal))
+        return Span(start, signal, *(yield from self._advance(self._detector, signal)))
 
-    def finish(self, start: int, signal: Signal) -> Span:
+    def finish(self, start: int, signal: Signal) -> Steps[Span]:
         """Take the last samples of a stretch, if any, and label the beats that were waiting."""
-        span = self.feed(start, signal) if len(signal) else Span(start, signal, [], [])
+        span = (yield from self.feed(start, signal)) if len(signal) else Span(start, signal, [], [])
         detector, self._detector = self._detector, None
         if detector is not None:
             end = start + len(signal)
             detector.end_at(end)
             padding = np.full(DEADLINE + self._labeller.after, self._last_value)
-            sightings, beats = self._advance(detector, padding, end)
+            sightings, beats = yield from self._advance(detector, padding, end)
             span.sightings.extend(Sighting(sighting.index, end) for sighting in sightings)
             span.beats.extend(beats)
         self._chooser = Chooser(self._labeller.follows_runs)
@@ -70,8 +90,8 @@ class BeatFinder:
 
     def _advance(
         self, detector: Detector, signal: Signal, end: int | None = None
-    ) -> tuple[list[Sighting], list[FoundBeat]]:
-        sightings, detections = detector.feed(signal)
+    ) -> Steps[tuple[list[Sighting], list[FoundBeat]]]:
+        sightings, detections = yield from detector.steps(signal)
         if self._labeller.after:
             for detection in detections:
                 detection.due = max(detection.due, detection.index + self._labeller.after)
@@ -81,44 +101,35 @@ class BeatFinder:
                 detections.append(self._waiting.popleft())
         beats: list[FoundBeat] = []
         for first in range(0, len(detections), _BATCH):
-            beats += self._label(detector, detections[first : first + _BATCH], end)
+            new = self.context.admit(detector.front, detections[first : first + _BATCH])
+            rated = yield from ask(Stage.LABELS, _rate, self._labeller, new)
+            beats += self._label(new.beats, rated, end)
         return sightings, beats
 
     def _label(
-        self, detector: Detector, detections: list[Detection], end: int | None
+        self, detections: list[Detection], rated: list[_Rated], end: int | None
     ) -> list[FoundBeat]:
-        patients = [self.context.admit(detector.front, detections)]
-        described = describe(patients)
-        ratings = self._labeller.rate(patients, described)
-        columns = (
-            ratings,
-            described.familiar,
-            described.likeness.round(6),
-            described.amplitude,
-            described.seen < LEARNING_BEATS,
-        )
         beats = []
-        for found, rating, familiar, likeness, amplitude, learning in zip(
-            detections, *(column.tolist() for column in columns), strict=True
-        ):
+        for found, row in zip(detections, rated, strict=True):
+            rating, familiar, likeness, amplitude, learning = row
             # The classifier may overrule the gate only on the strength of knowing the patient.
             if found.certainty < LIKELY and not familiar:
                 continue
             if choice := self._chooser.choose(found.index, rating, found.noise):
                 beats.append(
                     FoundBeat(
-                        index=found.index,
-                        due=found.due if end is None else end,
-                        label=choice.label,
-                        p=choice.p,
-                        rr=choice.rr,
-                        probabilities=choice.probabilities,
-                        certainty=choice.certainty,
-                        noise=found.noise,
-                        likeness=likeness,
-                        amplitude=amplitude,
-                        paced=choice.paced,
-                        learning=learning,
+                        found.index,
+                        found.due if end is None else end,
+                        choice.label,
+                        choice.p,
+                        choice.rr,
+                        choice.probabilities,
+                        choice.certainty,
+                        found.noise,
+                        likeness,
+                        amplitude,
+                        choice.paced,
+                        learning,
                     )
                 )
         return beats

@@ -1,13 +1,16 @@
 """The filtered signals, and the QRS candidates in them as the gate network sees them."""
 
 from collections import deque
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
-from monitor.analysis.filters import SMOOTH, Fir
+from monitor.analysis.filters import SMOOTH, Filtered
 from monitor.analysis.findings import FS
 from monitor.analysis.pan_tompkins import Candidate, PanTompkins
+from monitor.analysis.rows import Rows
+from monitor.analysis.steps import Steps, alone
 from monitor.analysis.tape import Tape
 from replay.recording import Signal
 
@@ -35,22 +38,31 @@ class Front:
 
     def __init__(self, start: int, history: int = 0) -> None:
         self.raw = Tape(start, _KEEP + history)
-        self.smooth = Tape(start, _KEEP)
-        self._filter = Fir(SMOOTH)
-        self._detector = PanTompkins(start, _KEEP)
+        self._smooth = Filtered(self.raw, SMOOTH, _KEEP)
+        self._detector = PanTompkins(self.raw, _KEEP)
         self._offset: float | None = None
         self._waiting: deque[Candidate] = deque()
         self._due = start
 
+    @property
+    def smooth(self) -> Tape:
+        """The signal below 40 Hz. It is worked out when it is wanted, about once a beat."""
+        self._smooth.catch_up()
+        return self._smooth
+
     def feed(self, block: Signal) -> list[Candidate]:
         """Return the candidates whose surroundings are now complete, each with that as `due`."""
+        return alone(self.steps(block))
+
+    def steps(self, block: Signal) -> Steps[list[Candidate]]:
+        """Do the work of `feed`."""
         if self._offset is None:
             # The filters start from zero, so an offset would look like a step.
             self._offset = float(block[:FIRST_BLOCK].mean())
-        block = block - self._offset
-        self.raw.append(block)
-        self.smooth.append(self._filter.feed(block))
-        for found in self._detector.feed(block):
+        if self.raw.stop - self._smooth.stop > _KEEP - len(SMOOTH):
+            self._smooth.catch_up()
+        self.raw.append(block - self._offset)
+        for found in (yield from self._detector.catch_up()):
             self._due = max(self._due, found.due, found.centre + GATE_LAG)
             self._waiting.append(Candidate(*found[:2], self._due, *found[3:]))
         ready, now = [], self.raw.stop
@@ -59,16 +71,23 @@ class Front:
         return ready
 
     def gate_inputs(self, candidates: list[Candidate]) -> Inputs:
-        """Return the gate's inputs, which depend on neither gain, offset nor polarity."""
-        table = np.array(candidates)
-        centres = table[:, 1].astype(np.intp)
-        near = self.smooth.windows(centres, NEAR)
-        qrs = near[:, _QRS]
-        size = qrs.max(axis=1) - qrs.min(axis=1) + 1e-30
-        near -= near[:, 68:].mean(axis=1, keepdims=True)
-        near *= (3 * table[:, 3] / size)[:, None]
-        far = self._detector.integrated.windows(centres, FAR)
-        far /= far[:, 60:61] + 1e-60
-        far[:, -1] = table[:, 4] ** -2
-        wave = np.arcsinh(near.astype(np.float32))[:, :, None]
-        return wave, np.log(np.minimum(far, 1e4).astype(np.float32) + 0.003) / 3
+        """Return what `gate_inputs` does for these candidates alone."""
+        return gate_inputs([(self, candidates)])
+
+
+def gate_inputs(beds: Sequence[tuple[Front, list[Candidate]]]) -> Inputs:
+    """Return the gate's inputs, which depend on neither gain, offset nor polarity."""
+    rows = Rows(len(candidates) for _, candidates in beds)
+    _, centres, _, signs, strengths = map(
+        np.array, zip(*(found for _, candidates in beds for found in candidates), strict=True)
+    )
+    near = rows.windows([front.smooth for front, _ in beds], centres, NEAR)
+    qrs = near[:, _QRS]
+    size = qrs.max(axis=1) - qrs.min(axis=1) + 1e-30
+    near -= near[:, 68:].mean(axis=1, keepdims=True)
+    near *= (3 * signs / size)[:, None]
+    far = rows.windows([front._detector.integrated for front, _ in beds], centres, FAR)
+    far /= far[:, 60:61] + 1e-60
+    far[:, -1] = strengths**-2
+    wave = np.arcsinh(near.astype(np.float32))[:, :, None]
+    return wave, np.log(np.minimum(far, 1e4).astype(np.float32) + 0.003) / 3

@@ -1,5 +1,9 @@
 """Atrial fibrillation, from the irregularity of RR intervals."""
 
+from collections import deque
+from collections.abc import Iterable
+from itertools import chain, islice
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -13,6 +17,11 @@ INTERVALS = 64
 _LEAST = 32
 _EVERY = 6
 _ENTER, _LEAVE = 0.88, 0.04
+_AHEAD = 12 * _EVERY
+_WINDOW = np.arange(-INTERVALS, 0)
+
+Interval = tuple[float, bool]
+"""Its seconds, and whether a V or F beat ends it."""
 
 
 def network_input(intervals: Signal, ventricular: Signal) -> NDArray[np.float32]:
@@ -36,18 +45,32 @@ class Fibrillation:
     def reset(self) -> None:
         """Forget the intervals so far."""
         self.present = False
-        self._rows: list[tuple[float, float]] = []
+        self._rows: list[Interval] = []
+        self._foreseen: deque[tuple[list[Interval], float]] = deque()
+        """For each of the next verdicts, the new intervals that it rests on and its probability."""
         self._wait = _LEAST
 
-    def add(self, rr: float, ventricular: bool) -> None:
-        """Take the next interval, and whether a V or F beat ends it."""
-        self._rows.append((rr, float(ventricular)))
+    def add(self, rr: float, ventricular: bool, likely: Iterable[Interval] = ()) -> None:
+        """Take the next interval, and whether a V or F beat ends it.
+
+        `likely` is a guess at the intervals after it, which lets one call of the network serve
+        several verdicts. A wrong guess costs only time.
+        """
+        rows, foreseen = self._rows, self._foreseen
+        rows.append((rr, ventricular))
         self._wait -= 1
         if self._wait:
             return
         self._wait = _EVERY
-        del self._rows[:-INTERVALS]
+        del rows[:-INTERVALS]
+        if not foreseen or foreseen[0][0] != rows[-_EVERY:]:
+            foreseen = self._foreseen = self._judge([*rows, *islice(likely, _AHEAD)], len(rows))
+        self.present = foreseen.popleft()[1] > (_LEAVE if self.present else _ENTER)
+
+    def _judge(self, rows: list[Interval], known: int) -> deque[tuple[list[Interval], float]]:
+        stops = range(known, len(rows) + 1, _EVERY)
+        table = np.fromiter(chain.from_iterable(rows), float).reshape(-1, 2)
         # Until the window is full, what there is stands in for the past as well.
-        rows = np.array([(self._rows * 2)[-INTERVALS:]])
-        probability = self._model.run(network_input(rows[:, :, 0], rows[:, :, 1]))[0, 1]
-        self.present = bool(probability > (_LEAVE if self.present else _ENTER))
+        windows = table[_WINDOW % np.array(stops)[:, None]]
+        rated = self._model.run(network_input(windows[:, :, 0], windows[:, :, 1]))[:, 1].tolist()
+        return deque(zip((rows[stop - _EVERY : stop] for stop in stops), rated, strict=True))

@@ -154,8 +154,7 @@ class Baseline:
             return False
         if self._holds_only_spikes(shape):
             return True
-        size = peak.max() - peak.min()
-        if not small or size > 1.3 * _SMALL * self.qrs:
+        if not small or (size := _extent(peak)) > 1.3 * _SMALL * self.qrs:
             return False
         if _steepest(peak) > _BLUNT * size and not tiny:
             return False
@@ -173,10 +172,10 @@ class Baseline:
         ):
             return False
         wave, qrs = (self._waveform.around(index, beat.due) for index in (beat.index, before[-1]))
-        if len(wave) != len(qrs) or np.ptp(wave) > 0.8 * np.ptp(qrs):
+        if len(wave) != len(qrs) or _extent(wave) > 0.8 * _extent(qrs):
             return False
         slope = _steepest(wave)
-        return bool(slope < _T_SLOPE * _steepest(qrs) and slope < _T_BLUNT * np.ptp(wave))
+        return slope < _T_SLOPE * _steepest(qrs) and slope < _T_BLUNT * _extent(wave)
 
     @property
     def _is_paced(self) -> bool:
@@ -185,7 +184,12 @@ class Baseline:
     def _holds_only_spikes(self, signal: Signal) -> bool:
         if not self._is_paced or len(signal) < RATE // 5:
             return False
-        return bool(np.ptp(broad_waves(signal)) < _SPIKE * min(self.qrs, np.ptp(signal)))
+        return _extent(broad_waves(signal)) < _SPIKE * min(self.qrs, _extent(signal))
+
+
+def _extent(signal: Signal) -> float:
+    """Return the peak-to-peak size. On so few samples this is several times as fast as `ptp`."""
+    return float(signal[signal.argmax()] - signal[signal.argmin()])
 
 
 def _steepest(signal: Signal) -> float:

@@ -1,8 +1,11 @@
 """Plain measurements on short excerpts of the waveform."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from monitor.analysis.rhythm.waveform import RATE
+from monitor.analysis.tape import Indices
 from replay.recording import Signal
 
 _ALIKE = 0.9
@@ -20,7 +23,12 @@ def are_alike(first: Signal, second: Signal) -> bool:
 
 def broad_waves(signal: Signal) -> Signal:
     """Return an excerpt without its baseline and its spikes."""
-    return np.convolve(np.pad(signal, len(_BROAD) // 2, "reflect"), _BROAD, "valid")
+    return np.convolve(signal[_reflected(len(signal))], _BROAD, "valid")
+
+
+@lru_cache(maxsize=64)
+def _reflected(length: int) -> Indices:
+    return np.pad(np.arange(length), len(_BROAD) // 2, "reflect")
 
 
 def wave_times(signal: Signal, least: float) -> list[float]:

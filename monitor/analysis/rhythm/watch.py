@@ -4,6 +4,7 @@ Everything happens at an index of the signal, and in the order of those indices,
 not depend on where spans are cut. A timer goes before a beat that is due at the same index.
 """
 
+from collections.abc import Iterator
 from operator import attrgetter
 
 from monitor.alarms.board import Board
@@ -11,7 +12,7 @@ from monitor.alarms.catalog import CATALOG
 from monitor.alarms.limits import Limits
 from monitor.analysis.findings import FS, FoundBeat, Sighting, Span
 from monitor.analysis.model import Model, shipped_model
-from monitor.analysis.rhythm.af import Fibrillation
+from monitor.analysis.rhythm.af import Fibrillation, Interval
 from monitor.analysis.rhythm.baseline import Baseline, State
 from monitor.analysis.rhythm.ectopy import Ectopy
 from monitor.analysis.rhythm.naming import Naming
@@ -23,12 +24,26 @@ from monitor.analysis.rhythm.technical import BRIEF, Technical
 from monitor.analysis.rhythm.vf import VentricularFibrillation
 from monitor.analysis.rhythm.vt import VentricularTachycardia
 from monitor.analysis.rhythm.waveform import Verdict, Waveform
+from monitor.analysis.steps import Steps
 from monitor.events import Beat, Event, Label, Priority, Quality, Rhythm, Vitals
 
 _DUE = attrgetter("due")
 _SURE_S = 0.95
 """The classifier is seldom this sure of an S beat in true AF, so such a label stands."""
 _WITHOUT_RATE = (Rhythm.ASYSTOLE, Rhythm.VF, Rhythm.UNREADABLE)
+_VENTRICULAR = (Label.V, Label.F)
+
+
+def _seconds(samples: int) -> float:
+    """Return seconds to four places, as `round` does, but faster."""
+    return (20_000 * samples + FS) // (2 * FS) / 10_000
+
+
+def _intervals(beats: list[FoundBeat], first: int) -> Iterator[Interval]:
+    """Yield what AF is told of the beats from `first` on, if all of them stand as they are."""
+    for place in range(first, len(beats)):
+        beat = beats[place]
+        yield _seconds(beat.index - beats[place - 1].index), beat.label in _VENTRICULAR
 
 
 class Watch:
@@ -67,13 +82,13 @@ class Watch:
         self._last_readable = False
         board.t = start / FS
 
-    def feed(self, span: Span, at: float) -> list[Event]:
+    def feed(self, span: Span, at: float) -> Steps[list[Event]]:
         """Take the next stretch of signal, and what was found during it."""
         self._board.at = at
         if self._technical.outage:
             self._technical.change(span.start, None)
             self._silence.restart(span.start)
-        self._verdicts = self._waveform.feed(span)
+        self._verdicts = yield from self._waveform.feed(span)
         stop = span.start + len(span.signal)
         if not (span.sightings or span.beats) and stop < min(
             self._next_second, self._silence.deadline
@@ -82,10 +97,12 @@ class Watch:
             return []
         found: list[Sighting | FoundBeat] = [*span.sightings, *span.beats]
         found.sort(key=_DUE)
+        taken = 0
         for item in found:
             self._advance(item.due)
             if isinstance(item, FoundBeat):
-                self._beat(item)
+                taken += 1
+                self._beat(item, _intervals(span.beats, taken))
             else:
                 self._silence.sight(item)
                 self._vt.sight(item.index)
@@ -166,7 +183,7 @@ class Watch:
             if CATALOG[name].priority is not Priority.TECHNICAL:
                 self._board.end(name, "signal lost")
 
-    def _beat(self, found: FoundBeat) -> None:
+    def _beat(self, found: FoundBeat, likely: Iterator[Interval]) -> None:
         if self._vf.beatless:
             self._silence.beat(found, readable=False)
             self._interrupt()
@@ -174,8 +191,8 @@ class Watch:
         if self._baseline.is_false(found):
             return
         label, p = self._label(found)
-        rr = None if self._last_beat is None else round((found.index - self._last_beat) / FS, 4)
-        beat = Beat(self._bed, round(found.index / FS, 4), self._board.at, label, p, rr)
+        rr = None if self._last_beat is None else _seconds(found.index - self._last_beat)
+        beat = Beat(self._bed, _seconds(found.index), self._board.at, label, p, rr)
         self._board.events.append(beat)
         readable = label is Label.V or self._noise.is_readable(found)
         none_missed = self._silence.beat(found, readable)
@@ -190,7 +207,7 @@ class Watch:
             counts = self._rate.add(rr, trusted)
             self._noise.interval(rr, counts or (none_missed and found.noise < 0.5))
             if trusted:
-                self._af.add(rr, label in (Label.V, Label.F))
+                self._af.add(rr, label in _VENTRICULAR, likely)
         self._last_beat, self._last_readable = found.index, readable
 
     def _label(self, found: FoundBeat) -> tuple[Label, float]:

@@ -1,13 +1,16 @@
 """What the last seconds of signal look like as a whole, judged once a second by a small network."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from monitor.analysis.filters import SMOOTH, Fir
+from monitor.analysis.filters import SMOOTH, Filtered
 from monitor.analysis.findings import FS, Span
 from monitor.analysis.model import Model
+from monitor.analysis.rows import Rows, split
+from monitor.analysis.steps import Stage, Steps, ask
 from monitor.analysis.tape import Tape
 from replay.recording import Signal
 
@@ -61,6 +64,28 @@ def network_input(level: Signal) -> NDArray[np.float32]:
     return np.asarray(level / np.sqrt(power + 1e-60)[:, None], np.float32)[:, :, None]
 
 
+def _judge(model: Model, beds: Sequence[tuple[Tape, Tape, range]]) -> list[list[Verdict]]:
+    """Take each bed's raw and filtered signal, and the indices at which its windows end."""
+    raws, smooths, ranges = zip(*beds, strict=True)
+    rows = Rows(map(len, ranges))
+    ends = np.array([end for each in ranges for end in each])
+    level = remove_wander(rows.windows(smooths, ends, _OFFSETS))
+    recent = level[:, WIDTH // 2 :]
+    size = recent.max(axis=1) - recent.min(axis=1)
+    raw = np.concatenate(
+        [tape.between(own[0] - FS, own[-1]) for tape, own in zip(raws, ranges, strict=True)]
+    ).reshape(-1, FS)
+    latest = raw[:, -FS // 4 :]
+    columns = (
+        *model.run(network_input(level)).T,
+        size,
+        raw.max(axis=1) - raw.min(axis=1),
+        raw.sum(axis=1) / FS,
+        latest.max(axis=1) - latest.min(axis=1) <= 1e-7 * size,
+    )
+    return split(map(Verdict, *(column.tolist() for column in columns)), rows.counts)
+
+
 class Waveform:
     """Gives a verdict at each whole second. Stretches of signal are joined until `reset`."""
 
@@ -70,8 +95,8 @@ class Waveform:
 
     def reset(self) -> None:
         """Forget the signal so far."""
-        self._filter = Fir(SMOOTH)
-        self._raw, self._smooth = Tape(0, FS), Tape(0, _KEEP)
+        self._raw = Tape(0, FS)
+        self._smooth = Filtered(self._raw, SMOOTH, _KEEP)
         self._waiting: list[Signal] = []
         self._last = 0.0
         self._offset: float | None = None
@@ -82,7 +107,7 @@ class Waveform:
         self._catch_up()
         self._offset = None
 
-    def feed(self, span: Span) -> dict[int, Verdict]:
+    def feed(self, span: Span) -> Steps[dict[int, Verdict]]:
         """Return the verdicts that `span` completes, by the index at which each is due."""
         if not len(span.signal):
             return {}
@@ -98,24 +123,11 @@ class Waveform:
         seconds = range((earliest // FS + 1) * FS, stop + 1, FS)
         if not seconds:
             return {}
-        level = remove_wander(self._smooth.windows(np.array(seconds) + shift, _OFFSETS))
-        recent = level[:, WIDTH // 2 :]
-        first = seconds[0] + shift - FS - self._raw.start
-        raw = self._raw.values[first : first + len(seconds) * FS].reshape(-1, 4, FS // 4)
-        rows = zip(
-            self._model.run(network_input(level)).tolist(),
-            (recent.max(axis=1) - recent.min(axis=1)).tolist(),
-            raw.max(axis=2).tolist(),
-            raw.min(axis=2).tolist(),
-            raw.sum(axis=(1, 2)).tolist(),
-            strict=True,
+        ends = range(seconds.start + shift, seconds.stop + shift, FS)
+        verdicts = yield from ask(
+            Stage.WAVEFORM, _judge, self._model, (self._raw, self._smooth, ends)
         )
-        return {
-            second: Verdict._make(
-                (*classes, size, max(high) - min(low), total / FS, high[3] - low[3] <= 1e-7 * size)
-            )
-            for second, (classes, size, high, low, total) in zip(seconds, rows, strict=True)
-        }
+        return dict(zip(seconds, verdicts, strict=True))
 
     def excerpt(self, start: int, stop: int, now: int) -> Signal:
         """Return the filtered signal between two indices, at `RATE`.
@@ -136,4 +148,4 @@ class Waveform:
             block, self._waiting = np.concatenate(self._waiting) - self._offset, []
             self._last = block[-1]
             self._raw.append(block)
-            self._smooth.append(self._filter.feed(block))
+            self._smooth.catch_up()

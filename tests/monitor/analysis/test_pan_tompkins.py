@@ -1,6 +1,8 @@
 import numpy as np
 
 from monitor.analysis.pan_tompkins import PanTompkins
+from monitor.analysis.steps import alone
+from monitor.analysis.tape import Tape
 
 PEAKS = np.arange(1, 21) * 300
 
@@ -11,7 +13,9 @@ def pulses(places, heights=1.0, width=4):
 
 
 def find(signal):
-    return {found.position: found for found in PanTompkins(0).feed(signal)}
+    detector = PanTompkins(tape := Tape(0, 0))
+    tape.append(signal)
+    return {found.position: found for found in alone(detector.catch_up())}
 
 
 def test_the_filters_delay_is_taken_out():

@@ -246,9 +246,9 @@ async def test_a_live_bed_whose_analysis_is_too_slow_raises_overload(monkeypatch
     monkeypatch.setattr(bed_module, "_REAL_TIME", 0)
 
     class Sluggish(Analyzer):
-        def feed(self, samples, **options):
-            time.sleep(0.02)
-            return super().feed(samples, **options)
+        def steps(self, values, lead_off):
+            time.sleep(0.15)
+            return super().steps(values, lead_off)
 
     ward, seen = watched(
         Script(INFO, *small(0, 1), FOREVER, live=True),
@@ -268,9 +268,12 @@ class Counting(Analyzer):
         super().__init__(fs, bed=bed, start=start)
         self.sizes = sizes
 
-    def feed(self, samples, **options):
-        self.sizes.append(len(samples))
-        return super().feed(samples, **options)
+    def stow(self, values):
+        return False
+
+    def steps(self, values, lead_off):
+        self.sizes.append(len(values))
+        return super().steps(values, lead_off)
 
 
 def small(start, stop):

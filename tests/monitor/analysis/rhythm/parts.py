@@ -7,6 +7,7 @@ import numpy as np
 from monitor.alarms.limits import Limits
 from monitor.analysis.findings import FS, FoundBeat, Sighting, Span
 from monitor.analysis.rhythm import Watch
+from monitor.analysis.steps import alone
 from monitor.events import Alarm, Beat, Label, Vitals
 from replay.simulator import Scenario, SimulatedPatient
 from replay.simulator.episode import Episode
@@ -88,5 +89,5 @@ def watch(signal, beats, size=10 * FS, **limits):
             [one for one in group if start < one.due <= start + len(block)]
             for group in (sightings, beats)
         ]
-        events += stages.feed(Span(start, block, *due), 0)
+        events += alone(stages.feed(Span(start, block, *due), 0))
     return Outcome(events + stages.finish(0))
