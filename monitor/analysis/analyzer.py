@@ -111,11 +111,14 @@ class Analyzer:
     def steps(self, values: Signal, lead_off: bool) -> Steps[list[Event]]:
         """Analyse samples now, along with those that were stowed."""
         at = self._origin + (self._taken + self._inbox_size + len(values)) / self._fs
-        if not lead_off or not len(values):
-            self._inbox.append(values)
-            return (yield from self._take_inbox(at))
-        events = yield from self._take_inbox(at)
-        return events + (yield from self._take(np.full(len(values), np.nan), Quality.LEAD_OFF, at))
+        if lead_off and len(values):
+            return self._take_lead_off(len(values), at)
+        self._inbox.append(values)
+        return self._take_inbox(at)
+
+    def last_steps(self) -> Steps[list[Event]]:
+        """Do the analysis that `flush` begins with, which must come next."""
+        return self._settle(self.t)
 
     def gap(self, seconds: float) -> list[Event]:
         """Note that time passed without samples. No interval spans a gap, even one of 0 s."""
@@ -123,7 +126,7 @@ class Analyzer:
         if not 0 <= seconds < math.inf:
             raise InputError(f"a gap must last 0 s or more, not {seconds}")
         at = self.t + seconds
-        events = self._settle(at)
+        events = alone(self._settle(at))
         self._set_rate(self._fs, at)
         return events + self._outage(Quality.NO_DATA, at)
 
@@ -141,7 +144,7 @@ class Analyzer:
         if self._ended:
             return []
         self._ended, at = True, self.t
-        return self._settle(at) + self._watch.finish(round(at, 4))
+        return alone(self._settle(at)) + self._watch.finish(round(at, 4))
 
     def acknowledge(self, alarm_id: str | None = None) -> list[Event]:
         """Acknowledge one alarm, or all."""
@@ -166,15 +169,17 @@ class Analyzer:
         self._origin_index = round(now * FS)
         self._continuity = Continuity(fs)
 
-    def _settle(self, at: float) -> list[Event]:
-        return alone(self._take_inbox(at)) + alone(self._end_stretch(at))
+    def _settle(self, at: float) -> Steps[list[Event]]:
+        return (yield from self._take_inbox(at)) + (yield from self._end_stretch(at))
 
     def _take_inbox(self, at: float) -> Steps[list[Event]]:
-        if not self._inbox:
-            return []
-        values = np.concatenate(self._inbox, dtype=np.float64)
+        values = np.concatenate(self._inbox, dtype=np.float64) if self._inbox else _NOTHING
         self._inbox, self._inbox_size = [], 0
-        return (yield from self._take(values, Quality.NO_DATA, at))
+        return self._take(values, Quality.NO_DATA, at)
+
+    def _take_lead_off(self, count: int, at: float) -> Steps[list[Event]]:
+        events = yield from self._take_inbox(at)
+        return events + (yield from self._take(np.full(count, np.nan), Quality.LEAD_OFF, at))
 
     def _take(self, values: Signal, loss: Quality, at: float) -> Steps[list[Event]]:
         events: list[Event] = []

@@ -25,6 +25,8 @@ LATE_S = 0.1
 
 _REAL_TIME = 1.5
 _CONGESTION_POLL_S = 0.01
+_HALF_SAMPLE_S = 0.01
+"""At the lowest rate."""
 
 
 class Bed:
@@ -60,16 +62,21 @@ class Bed:
 
     async def run(self) -> None:
         """Follow the source until it ends or the duration is reached."""
-        source, silence, backlog = self.source, self._silence, self._backlog
-        async with aclosing(source.stream()) as stream:
+        self.source.intake = self._intake
+        async with aclosing(self.source.stream()) as stream:
             async for item in stream:
-                now = monotonic()
-                self._put((item,) if silence is None else silence.receive(item, now), now)
-                if backlog.full or self._taken_s >= self._duration:
+                self._receive(item, monotonic())
+                if self._must_stop(0.0):
                     await self._clear_backlog()
                 if self._complete:
                     break
+        self._release()
         await self._clear_backlog()
+        if not self._error:
+            # The last beats take a turn too, or beds that end together would hold up the rest.
+            self._queued = True
+            self._rota.ask(self._last_turn, patient=True)
+            await self._clear_backlog()
         if self._error:
             raise self._error
 
@@ -90,7 +97,7 @@ class Bed:
                     raise EcgmonError(f"no signal came from {self.name} in {silent_s:.0f} s")
             elif silent_s and self._taken_s + silent_s >= self._duration:
                 self._put([Gap(silent_s)], now)
-        return self._complete
+        return self._complete and self._cleared is None
 
     def abandon(self, reason: str) -> None:
         """Deliver the last beats of a source that failed, and raise ``no_data``."""
@@ -108,37 +115,68 @@ class Bed:
     def report_fault(self, name: str, active: bool, text: str = "") -> None:
         self._out.events(self.name, self.core.report_fault(name, active, text))
 
+    def _intake(self, samples: Samples, now: float) -> bool:
+        """Take samples from the source's callback, unless `run` has to stop reading."""
+        if self._must_stop(len(samples.values) / self.core.fs):
+            return False
+        self._receive(samples, now)
+        return True
+
+    def _must_stop(self, more_s: float) -> bool:
+        ending = self._complete or self._taken_s + more_s + _HALF_SAMPLE_S >= self._duration
+        return ending or (self._queued and self._backlog.full)
+
+    def _receive(self, item: Item, now: float) -> None:
+        self._put((item,) if self._silence is None else self._silence.receive(item, now), now)
+
     def _put(self, items: Iterable[Item], now: float) -> None:
         for item in items:
-            seconds = self._backlog.put(item, now - self.source.behind)
+            if isinstance(item, Samples) and not self._queued and self._stow(item):
+                seconds = len(item.values) / self.core.fs
+            else:
+                seconds = self._backlog.put(item, now - self.source.behind)
+                if not self._queued:
+                    self._queued = True
+                    self._rota.ask(self._work)
             self._taken_s += seconds
             if isinstance(item, Fault):
                 if item.name == "no_data":
                     self.lag.forget()
             elif seconds and self._silence is not None:
                 self.lag.advance(seconds, now)
-            if not self._queued:
-                self._queued = True
-                self._rota.ask(self._work)
 
     async def _clear_backlog(self) -> None:
         if self._queued:
-            self._rota.hurry()
+            if self._backlog.full:
+                self._rota.hurry()
             self._cleared = asyncio.Event()
             await self._cleared.wait()
             self._cleared = None
         while self.unpaced and not self._complete and self._out.congested():
             await asyncio.sleep(_CONGESTION_POLL_S)
 
-    def _settle(self) -> None:
-        """Analyse all that is left, without waiting for a turn."""
+    def _release(self) -> None:
         if self._silence is not None:
             now = monotonic()
             self._put(self._silence.release(now), now)
+
+    def _settle(self) -> None:
+        """Analyse all that is left, without waiting for a turn."""
+        self._release()
         alone(self._analyse(math.inf))
 
     def _work(self, until: float) -> Steps[None]:
         yield from self._analyse(until)
+        self._end_turn()
+
+    def _last_turn(self, until: float) -> Steps[None]:
+        try:
+            self._out.events(self.name, (yield from self.core.last_steps()))
+        except Exception as error:
+            self._error = error
+        self._end_turn()
+
+    def _end_turn(self) -> None:
         self._queued = bool(self._backlog.items)
         if self._queued:
             self._rota.ask(self._work)
@@ -158,8 +196,9 @@ class Bed:
                 try:
                     if not isinstance(item, Samples):
                         self._handle(item)
-                    elif not self._stow(item):
-                        yield from self._feed(item)
+                    elif not self._stow(item) and (shown := self._show(item)):
+                        events = yield from self.core.feed(shown.values, shown.lead_off)
+                        self._out.events(self.name, events)
                 except Exception as error:
                     self._error, self._complete = error, True
             if backlog.items and monotonic() >= until:
@@ -179,25 +218,29 @@ class Bed:
     def _stow(self, samples: Samples) -> bool:
         """Pass on samples that need no analysis yet, and return whether these were such."""
         core = self.core
-        t = core.analyzer.t
-        plain = (
-            not samples.lead_off and 0 < len(samples.values) < (self._duration - t) * core.fs - 0.5
-        )
-        if not (plain and core.stow(samples.values)):
+        t, count = core.analyzer.t, len(samples.values)
+        if (
+            self._complete
+            or samples.lead_off
+            or not 0 < count < (self._duration - t) * core.fs - 0.5
+        ):
+            return False
+        if not core.stow(samples.values):
             return False
         self._out.samples(self.name, t, samples)
         return True
 
-    def _feed(self, samples: Samples) -> Steps[None]:
+    def _show(self, samples: Samples) -> Samples | None:
+        """Give the observers the samples that lie within the duration, and return those."""
         t = self.core.analyzer.t
         room = (self._duration - t) * self.core.fs
         if len(samples.values) + 0.5 >= room:
             self._complete = True
             samples = Samples(samples.values[: max(0, round(room))], samples.lead_off)
-        if len(samples.values):
-            self._out.samples(self.name, t, samples)
-            events = yield from self.core.feed(samples.values, samples.lead_off)
-            self._out.events(self.name, events)
+        if not len(samples.values):
+            return None
+        self._out.samples(self.name, t, samples)
+        return samples
 
     def _gap(self, seconds: float) -> None:
         t = self.core.analyzer.t

@@ -34,8 +34,10 @@ class Lag:
         if self._last is not None:
             # A device whose clock runs slightly slow is not a backlog.
             passed = (now - self._last) * _SLOWEST_CLOCK
-            self._estimate = max(0.0, self._estimate + passed - seconds)
-            self._peak = max(self._peak, self._estimate)
+            estimate = self._estimate + passed - seconds
+            self._estimate = estimate if estimate > 0 else 0.0
+            if estimate > self._peak:
+                self._peak = estimate
         self._last = now
 
     def report(self, seconds: float) -> None:

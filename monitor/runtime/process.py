@@ -7,6 +7,8 @@ from contextlib import suppress
 __all__ = ["allow_many_sockets", "settle_memory"]
 
 _DESCRIPTORS = 8192
+_YOUNG_OBJECTS = 20_000
+"""More than a shift has alive at once, so its objects are gone before any is scanned."""
 
 
 def allow_many_sockets() -> None:
@@ -24,3 +26,4 @@ def allow_many_sockets() -> None:
 def settle_memory() -> None:
     """Keep the collector off all that is loaded so far, since each scan of it stops every bed."""
     gc.freeze()
+    gc.set_threshold(_YOUNG_OBJECTS)

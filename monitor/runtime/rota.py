@@ -8,14 +8,26 @@ from time import monotonic
 from monitor.analysis.steps import Steps, together
 from monitor.runtime.fanout import Fanout
 
-SHIFT_S = 0.004
+SHIFT_S = 0.002
 """After this long a shift starts no more work, so sockets, hooks and the screen get a turn."""
 
-GATHER_S = 0.025
-"""In a ward of `FULL_BEDS`, the time from a shift to the next, in which a batch gathers."""
+FEW_BEDS, FULL_BEDS = 10, 200
+"""From the first to the second, a ward goes from promptness to large batches. At the second:"""
 
-FEW_BEDS, FULL_BEDS = 10, 150
-"""Up to the first nothing waits, and from there to the second the wait grows."""
+GATHER_S = 0.03
+"""The time from a shift to the next, unless that is full sooner."""
+
+_LONGER_S = 0.012
+"""What is added to `SHIFT_S`."""
+
+FULL_SHIFT = 100
+"""Jobs do most of their work after all have started, so their number is limited too."""
+
+_MOST_PATIENT = 8
+"""Jobs that can wait are done this many to a shift."""
+
+_REST_S = 0.001
+"""Between the shifts of a burst. A hook's process may need this very core to take an alarm."""
 
 Job = Callable[[float], Steps[None]]
 """Works until the given moment, or a little past it. It raises nothing."""
@@ -31,19 +43,32 @@ class Rota:
         """How many beds are running."""
         self._out = out
         self._jobs: deque[Job] = deque()
-        self._planned = False
+        self._patient: deque[Job] = deque()
+        self._planned = self._hurried = False
         self._timer: asyncio.TimerHandle | None = None
         self._began = 0.0
 
-    def ask(self, job: Job) -> None:
-        """Queue a job that is not queued yet."""
-        self._jobs.append(job)
+    def ask(self, job: Job, *, patient: bool = False) -> None:
+        """Queue a job that is not queued yet. However many are `patient`, they make no burst."""
+        (self._patient if patient else self._jobs).append(job)
         if not self._planned:
-            fullness = min(1, (self.beds - FEW_BEDS) / (FULL_BEDS - FEW_BEDS))
-            self._plan(self._began + GATHER_S * fullness - monotonic())
+            self._gather()
+        elif len(self._jobs) == FULL_SHIFT:
+            self._end_wait()
 
     def hurry(self) -> None:
-        """Gather no longer, because a source cannot go on until its job is done."""
+        """Do the queued jobs without any wait, because a source cannot go on until then."""
+        self._hurried = True
+        self._end_wait()
+
+    @property
+    def _fullness(self) -> float:
+        return min(1, max(0, self.beds - FEW_BEDS) / (FULL_BEDS - FEW_BEDS))
+
+    def _gather(self) -> None:
+        self._plan(self._began + GATHER_S * self._fullness - monotonic())
+
+    def _end_wait(self) -> None:
         if self._timer is not None:
             self._timer.cancel()
             self._plan(0)
@@ -62,15 +87,20 @@ class Rota:
         try:
             # An observer may act on any bed, so none is called while beds are half way through.
             with self._out.held():
-                together(self._turns(began + SHIFT_S))
+                together(self._turns(began + SHIFT_S + _LONGER_S * self._fullness))
         finally:
             self.busy_s += monotonic() - began
-            self._planned = False
             if self._jobs:
-                self._plan(0)
+                self._plan(0 if self._hurried else _REST_S)
+            else:
+                self._planned = self._hurried = False
+                if self._patient:
+                    self._gather()
 
     def _turns(self, until: float) -> Iterator[Steps[None]]:
-        for _ in range(len(self._jobs)):
+        for _ in range(min(len(self._patient), _MOST_PATIENT)):
+            yield self._patient.popleft()(until)
+        for _ in range(min(len(self._jobs), FULL_SHIFT)):
             yield self._jobs.popleft()(until)
             if monotonic() > until:
                 return

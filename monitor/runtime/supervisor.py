@@ -3,9 +3,10 @@
 import logging
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING
 
-from monitor.analysis.steps import Steps
+from monitor.analysis.steps import Steps, alone
 from monitor.events import Alarm, AlarmState, Event, Priority
 from monitor.text import describe
 from replay.recording import Signal
@@ -59,19 +60,14 @@ class Supervisor:
         return self._failure is None and self.analyzer.stow(values)
 
     def feed(self, values: Signal, lead_off: bool) -> Steps[list[Event]]:
-        t, seconds = self.analyzer.t, len(values) / self.fs
-        try:
-            events = self._track((yield from self.analyzer.steps(values, lead_off)))
-        except Exception as error:
-            events = self._restart(error, t + seconds, seconds)
-        if self._failure is not None:
-            self._healthy_s += seconds
-            if self._healthy_s >= RECOVERY_S:
-                events += self._end_failure()
-        return events
+        steps = partial(self.analyzer.steps, values, lead_off)
+        return self._guard(steps, len(values) / self.fs, signal=True)
 
     def gap(self, seconds: float) -> list[Event]:
         return self._call(lambda: self.analyzer.gap(seconds), seconds)
+
+    def last_steps(self) -> Steps[list[Event]]:
+        return self._guard(self.analyzer.last_steps)
 
     def flush(self) -> list[Event]:
         self._faults.clear()
@@ -101,12 +97,27 @@ class Supervisor:
         return events
 
     def _call(self, action: Callable[[], list[Event]], seconds: float = 0.0) -> list[Event]:
+        def steps() -> Steps[list[Event]]:
+            yield from ()
+            return action()
+
+        return alone(self._guard(steps, seconds))
+
+    def _guard(
+        self, steps: Callable[[], Steps[list[Event]]], seconds: float = 0.0, *, signal: bool = False
+    ) -> Steps[list[Event]]:
         t = self.analyzer.t
         try:
-            events = action()
+            events = yield from steps()
         except Exception as error:
-            return self._restart(error, t + seconds, seconds)
-        return self._track(events) if events else events
+            events = self._restart(error, t + seconds, seconds)
+        else:
+            events = events and self._track(events)
+        if signal and self._failure is not None:
+            self._healthy_s += seconds
+            if self._healthy_s >= RECOVERY_S:
+                events += self._end_failure()
+        return events
 
     def _track(self, events: list[Event]) -> list[Event]:
         for index, event in enumerate(events):

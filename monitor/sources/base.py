@@ -19,7 +19,7 @@ class SourceOptions:
     """Pace of a replay, as a multiple of real time; 0 is unpaced."""
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Samples:
     """Consecutive samples, in millivolts if the stream is calibrated. A lost one is NaN."""
 
@@ -84,11 +84,23 @@ class Source(ABC):
     live: bool = True
     """Samples come at a device's pace, so silence is a fault. A replay can be made to wait."""
     transport: Transport | None = None
+    intake: Callable[[Samples, float], bool] | None = None
+    """Set by whoever reads `stream`. Takes samples and their arrival, or returns False."""
 
     @property
     def behind(self) -> float:
         """Seconds that the latest samples had to wait to be taken, where the source can tell."""
         return 0.0
+
+    def pass_on(self, items: list[Item], now: float) -> list[Item]:
+        """Give plain samples straight to the reader, and return what `stream` must still yield.
+
+        A source may call this from a callback while `stream` waits with nothing to yield. That
+        spares the reader's task a wake-up for each small message.
+        """
+        if self.intake and len(items) == 1 and isinstance(items[0], Samples):
+            return [] if self.intake(items[0], now) else items
+        return items
 
     @abstractmethod
     def stream(self) -> AsyncGenerator[Item, None]:

@@ -15,6 +15,7 @@ from monitor.sources.address import Query, split_url
 from monitor.sources.backoff import Backoff
 from monitor.sources.base import Item, Source, SourceOptions, Status, dropped
 from monitor.sources.decoders.messages import BINARY_FORMATS, LimitError
+from monitor.sources.receiver import Dialled
 from monitor.sources.sender import Sender
 from monitor.sources.sockets import SETTINGS, answers, limit_reads, turn_away, why_closed
 from replay.emulators import END_OF_RECORDING
@@ -51,21 +52,27 @@ class DialledSource(Source):
 
     async def stream(self) -> AsyncGenerator[Item, None]:
         sender, backoff, worked = Sender(), Backoff(), False
+
+        def read(message: str | bytes) -> list[Item]:
+            self._arrived = now = monotonic()
+            return self.pass_on(sender.feed(message, now), now)
+
         yield (said := Status(f"connecting to {self._where}"))
         while True:
             sender.connect(self._options, self._binary)
             final = False
             try:
                 # A proxy from the environment is for the web, not for a patient's ECG.
-                async with connect(self._url, ssl=self._tls, proxy=None, **SETTINGS) as connection:
+                async with connect(
+                    self._url, ssl=self._tls, proxy=None, create_connection=Dialled, **SETTINGS
+                ) as connection:
+                    assert isinstance(connection, Dialled)
                     limit_reads(connection)
                     watch = asyncio.create_task(self._watch(connection))
                     try:
                         yield (said := Status("connected, waiting for samples"))
                         while True:
-                            message = await connection.recv()
-                            self._arrived = monotonic()
-                            for item in sender.feed(message, self._arrived):
+                            for item in await connection.receive(read):
                                 yield item
                     except LimitError as error:
                         await turn_away(connection, str(error))

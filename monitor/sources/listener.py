@@ -19,6 +19,7 @@ from websockets.protocol import State
 from monitor.sources.base import Item, Listener, Source, SourceOptions, Status, dropped
 from monitor.sources.decoders.messages import LimitError
 from monitor.sources.listen_rules import ListenRules, RefusalError, Visitor
+from monitor.sources.receiver import Accepted
 from monitor.sources.sender import Sender
 from monitor.sources.sockets import SETTINGS, answers, limit_reads, turn_away, why_closed
 from monitor.sources.subscribers import MOST_SUBSCRIBERS, Subscriber
@@ -52,13 +53,13 @@ class _Bed(Source):
         self.arrived = 0.0
         self.admitted = self.ended = False
         self.free = asyncio.Event()
-        self._handed: asyncio.Queue[tuple[ServerConnection, list[Item]]] = asyncio.Queue(1)
+        self._handed: asyncio.Queue[tuple[Accepted, list[Item]]] = asyncio.Queue(1)
 
     def hold(self, connection: ServerConnection) -> None:
         self.holder, self.arrived = connection, monotonic()
         self.free.clear()
 
-    def hand_over(self, connection: ServerConnection, first: list[Item]) -> None:
+    def hand_over(self, connection: Accepted, first: list[Item]) -> None:
         self._handed.put_nowait((connection, first))
 
     def release(self, *, for_good: bool = False) -> None:
@@ -66,8 +67,11 @@ class _Bed(Source):
         self.ended |= for_good
         self.free.set()
 
+    def _read(self, message: str | bytes) -> list[Item]:
+        self.arrived = now = monotonic()
+        return self.pass_on(self.sender.feed(message, now), now)
+
     async def stream(self) -> AsyncGenerator[Item, None]:
-        feed = self.sender.feed
         try:
             while True:
                 connection, items = await self._handed.get()
@@ -75,9 +79,7 @@ class _Bed(Source):
                     while True:
                         for item in items:
                             yield item
-                        message = await connection.recv()
-                        self.arrived = now = monotonic()
-                        items = feed(message, now)
+                        items = await connection.receive(self._read)
                 except ConnectionClosed as closed:
                     reason, meant = why_closed(closed), isinstance(closed, ConnectionClosedOK)
                 except LimitError as error:
@@ -114,6 +116,7 @@ class WebsocketListener(Listener):
 
     async def serve(self, admit: Callable[[Source], None]) -> None:
         async def handle(connection: ServerConnection) -> None:
+            assert isinstance(connection, Accepted)
             limit_reads(connection)
             visitor = self._visitors.pop(connection)
             try:
@@ -134,6 +137,7 @@ class WebsocketListener(Listener):
             backlog=1024,
             process_request=self._check,
             server_header=None,
+            create_connection=Accepted,
             **SETTINGS,
         )
         try:
@@ -182,7 +186,7 @@ class WebsocketListener(Listener):
             self._subscribers.remove(subscriber)
 
     async def _receive(
-        self, connection: ServerConnection, visitor: Visitor, admit: Callable[[Source], None]
+        self, connection: Accepted, visitor: Visitor, admit: Callable[[Source], None]
     ) -> None:
         bed = self._beds.setdefault(visitor.bed, _Bed(visitor.bed))
         bed.hold(connection)

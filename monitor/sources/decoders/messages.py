@@ -5,6 +5,7 @@ import re
 from typing import Any
 
 import numpy as np
+import orjson
 
 from replay.errors import InputError
 from replay.recording import Signal
@@ -41,12 +42,25 @@ def parse_text(text: str) -> dict[str, Any]:
             return {"samples": [None] * len(words), "lead_off": True}
         return {"samples": [None if word == "null" else word for word in words]}
     try:
+        content = orjson.loads(text)
+    except orjson.JSONDecodeError:
+        content = _parse_leniently(text)
+    if type(content) is not dict:
+        return {"samples": content}
+    if type(content.get("seq")) is float:
+        content["seq"] = _parse_leniently(text)["seq"]  # orjson rounds a number past 64 bits
+    return content
+
+
+def _parse_leniently(text: str) -> Any:
+    """Read what strict JSON forbids and senders write all the same, such as ``NaN``."""
+    try:
         content, end = _decode(text)
     except (ValueError, RecursionError):
         raise UnreadableError("it is not valid JSON") from None
     if end < len(text):
         raise UnreadableError("it holds more than one JSON value")
-    return content if type(content) is dict else {"samples": content}
+    return content
 
 
 def to_signal(samples: object) -> Signal:
