@@ -21,7 +21,7 @@ from replay.errors import InputError
 from replay.recording import Signal
 
 LOWEST_RATE, HIGHEST_RATE = 50, 20_000
-_BLOCK_S = 120
+_BLOCK_S = 200
 _NOTHING: Signal = np.empty(0)
 _FORGET = 30 * FS
 """After an outage this long, the electrodes or the patient may have changed."""

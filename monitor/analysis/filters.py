@@ -12,6 +12,8 @@ from monitor.analysis.findings import FS
 from monitor.analysis.tape import Tape
 from replay.recording import Signal
 
+_LANES = 16
+
 
 class Filtered(Tape):
     """Another tape, or its square, through a filter.
@@ -23,13 +25,17 @@ class Filtered(Tape):
     def __init__(self, source: Tape, kernel: Signal, keep: int, *, squared: bool = False) -> None:
         super().__init__(source.start, keep)
         self._source, self._squared = source, squared
-        self._reversed, self._half = kernel[::-1].copy(), len(kernel) // 2
+        self._half = len(kernel) // 2
+        # NumPy unrolls a short kernel. A long one goes to BLAS, which is slow on a remainder.
+        padding = -len(kernel) % _LANES if len(kernel) > _LANES else 0
+        self._reversed = np.concatenate((np.zeros(padding), kernel[::-1]))
+        self._reach = self._half + padding
 
     def catch_up(self) -> None:
         """Add the outputs that the source completes. It must still hold their inputs."""
-        source, half = self._source, self._half
-        if source.stop - half > self.stop:
-            samples = source.between(self.stop - half, source.stop)
+        source = self._source
+        if source.stop - self._half > self.stop:
+            samples = source.between(self.stop - self._reach, source.stop)
             if self._squared:
                 samples = samples * samples
             self.append(np.correlate(samples, self._reversed))
@@ -39,7 +45,7 @@ class Fir:
     """`Filtered` for a caller that wants the outputs block by block."""
 
     def __init__(self, kernel: Signal) -> None:
-        self._input = Tape(0, len(kernel))
+        self._input = Tape(0, len(kernel) + _LANES)
         self._output = Filtered(self._input, kernel, 0)
 
     def feed(self, block: Signal) -> Signal:

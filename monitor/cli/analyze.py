@@ -54,8 +54,8 @@ def main(args: argparse.Namespace) -> int:
     from monitor.offline import analyse
     from monitor.outputs.annotations import ANNOTATOR, END_OF_FILE, AnnotationEncoder
     from monitor.outputs.event_log import open_event_file
-    from monitor.outputs.report import Report
     from monitor.outputs.summary import Summary, summary_text, words
+    from monitor.runtime.process import settle_memory
     from monitor.runtime.wire import event_json
     from monitor.text import printable
 
@@ -73,11 +73,16 @@ def main(args: argparse.Namespace) -> int:
         part = f"only the first {words.duration(args.duration)} of {words.duration(length)}"
         info = replace(info, notes=(*info.notes, part))
     summary = Summary(limits)
-    report = Report(name, info, model.path.name, summary)
+    report = None
+    if args.report:
+        from monitor.outputs.report import Report
+
+        report = Report(name, info, model.path.name, summary)
     encoder = AnnotationEncoder(info.fs)
     stem = re.sub(r"[^\w.-]", "_", name)
     beats_path = args.annotations and args.annotations / f"{stem}.{ANNOTATOR}"
     ends = [end for end in (args.duration, length) if end]
+    settle_memory()
 
     with _naming_write_errors(), ExitStack() as stack:
         page = args.report and stack.enter_context(replacing(args.report, "the report"))
@@ -91,7 +96,7 @@ def main(args: argparse.Namespace) -> int:
             beats.write(encoder.header())
         for samples, events in analyse(analyzer, recording, duration=args.duration):
             summary.add(events)
-            if page:
+            if report:
                 report.add(samples, events)
             if beats:
                 beats.write(encoder.encode(events))
@@ -102,7 +107,7 @@ def main(args: argparse.Namespace) -> int:
         summary.finish(analyzer.t)
         if beats:
             beats.write(END_OF_FILE)
-        if page:
+        if page and report:
             page.write(report.html().encode(errors="replace"))
 
     out = sys.stderr if args.events == "-" else sys.stdout

@@ -1,4 +1,7 @@
-"""Settings of the whole process that suit a large ward. Only the command line applies them."""
+"""Settings of the whole process that suit a large ward or a long recording.
+
+Only the command line applies them.
+"""
 
 import gc
 import sys
@@ -9,6 +12,7 @@ __all__ = ["allow_many_sockets", "settle_memory"]
 _DESCRIPTORS = 8192
 _YOUNG_OBJECTS = 20_000
 """More than a shift has alive at once, so its objects are gone before any is scanned."""
+_LARGEST_ARRAY = 8 << 20
 
 
 def allow_many_sockets() -> None:
@@ -24,6 +28,9 @@ def allow_many_sockets() -> None:
 
 
 def settle_memory() -> None:
-    """Keep the collector off all that is loaded so far, since each scan of it stops every bed."""
+    """Tune the collector and the allocator for many short-lived objects and arrays."""
+    # Each scan of all that is loaded so far would stop every bed.
     gc.freeze()
     gc.set_threshold(_YOUNG_OBJECTS)
+    # Once glibc has freed a block this large, it reuses smaller ones and does not map each afresh.
+    bytes(_LARGEST_ARRAY)

@@ -18,7 +18,7 @@ from replay.recording import Signal
 
 LEARNING_BEATS = 8
 
-_BATCH = 64
+_BATCH = 128
 """Beats are compared with each other, so the cost of a batch grows with its square."""
 
 
@@ -100,8 +100,11 @@ class BeatFinder:
             while self._waiting and self._waiting[0].due <= detector.front.raw.stop:
                 detections.append(self._waiting.popleft())
         beats: list[FoundBeat] = []
-        for first in range(0, len(detections), _BATCH):
-            new = self.context.admit(detector.front, detections[first : first + _BATCH])
+        count = len(detections)
+        batches = -(-count // _BATCH)
+        for number in range(batches):
+            batch = detections[count * number // batches : count * (number + 1) // batches]
+            new = self.context.admit(detector.front, batch)
             rated = yield from ask(Stage.LABELS, _rate, self._labeller, new)
             beats += self._label(new.beats, rated, end)
         return sightings, beats
