@@ -15,30 +15,37 @@ from replay.recording import Signal
 _LANES = 16
 
 
+class Kernel:
+    """A filter's taps. An output needs `before` samples before its own, and `after` after it."""
+
+    def __init__(self, taps: Signal) -> None:
+        # NumPy unrolls a short kernel. A long one goes to BLAS, which is slow on a remainder.
+        padding = -len(taps) % _LANES if len(taps) > _LANES else 0
+        self._reversed = np.concatenate((np.zeros(padding), taps[::-1]))
+        self.after = len(taps) // 2
+        self.before = self.after + padding
+
+    def apply(self, samples: Signal) -> Signal:
+        """Return the outputs that `samples` are enough for. There must be at least one."""
+        return np.correlate(samples, self._reversed)
+
+
 class Filtered(Tape):
-    """Another tape, or its square, through a filter.
+    """Another tape through a filter.
 
     The n-th output belongs to the n-th input, and comes half a kernel later. The signal is taken to
     have been zero before its start.
     """
 
-    def __init__(self, source: Tape, kernel: Signal, keep: int, *, squared: bool = False) -> None:
+    def __init__(self, source: Tape, taps: Signal, keep: int) -> None:
         super().__init__(source.start, keep)
-        self._source, self._squared = source, squared
-        self._half = len(kernel) // 2
-        # NumPy unrolls a short kernel. A long one goes to BLAS, which is slow on a remainder.
-        padding = -len(kernel) % _LANES if len(kernel) > _LANES else 0
-        self._reversed = np.concatenate((np.zeros(padding), kernel[::-1]))
-        self._reach = self._half + padding
+        self._source, self._kernel = source, Kernel(taps)
 
     def catch_up(self) -> None:
         """Add the outputs that the source completes. It must still hold their inputs."""
-        source = self._source
-        if source.stop - self._half > self.stop:
-            samples = source.between(self.stop - self._reach, source.stop)
-            if self._squared:
-                samples = samples * samples
-            self.append(np.correlate(samples, self._reversed))
+        source, kernel = self._source, self._kernel
+        if source.stop - kernel.after > self.stop:
+            self.append(kernel.apply(source.between(self.stop - kernel.before, source.stop)))
 
 
 class Fir:
@@ -53,7 +60,7 @@ class Fir:
         done = self._output.stop
         self._input.append(block)
         self._output.catch_up()
-        return self._output.between(done, self._output.stop)
+        return self._output.between(done, self._output.stop).copy()
 
 
 def cascade(*kernels: Signal) -> Signal:

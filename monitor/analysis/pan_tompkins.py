@@ -16,21 +16,10 @@ paper wherever that loses fewer beats:
 from dataclasses import dataclass
 from typing import NamedTuple
 
-import numpy as np
-
-from monitor.analysis.filters import MAINS, Filtered, average, cascade, complement
 from monitor.analysis.findings import FS
-from monitor.analysis.peaks import PEAK_RADIUS, Peak, Search, find_peaks
+from monitor.analysis.peaks import AFTER, Peak, Search, find_peaks
 from monitor.analysis.steps import Stage, Steps, ask
 from monitor.analysis.tape import Tape
-
-BAND_PASS = cascade(average(9), average(9), average(5), MAINS, complement(average(51)))
-"""About 5-17 Hz."""
-_DERIVATIVE = np.array([1.0, 1, 2, 2, 0, -2, -2, -1, -1])
-_INTEGRATION = np.hanning(57)[1:-1]
-
-_LAG = (len(BAND_PASS) + len(_DERIVATIVE) + len(_INTEGRATION) - 3) // 2 + PEAK_RADIUS + 1
-"""Samples from a peak of the integrated signal until it is known to be one."""
 
 _REFRACTORY = round(0.2 * FS)
 _T_WAVE = round(0.36 * FS)
@@ -81,13 +70,12 @@ class _Levels:
 class PanTompkins:
     """Finds QRS candidates in `signal`, one continuous stretch at 360 Hz that is still empty.
 
-    `integrated` holds the last `keep` samples of the integrated signal.
+    It must keep a second. `integrated` holds the last `keep` samples of the integrated signal.
     """
 
     def __init__(self, signal: Tape, keep: int = FS // 2) -> None:
-        self._filtered = Filtered(signal, BAND_PASS, FS // 2)
-        self._slope = Filtered(self._filtered, _DERIVATIVE, FS // 2)
-        self.integrated = Filtered(self._slope, _INTEGRATION, keep, squared=True)
+        self._signal = signal
+        self.integrated = Tape(signal.start, keep)
         self._start = start = signal.start
         self._scanned = start + 1
         self._levels_i, self._levels_f = _Levels(), _Levels()
@@ -99,15 +87,14 @@ class PanTompkins:
 
     def catch_up(self) -> Steps[list[Candidate]]:
         """Return the candidates that the signal's latest block brings to light, in order."""
-        self._filtered.catch_up()
-        self._slope.catch_up()
-        self.integrated.catch_up()
-        start, stop = self._scanned, self.integrated.stop - PEAK_RADIUS
+        start, stop = self._scanned, self._signal.stop - AFTER
         if stop <= start:
             return []
         self._scanned = stop
-        search = Search(self.integrated, self._filtered, self._slope, start, stop)
-        for peak in (yield from ask(Stage.PEAKS, find_peaks, None, search)):
+        search = Search(self._signal, self._start, start, stop)
+        peaks, first, integrated = yield from ask(Stage.PEAKS, find_peaks, None, search)
+        self.integrated.append(integrated[self.integrated.stop - first :])
+        for peak in peaks:
             self._search_back(peak.centre)
             self._judge(peak)
         self._search_back(stop - 1)
@@ -166,5 +153,5 @@ class PanTompkins:
         self._last, self._passed_over = peak, None
         self._next_decay = peak.centre + _SILENCE
         strength = peak.integrated / self._levels_i.signal
-        position, due = max(peak.position, self._start), moment + _LAG
+        position, due = max(peak.position, self._start), moment + AFTER + 1
         self._found.append(Candidate(position, peak.centre, due, peak.sign, strength))

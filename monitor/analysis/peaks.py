@@ -1,18 +1,30 @@
-"""The peaks of Pan and Tompkins' integrated signal, measured for many beds at once."""
+"""Pan and Tompkins' filters, and the peaks that they bring out, for many beds at once."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from monitor.analysis.filters import MAINS, Kernel, average, cascade, complement
 from monitor.analysis.findings import FS
 from monitor.analysis.rows import sliding, split
-from monitor.analysis.tape import Tape
+from monitor.analysis.tape import Indices, Tape
+from replay.recording import Signal
 
-PEAK_RADIUS = round(0.09 * FS)
+BAND_PASS = cascade(average(9), average(9), average(5), MAINS, complement(average(51)))
+"""About 5-17 Hz."""
+
+_FILTER = Kernel(BAND_PASS)
+_DERIVATIVE = Kernel(np.array([1.0, 1, 2, 2, 0, -2, -2, -1, -1]))
+_INTEGRATION = Kernel(np.hanning(57)[1:-1])
+
+_RADIUS = round(0.09 * FS)
 """A peak is the largest value this far to either side."""
-
 _QRS_RADIUS = 20
+
+_BEFORE = _FILTER.before + _DERIVATIVE.before + _INTEGRATION.before + _RADIUS
+AFTER = _FILTER.after + _DERIVATIVE.after + _INTEGRATION.after + _RADIUS
+"""Samples that must follow a peak before it is known to be one."""
 
 
 class Peak(NamedTuple):
@@ -27,32 +39,39 @@ class Peak(NamedTuple):
 
 
 class Search(NamedTuple):
-    """One bed's signals, and the indices between which peaks are wanted."""
+    """One bed's signal, which began at `origin`, and the indices between which peaks are wanted."""
 
-    integrated: Tape
-    filtered: Tape
-    slope: Tape
+    signal: Tape
+    origin: int
     start: int
     stop: int
 
 
-def find_peaks(_: None, searches: Sequence[Search]) -> list[list[Peak]]:
-    """Return the peaks of each search, in order."""
-    # The beds' stretches are joined end to end, each with a margin in which no peak is taken.
-    *tapes, starts, stops = zip(*searches, strict=True)
-    firsts, lasts = np.array(starts) - PEAK_RADIUS, np.array(stops) + PEAK_RADIUS
-    bounds = firsts.tolist(), lasts.tolist()
-    integrated, filtered, slope = (
-        np.concatenate(list(map(Tape.between, each, *bounds))) for each in tapes
-    )
-    ends = (lasts - firsts).cumsum()
+class Found(NamedTuple):
+    """The peaks in order, and the integrated signal from index `first` as far as it is known."""
+
+    peaks: list[Peak]
+    first: int
+    integrated: Signal
+
+
+def find_peaks(_: None, searches: Sequence[Search]) -> list[Found]:
+    """Return what each search finds."""
+    # The beds' signals are joined end to end. Each brings all the samples that its outputs need.
+    pieces = [tape.between(start - _BEFORE, stop + AFTER) for tape, _, start, stop in searches]
+    origins, starts, stops = np.array([search[1:] for search in searches]).T
+    lengths = stops - starts + (_BEFORE + AFTER)
+    ends = lengths.cumsum()
+    begins, firsts = ends - lengths, starts - _RADIUS
+    integrated, filtered, slope = _filter(np.concatenate(pieces), begins, origins - firsts)
+
     rising = integrated[1:] > integrated[:-1]
     places = (rising[:-1] > rising[1:]).nonzero()[0] + 1
     owners = ends.searchsorted(places, "right")
-    centres = places + (lasts - ends)[owners]
-    inside = (centres >= firsts[owners] + PEAK_RADIUS) & (centres < lasts[owners] - PEAK_RADIUS)
-    around = sliding(integrated, 2 * PEAK_RADIUS + 1)[places[inside] - PEAK_RADIUS]
-    chosen = inside.nonzero()[0][around.argmax(axis=1) == PEAK_RADIUS]
+    centres = places + (firsts - begins)[owners]
+    chosen = ((centres >= starts[owners]) & (centres < stops[owners])).nonzero()[0]
+    around = sliding(integrated, 2 * _RADIUS + 1)[places[chosen] - _RADIUS]
+    chosen = chosen[around.argmax(axis=1) == _RADIUS]
     places, centres = places[chosen], centres[chosen]
     deflections, slopes = (
         np.abs(sliding(each, 2 * _QRS_RADIUS + 1)[places - _QRS_RADIUS])
@@ -69,4 +88,26 @@ def find_peaks(_: None, searches: Sequence[Search]) -> list[list[Peak]]:
         np.sign(largest),
     )
     peaks = map(Peak._make, zip(*(column.tolist() for column in columns), strict=True))
-    return split(peaks, np.bincount(owners[chosen], minlength=len(searches)).tolist())
+    own_peaks = split(peaks, np.bincount(owners[chosen], minlength=len(searches)).tolist())
+    own = map(slice, begins.tolist(), (begins + stops - starts + 2 * _RADIUS).tolist())
+    return list(map(Found, own_peaks, firsts.tolist(), (integrated[part] for part in own)))
+
+
+def _filter(joined: Signal, begins: Indices, early: Indices) -> tuple[Signal, Signal, Signal]:
+    """Return the integrated, the filtered and the slope signal, on the indices of the first.
+
+    `early` is how many of each bed's integrated samples lie before its signal. There, every
+    filter's output is zero.
+    """
+    lead = _DERIVATIVE.before + _INTEGRATION.before
+    young = (early + lead > 0).nonzero()[0].tolist()
+
+    def silenced(signal: Signal, lead: int) -> Signal:
+        for bed in young:
+            signal[begins[bed] : begins[bed] + max(0, early[bed] + lead)] = 0
+        return signal
+
+    filtered = silenced(_FILTER.apply(joined), lead)
+    slope = silenced(_DERIVATIVE.apply(filtered), _INTEGRATION.before)
+    integrated = silenced(_INTEGRATION.apply(slope * slope), 0)
+    return integrated, filtered[lead:], slope[_INTEGRATION.before :]

@@ -12,7 +12,10 @@ _ROOM = 1024
 
 
 class Tape:
-    """Holds the latest block of a signal and at least the `keep` samples before it."""
+    """Holds the latest block of a signal and at least the `keep` samples before it.
+
+    What `values` and `between` return is good only until the next `append`.
+    """
 
     def __init__(self, start: int, keep: int) -> None:
         self.start = start
@@ -32,7 +35,9 @@ class Tape:
         if held + count > len(self._buffer):
             kept = self._buffer[max(0, held - self._keep) : held]
             held = len(kept)
-            self._buffer, self.start = np.empty(held + count + _ROOM), self.stop - held
+            if self._keep + count > len(self._buffer):
+                self._buffer = np.empty(self._keep + count + _ROOM)
+            self.start = self.stop - held
             self._buffer[:held] = kept
         self._buffer[held : held + count] = block
         self.stop += count

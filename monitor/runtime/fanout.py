@@ -6,7 +6,7 @@ from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
-from monitor.events import Event
+from monitor.events import Alarm, Event
 from monitor.runtime.observer import Observer
 from monitor.sources.base import Samples
 from monitor.text import describe
@@ -25,6 +25,8 @@ class Fanout:
         self._failed: list[Observer] = []
         self._pending: deque[tuple[str, str, tuple[object, ...]]] = deque()
         self._holding = False
+        self.alarms = 0
+        """Alarm events so far."""
 
     def add(self, observer: Observer) -> None:
         self.observers.append(observer)
@@ -69,6 +71,7 @@ class Fanout:
 
     def events(self, bed: str, events: Sequence[Event]) -> None:
         if events:
+            self.alarms += [type(event) for event in events].count(Alarm)
             self.tell("on_events", bed, events)
 
     def congested(self) -> bool:

@@ -27,7 +27,11 @@ _MOST_PATIENT = 8
 """Jobs that can wait are done this many to a shift."""
 
 _REST_S = 0.001
-"""Between the shifts of a burst. A hook's process may need this very core to take an alarm."""
+_MOST_RESTS = 5
+"""A shift is followed by a rest for each of its alarms, up to this many.
+
+A hook takes one alarm at a time. Each needs passes of the event loop, and maybe this very core.
+"""
 
 Job = Callable[[float], Steps[None]]
 """Works until the given moment, or a little past it. It raises nothing."""
@@ -84,18 +88,24 @@ class Rota:
     def _shift(self) -> None:
         self._timer = None
         self._began = began = monotonic()
+        alarms = self._out.alarms
         try:
             # An observer may act on any bed, so none is called while beds are half way through.
             with self._out.held():
                 together(self._turns(began + SHIFT_S + _LONGER_S * self._fullness))
         finally:
             self.busy_s += monotonic() - began
-            if self._jobs:
-                self._plan(0 if self._hurried else _REST_S)
-            else:
-                self._planned = self._hurried = False
-                if self._patient:
-                    self._gather()
+            self._rest(min(self._out.alarms - alarms, _MOST_RESTS), behind=bool(self._jobs))
+
+    def _rest(self, rests: int, behind: bool) -> None:
+        if rests and not self._hurried:
+            asyncio.get_running_loop().call_later(_REST_S, self._rest, rests - 1, behind)
+        elif behind or (self._hurried and self._jobs) or len(self._jobs) >= FULL_SHIFT:
+            self._plan(0)
+        else:
+            self._planned = self._hurried = False
+            if self._jobs or self._patient:
+                self._gather()
 
     def _turns(self, until: float) -> Iterator[Steps[None]]:
         for _ in range(min(len(self._patient), _MOST_PATIENT)):

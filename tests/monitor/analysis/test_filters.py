@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from monitor.analysis.filters import SHARP, SMOOTH, Fir
-from monitor.analysis.pan_tompkins import BAND_PASS
+from monitor.analysis.peaks import BAND_PASS
 
 
 def gain(kernel, hz):

@@ -13,7 +13,7 @@ def pulses(places, heights=1.0, width=4):
 
 
 def find(signal):
-    detector = PanTompkins(tape := Tape(0, 0))
+    detector = PanTompkins(tape := Tape(0, 360))
     tape.append(signal)
     return {found.position: found for found in alone(detector.catch_up())}
 
