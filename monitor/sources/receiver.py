@@ -38,13 +38,15 @@ class Receiver(Connection):
 
     def process_event(self, event: Event) -> None:
         read, self._read = self._read, None
-        if read and isinstance(event, Frame) and event.fin and self._is_done_with(event, read):
+        if read is not None and isinstance(event, Frame) and self._is_done_with(event, read):
             self._read = read
         else:
             super().process_event(event)
 
     def _is_done_with(self, frame: Frame, read: Read) -> bool:
         """Read a whole message. If that leaves anything to do, the frame must wake `receive`."""
+        if not frame.fin:
+            return False
         try:
             if frame.opcode is _TEXT:
                 message: str | bytes = str(frame.data, "utf-8")

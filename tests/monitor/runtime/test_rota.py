@@ -5,6 +5,7 @@ from collections import Counter
 
 import numpy as np
 import pytest
+from websockets.asyncio.client import connect
 
 from monitor.analysis.analyzer import Analyzer
 from monitor.analysis.filters import Filtered
@@ -17,6 +18,7 @@ from monitor.sources.base import Gap, Samples
 from replay.readers import open_recording
 from tests.monitor.parts import until
 from tests.monitor.runtime.parts import FOREVER, FS, INFO, Script, ecg, watched
+from tests.monitor.sources.parts import message, opened
 
 SCENARIOS = "demo", "af", "vt", "vf", "asystole", "paced", "bigeminy"
 
@@ -81,6 +83,32 @@ async def test_a_batched_ward_gives_exactly_the_events_of_lone_analyzers(batches
 async def test_so_does_a_ward_of_real_patients(data, batches):
     records = "102", "105", "119", "201", "203", "207", "208", "232"
     await assert_as_alone({r: pieces(f"mitdb/{r}", 14, seconds=90) for r in records}, batches)
+
+
+@pytest.mark.parametrize("in_step", [True, False], ids=["in step", "flat out"])
+async def test_so_do_websocket_senders_whose_messages_mostly_wake_no_task(in_step):
+    beds = {name: pieces(f"sim:{name}", 12, seconds=20) for name in SCENARIOS}
+    listener = opened("listen://:0")
+    ward, seen = watched(listener, duration=20)
+    running = asyncio.create_task(ward.run())
+    senders = {bed: await connect(f"{listener.name}/{bed}", proxy=None) for bed in beds}
+    for seq in range(20 * FS // 12):
+        for bed, items in beds.items():
+            await senders[bed].send(message(items[seq].values.tolist(), seq=seq, units="mV"))
+        while in_step and seen.samples < len(beds) * 12 * (seq + 1):
+            await asyncio.sleep(0)
+    await running
+    for bed, items in beds.items():
+        assert events_of(seen, bed) == lone_events(bed, items)
+
+
+async def test_beds_that_end_together_have_their_last_beats_labelled_a_few_at_a_time(batches):
+    # The only beat is still waiting for its label when the signal ends.
+    items = pieces("sim:demo", FS, seconds=1)
+    ward, seen = watched(*(Script(INFO, *items, name=f"{bed}") for bed in range(30)))
+    await ward.run()
+    assert 1 < batches["default"] <= 8
+    assert all(len(seen.beats(f"{bed}")) == 1 for bed in range(30))
 
 
 class Damaged(Analyzer):

@@ -24,6 +24,11 @@ def test_the_documented_message():
     np.testing.assert_array_equal(seen.values, [0.1, np.nan, 0.2])
 
 
+def test_what_strict_json_forbids_is_read_all_the_same():
+    seen = fed('{"fs": 360, "samples": [0.1, NaN, -Infinity, 1e999]}')
+    np.testing.assert_array_equal(seen.values, [0.1, np.nan, -np.inf, np.inf])
+
+
 @pytest.mark.parametrize(
     "messages",
     [
