@@ -18,7 +18,12 @@ from monitor.cli import main
 STAGES = {
     "Imports": ("<frozen importlib",),
     "ONNX networks": ("/monitor/analysis/model.py",),
-    "Filters and QRS detection": ("/pan_tompkins.py", "/beats/front.py", "/beats/detector.py"),
+    "Filters and QRS detection": (
+        "/pan_tompkins.py",
+        "/peaks.py",
+        "/beats/front.py",
+        "/beats/detector.py",
+    ),
     "Beat context and labels": ("/monitor/analysis/beats/",),
     "Rhythm and alarms": ("/monitor/analysis/rhythm/", "/monitor/alarms/"),
     "Checking and resampling input": ("/monitor/analysis/analyzer.py",),

@@ -2,10 +2,18 @@
 
 One half hour is sent over and over at 250 Hz, so that it is resampled. Each lap has a reconnection
 and ends in a gap, after which the monitor learns afresh: every lap must give the same beats.
+
+The same work takes more or less CPU time as the machine's other load changes. So the cost of the
+last quarter is set against that of a new monitor, which gets the same laps at the same time on the
+same core.
 """
 
+import os
 import time
 from collections import Counter, defaultdict
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import AbstractContextManager
 from pathlib import Path
 from statistics import median
 
@@ -29,33 +37,46 @@ _PATIENCE_S = 120.0
 
 
 def soak(folder: Path, scale: float) -> Outcome:
-    """Compare the run's second quarter with its last, and account for every event and sample."""
-    laps = max(4, round(144 * scale))
+    """See whether a run ages, and account for every event and sample."""
+    laps = max(8, round(144 * scale))
+    quarter = laps // 4 + 1
     signal = Resampler(FS, _RATE).feed(first_seconds(_RECORD, _LAP_S))[: (_LAP_S - _GAP_S) * _RATE]
-    seconds = laps * _LAP_S - _GAP_S
-    command = [*ECGMON, "run", "listen://127.0.0.1:0", "--duration", seconds]
-    command += ["--record", folder / "records", *witness.options(folder)]
-    with started(command, folder) as monitor:
-        usages = _send(monitor, list(map(as_json, pieces(signal, _MESSAGE_S * _RATE))), laps)
-        monitor.finish()
-    early, late = usages[laps // 4 : laps // 2 + 1], usages[laps - 1 - laps // 4 :]
+    lap = list(map(as_json, pieces(signal, _MESSAGE_S * _RATE)))
+    with (
+        _monitor(folder / "old", laps) as old,
+        _monitor(folder / "new", quarter) as new,
+        ThreadPoolExecutor() as pool,
+    ):
+        control = []
+
+        def before_lap(number: int) -> None:
+            if number == laps - quarter:
+                control.append(pool.submit(_send, new, lap, quarter))
+
+        usages = _send(old, lap, laps, before_lap)
+        young = control[0].result()
+        old.finish()
+        new.finish()
+    early, late = usages[laps // 4 : laps // 2 + 1], usages[-quarter:]
     memory = [median(usage.resident_mb for usage in part) for part in (early, late)]
     handles = [median(usage.handles for usage in part) for part in (early, late)]
-    cost = [1000 * np.diff([u.cpu_s for u in part]).mean() / _LAP_S for part in (early, late)]
-    drift_ms, events, lost = _account(folder, laps, seconds)
-    unrecorded = laps * len(signal) - _recorded(folder / "records")
+    cost = [1000 * np.diff([u.cpu_s for u in part]).mean() / _LAP_S for part in (young, late)]
+    drift_ms, events, lost = _account(folder / "old", laps)
+    unrecorded = laps * len(signal) - _recorded(folder / "old" / "records")
     name = f"Soak of {laps / 2:g} h"
     rows = [
         Row(
             f"{name}: second quarter and last",
             f"{memory[0]:.0f} and {memory[1]:.0f} MB; {handles[0]:.0f} and {handles[1]:.0f} "
-            f"handles; {cost[0]:.2f} and {cost[1]:.2f} ms of CPU a second of signal",
-            f"flat ({_MEMORY_SLACK_MB:g} MB, 0, {_COST_SLACK - 1:.0%})",
-            bool(
-                memory[1] <= memory[0] + _MEMORY_SLACK_MB
-                and handles[1] <= handles[0]
-                and cost[1] <= _COST_SLACK * cost[0]
-            ),
+            "handles",
+            f"flat ({_MEMORY_SLACK_MB:g} MB, 0)",
+            memory[1] <= memory[0] + _MEMORY_SLACK_MB and handles[1] <= handles[0],
+        ),
+        Row(
+            f"{name}: a new monitor and the last quarter, side by side",
+            f"{cost[0]:.2f} and {cost[1]:.2f} ms of CPU a second of signal",
+            f"flat ({_COST_SLACK - 1:.0%})",
+            bool(cost[1] <= _COST_SLACK * cost[0]),
         ),
         Row(
             f"{name}: drift and loss",
@@ -69,11 +90,25 @@ def soak(folder: Path, scale: float) -> Outcome:
     return Outcome(rows, figures | {"drift_ms": drift_ms, "events": events, "lost": lost})
 
 
-def _send(monitor: Process, lap: list[str], laps: int) -> list[Usage]:
+def _seconds(laps: int) -> int:
+    return laps * _LAP_S - _GAP_S
+
+
+def _monitor(folder: Path, laps: int) -> AbstractContextManager[Process]:
+    folder.mkdir()
+    command = [*ECGMON, "run", "listen://127.0.0.1:0", "--duration", _seconds(laps)]
+    command += ["--record", folder / "records", *witness.options(folder)]
+    return started(command, folder, max(os.sched_getaffinity(0)))
+
+
+def _send(
+    monitor: Process, lap: list[str], laps: int, before_lap: Callable[[int], None] = lambda _: None
+) -> list[Usage]:
     """Return the monitor's usage as it takes each connection, half way through each lap."""
     address, usages = f"{monitor.address()}/soak", []
     sender = _connect(address)
     for number in range(laps):
+        before_lap(number)
         for place, samples in enumerate(lap):
             if place == len(lap) // 2:
                 sender.close()
@@ -96,7 +131,7 @@ def _connect(address: str) -> ClientConnection:
             time.sleep(0.02)
 
 
-def _account(folder: Path, laps: int, seconds: int) -> tuple[float, int, int]:
+def _account(folder: Path, laps: int) -> tuple[float, int, int]:
     """Return the drift in ms, the number of events, and how many the log or the hook lacks."""
     counts: Counter[str] = Counter()
     beats = defaultdict(list)
@@ -107,7 +142,7 @@ def _account(folder: Path, laps: int, seconds: int) -> tuple[float, int, int]:
             beats[int(lap)].append(t)
     second, last = np.array(beats[1]), np.array(beats[laps - 1])
     drift_ms = 1000 * float(np.median(np.abs(last[:, None] - second).min(axis=1)))
-    lost = abs(seconds - counts["vitals"])
+    lost = abs(_seconds(laps) - counts["vitals"])
     lost += sum(abs(len(beats[lap]) - len(second)) for lap in range(2, laps))
     lost += abs(counts["alarm"] - sum(1 for _ in witness.hooked(folder)))
     return drift_ms, counts.total(), lost
