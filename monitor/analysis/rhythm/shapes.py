@@ -38,7 +38,9 @@ def wave_times(signal: Signal, least: float) -> list[float]:
     broad = broad_waves(signal)
     if -broad.min() > broad.max():
         broad = -broad
-    high = max(least, 0.45 * np.quantile(broad, 0.95))
+    # The first call of `np.quantile` imports a package, which would stop a ward for 30 ms.
+    tall = np.interp(0.95 * (len(broad) - 1), np.arange(len(broad)), np.sort(broad))
+    high = max(least, 0.45 * tall)
     outside = np.flatnonzero((broad > high) | (broad < 0))
     rises = np.diff((broad[outside] > high).astype(int), prepend=0) > 0
     return [place / RATE for place in outside[rises].tolist()]
