@@ -70,13 +70,14 @@ class Bed:
                     await self._clear_backlog()
                 if self._complete:
                     break
-        self._release()
-        await self._clear_backlog()
-        if not self._error:
-            # The last beats take a turn too, or beds that end together would hold up the rest.
-            self._queued = True
-            self._rota.ask(self._last_turn, patient=True)
+            self._release()
             await self._clear_backlog()
+            if not self._error:
+                # Beds that end together would hold up the rest. So the last beats take a turn
+                # too, and the source is closed only after that.
+                self._queued = True
+                self._rota.ask(self._last_turn, patient=True)
+                await self._clear_backlog()
         if self._error:
             raise self._error
 

@@ -111,6 +111,21 @@ async def test_beds_that_end_together_have_their_last_beats_labelled_a_few_at_a_
     assert all(len(seen.beats(f"{bed}")) == 1 for bed in range(30))
 
 
+async def test_a_source_that_reached_the_duration_is_closed_only_after_its_last_beats():
+    open_at_beat = []
+
+    class Looker(Observer):
+        def on_events(self, bed, events):
+            open_at_beat.extend(not source.closed for event in events if isinstance(event, Beat))
+
+    source = Script(INFO, *ecg(0, 2), FOREVER)
+    ward, _ = watched(source, duration=1)
+    ward.add_observer(Looker())
+    await ward.run()
+    assert open_at_beat == [True]
+    assert source.closed
+
+
 class Damaged(Analyzer):
     """After 10 s, a part of its state is such that a pass over a batch raises half way."""
 
