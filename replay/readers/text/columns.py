@@ -87,6 +87,12 @@ class Column:
         return self.is_clock_text or named or self.rises or self.counts
 
     @property
+    def may_be_clock(self) -> bool:
+        """A heart rate or a temperature may rise steadily too, but its name gives it away."""
+        timed = self.is_clock_text or self.seconds or is_time_name(self.name)
+        return self.counts or (self.rises and bool(timed or self.kind is not Kind.OTHER))
+
+    @property
     def varies(self) -> bool:
         """It moves as a waveform does, unlike a flag, a rate or an unused input."""
         return len(np.unique(self._known)) > 8 and float(np.mean(self.steps != 0)) > 0.05
@@ -194,7 +200,7 @@ def select(table: Table, wanted: str | None) -> Selection:
         others = [c for c in signals if c is not signal and c.kind is not Kind.OTHER and c.varies]
         choice = f" among {listing(names)}; --lead chooses another" if others else ""
         notes.append(f"{signal}{choice}")
-    clocks = [c for c in numeric if c is not signal and (c.rises or c.counts)]
+    clocks = [c for c in numeric if c is not signal and c.may_be_clock]
     clocks = [c for c in clocks if not _times_another(c, signal, clocks)]
     _refuse_odd_tables(signal, numeric, clocks)
     rates = [c.values[0] for c in numeric if _RATE_NAME.fullmatch(words(c.name))]

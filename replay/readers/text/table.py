@@ -9,8 +9,9 @@ from itertools import pairwise
 from replay.errors import InputError
 from replay.readers.leads import Kind, kind_of
 from replay.readers.text.cells import is_lost, is_value, number, split
+from replay.readers.text.channels import channel_columns
 from replay.readers.text.names import is_time_name, is_unit
-from replay.readers.text.vendors import describe
+from replay.readers.text.vendors import Described, describe
 
 _SAMPLE_CELLS = 120_000
 _SAMPLE_ROWS = 10_000
@@ -75,11 +76,8 @@ def find_table(lines: list[str]) -> Table:
         start, rows = start + 1, rows[1:]
     usual = statistics.median_low(map(len, rows))
     names, units = _header(above, separator, usual)
-    if 0 < len(described.names) <= usual:
-        own = usual - len(described.names)
-        headed = own and len(names) == usual and (is_time_name(names[0]) or is_unit(names[0]))
-        names = (names[:own] if headed else [""] * own) + described.names
-        units = [""] * own + described.units
+    if described.names:
+        names, units = _with_channels(described, names, units, rows, usual)
     if separator == "," and len(names) > 1 and usual == 2 * len(names):  # noqa: SIM102
         if all(cell.isdigit() for row in rows for cell in row[1::2]):
             raise InputError(
@@ -88,6 +86,21 @@ def find_table(lines: list[str]) -> Table:
             )
     names, units = ((row + [""] * width)[:width] for row in (names, units))
     return Table(separator, start, above, names, units, rows, described.rate)
+
+
+def _with_channels(
+    described: Described, names: list[str], units: list[str], rows: list[list[str]], usual: int
+) -> tuple[list[str], list[str]]:
+    """Return the names and units of the columns, with those that the preamble lists in place."""
+    places = channel_columns(len(described.names), names, rows, usual)
+    if not places:
+        return names, units
+    width = max(usual, places[-1] + 1)
+    heading = names if len(names) >= usual else []
+    times = {i: name for i, name in enumerate(heading) if is_time_name(name) or is_unit(name)}
+    named = times | dict(zip(places, described.names, strict=True))
+    stated = dict(zip(places, described.units, strict=False))
+    return [named.get(i, "") for i in range(width)], [stated.get(i, "") for i in range(width)]
 
 
 def _separator(lines: list[str]) -> str | None:

@@ -8,7 +8,7 @@ from replay.readers.text.cells import number, split
 
 @dataclass(frozen=True, slots=True)
 class Described:
-    """The names and units of the last columns of a table. Those before them tell the time."""
+    """The names and units of a table's channels, in order. It may have other columns too."""
 
     names: list[str] = field(default_factory=list)
     units: list[str] = field(default_factory=list)
