@@ -82,27 +82,34 @@ class Player:
         return t + (index - played) / self._fs
 
     async def pieces(self) -> AsyncGenerator[Signal | None, None]:
-        """Yield the signal to its end, and None wherever a seek broke it."""
+        """Yield the signal to its end, and None wherever a seek broke it.
+
+        Pieces run on across the ends of the recording's blocks, so that when an event is emitted
+        does not depend on how the recording is stored. After the end, seek and call this again.
+        """
         clock = self._clock
         blocks = self.recording.blocks(self._next)
         block: Signal = np.empty(0)
         speed = math.nan
         anchor = 0.0
         size = paced = run = 0
-        self._sought = False
+        more = True
         while True:
             if self._sought:
                 self._sought = False
                 blocks, block, speed = self.recording.blocks(self._next), block[:0], math.nan
+                more = True
                 if self._played:
                     yield None
-            elif not len(block):
+            elif more and len(block) < max(1, size):
                 # A slow disk must not hold up the other beds.
                 read = await asyncio.to_thread(next, blocks, None)
-                if read is not None:
-                    block = read
-                elif not self._sought:
-                    return
+                if read is None:
+                    more = False
+                else:
+                    block = np.concatenate((block, read)) if len(block) else read
+            elif not len(block):
+                return
             elif self.paused:
                 speed, self.behind = math.nan, 0.0
                 await clock.sleep(_LONGEST_SLEEP_S)

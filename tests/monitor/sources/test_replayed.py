@@ -52,6 +52,13 @@ async def test_pieces_are_short_on_time_and_do_not_drift(fs, speed):
     assert count == 60 * fs
 
 
+@pytest.mark.parametrize("speed", [0, 1])
+async def test_pieces_do_not_shift_where_a_block_of_the_file_ends(speed):
+    pieces = [item.values async for item in signal(ReplaySource(Ramp(30), speed, LateClock()))]
+    assert [len(piece) for piece in pieces] == [14] * 771 + [6]
+    assert np.array_equal(np.concatenate(pieces), np.arange(30 * 360))
+
+
 async def test_speed_zero_never_waits_but_lets_other_tasks_run():
     clock, turns = LateClock(), []
     async for item in signal(ReplaySource(Ramp(10), 0, clock)):
