@@ -38,6 +38,9 @@ class Observer:
     def on_end(self, bed: str) -> None:
         """A bed's source ended, and its last events have been delivered."""
 
+    def on_restart(self, bed: str) -> None:
+        """A replay that had ended is played again. The bed's time runs on."""
+
     def status(self) -> str | None:
         """Return this output's state in a few words for the screen, or None to show nothing."""
         return None

@@ -73,6 +73,10 @@ class Supervisor:
         self._faults.clear()
         return self._call(self.analyzer.flush) + self._end_failure()
 
+    def start_again(self) -> list[Event]:
+        """Go on after `flush` with a new analyzer, at the same time. Latched alarms stay."""
+        return self._replace(self.analyzer.t) + self._repeat_faults()
+
     def relearn(self) -> list[Event]:
         def relearn() -> list[Event]:
             self.analyzer.relearn()
@@ -136,8 +140,7 @@ class Supervisor:
                 del self._unacknowledged[event.name]
         return events
 
-    def _restart(self, error: Exception, t: float, lost_s: float) -> list[Event]:
-        _log.debug("the analysis of %r failed", self.bed, exc_info=error)
+    def _replace(self, t: float) -> list[Event]:
         self.analyzer = self._make(self.bed, self.fs, t)
         self._restarts += 1
         # The new analyzer may raise an alarm at the very time, and so with the id, of a lost one.
@@ -146,6 +149,11 @@ class Supervisor:
         self._open.clear()
         self._orphans |= {alarm.id: alarm for alarm in self._unacknowledged.values()}
         self._unacknowledged.clear()
+        return events
+
+    def _restart(self, error: Exception, t: float, lost_s: float) -> list[Event]:
+        _log.debug("the analysis of %r failed", self.bed, exc_info=error)
+        events = self._replace(t)
         # The signal that was being fed does not count as survived.
         self._healthy_s = -lost_s
         if self._failure is None:
@@ -161,6 +169,10 @@ class Supervisor:
             )
             self._orphans[self._failure.id] = self._failure
             events.append(self._failure)
+        return events + self._repeat_faults()
+
+    def _repeat_faults(self) -> list[Event]:
+        events = []
         for name, text in self._faults.items():
             events += self._track(self.analyzer.report_fault(name, True, text))
         return events

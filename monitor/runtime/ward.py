@@ -56,6 +56,8 @@ class Ward:
         self.duration = duration
         self.limits = limits
         """Gives the limits with which `make_analyzer` sets up a bed, for display."""
+        self.stays_open = False
+        """Whether `run` waits for `play_again` once all sources have ended well."""
         self._make_analyzer = make_analyzer
         self._out = Fanout(self._observer_failed)
         self._rota = Rota(self._out)
@@ -125,6 +127,24 @@ class Ward:
         """Forget a bed's dominant beat and learn it again."""
         self._out.events(bed, self._beds[bed].core.relearn())
 
+    def can_play_again(self, bed: str) -> bool:
+        """Tell whether a bed is a replay that has reached its end, in a ward that still runs."""
+        found = self._beds[bed]
+        over = found not in self._running and found not in self._failed
+        is_open = self.duration is None and not self._stopping.is_set()
+        return found.source.transport is not None and over and is_open
+
+    def play_again(self, bed: str) -> None:
+        """Play an ended replay from its start. Its analysis begins afresh, and its time runs on."""
+        source, core = self._beds[bed].source, self._beds[bed].core
+        if source.transport is None or not self.can_play_again(bed):
+            raise EcgmonError(f"{bed} cannot be played again")
+        source.transport.seek(0)
+        source.transport.paused = False
+        self._out.tell("on_restart", bed)
+        self._out.events(bed, core.start_again())
+        self._launch(Bed(source, core, self._out, self._rota, self.duration), 0.0)
+
     def dominant_beat(self, bed: str) -> Signal | None:
         """Return a bed's dominant beat, as `Analyzer.dominant_beat` gives it."""
         return self._beds[bed].core.analyzer.dominant_beat
@@ -145,10 +165,18 @@ class Ward:
         # Replays that began together would all want their once-a-second work at the same instant.
         paced = not (source.live or bed.unpaced)
         delay_s = len(self._beds) * _STAGGER_S % 1 if paced else 0.0
-        self._beds[name] = bed
+        self._launch(bed, delay_s)
+        self._out.tell("on_bed", name, source)
+
+    def _launch(self, bed: Bed, delay_s: float) -> None:
+        self._beds[bed.name] = bed
         self._running[bed] = asyncio.create_task(self._follow(bed, delay_s))
         self._rota.beds = len(self._running)
-        self._out.tell("on_bed", name, source)
+
+    def _expects_more(self) -> bool:
+        """Tell whether a bed may yet start, when none is running."""
+        waits = self.stays_open and not self._errors
+        return bool(self.listeners) or (waits and any(map(self.can_play_again, self._beds)))
 
     def _admit(self, source: Source) -> None:
         if not self._stopping.is_set():
@@ -174,7 +202,7 @@ class Ward:
         finally:
             del self._running[bed]
             self._rota.beds = len(self._running)
-            if not self._running and not self.listeners:
+            if not self._running and not self._expects_more():
                 self._stopping.set()
             if bed not in self._failed:
                 bed.finish()
@@ -210,7 +238,7 @@ class Ward:
             self._judge_load(beds, now, strained)
             if beds:
                 last_active = now
-            elif not self.listeners or (
+            elif not self._expects_more() or (
                 self.duration is not None and self._admitted and now - last_active >= LINGER_S
             ):
                 self._stopping.set()

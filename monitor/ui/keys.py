@@ -52,6 +52,10 @@ _replay = _bed(lambda bed: bed.transport)
 _playing = _bed(lambda bed: bed.transport and not bed.ended)
 
 
+def _over(desk: Desk) -> bool:
+    return _bed(lambda bed: desk.ward.can_play_again(bed.name))(desk)
+
+
 def _on_bed(act: Callable[..., object], *arguments: object) -> Action:
     """Return an action that calls a method of `Desk` with the current bed."""
 
@@ -111,8 +115,9 @@ KEYS: Mapping[str, tuple[Key, ...]] = {
             {"l": _on_bed(Desk.relearn)}, "Relearn", 12),
     ),
     "Replay": (
-        Key("Space", "Pause or play", _playing,
+        Key("Space", "Pause, play, or play again", _playing,
             {"space": _on_bed(Desk.toggle_pause)}, "Pause", 7),
+        Key("Space", "", _over, {"space": _on_bed(Desk.play_again)}, "Play again", 3),
         Key("< >", "Slower, faster", _playing,
             {"less_than_sign": _on_bed(Desk.change_speed, -1),
              "greater_than_sign": _on_bed(Desk.change_speed, 1)}, "Speed", 10),

@@ -180,6 +180,11 @@ class BedState:
         self.ended = True
         self.alerts.advance(math.inf)
 
+    def restart(self, now: float) -> None:
+        """Go live again after `end`, without the numbers from before it."""
+        self.ended, self._vitals, self._heard = False, None, now
+        self.view.review = None
+
     def break_off(self) -> None:
         """Finish the trace, because the signal does not go on from here."""
         self.settle()

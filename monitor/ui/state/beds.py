@@ -46,3 +46,6 @@ class Beds(Observer):
 
     def on_end(self, bed: str) -> None:
         self._named[bed].end()
+
+    def on_restart(self, bed: str) -> None:
+        self._named[bed].restart(self.clock())

@@ -34,7 +34,7 @@ class Page(Enum):
 
 
 class Desk:
-    """The state of the dashboard. Making one adds its observer to the ward."""
+    """The state of the dashboard. Making one adds its observer to the ward, and keeps it open."""
 
     def __init__(self, ward: Ward, clock: Callable[[], float] = time.monotonic) -> None:
         self.ward = ward
@@ -58,6 +58,7 @@ class Desk:
         """The latest digit, the count of `keys` at it, and its time."""
         self._reading: asyncio.Task[None] | None = None
         ward.add_observer(self.beds)
+        ward.stays_open = True
 
     @property
     def bed(self) -> BedState | None:
@@ -233,6 +234,9 @@ class Desk:
     def toggle_pause(self, bed: BedState) -> None:
         assert bed.transport is not None
         bed.transport.paused = not bed.transport.paused
+
+    def play_again(self, bed: BedState) -> None:
+        self.ward.play_again(bed.name)
 
     def change_speed(self, bed: BedState, steps: int) -> None:
         assert bed.transport is not None

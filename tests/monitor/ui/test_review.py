@@ -154,6 +154,22 @@ async def test_seeking_an_ended_replay_moves_the_held_strip():
         assert SPLICE not in stage.text
 
 
+async def test_space_plays_an_ended_replay_again():
+    async with Stage([Held(spikes(20))]).shown(80, 24) as stage:
+        await stage.play(21)
+        (bed,) = stage.desk.beds.all
+        beats = bed.counts.total()
+        assert "Play again" in stage.lines()[-1]
+        await stage.press("j", "space")
+        await stage.play(9.5)
+        assert "replay 0:10 / 0:20" in stage.lines()[0]
+        assert "FROZEN" not in stage.text
+        assert bed.vitals(stage.now).hr == 60
+        await stage.play(11)
+        assert "ended" in stage.lines()[0]
+        assert bed.counts.total() == 2 * beats
+
+
 @pytest.mark.parametrize("x", range(9))
 def test_the_pointer_never_leaves_half_a_time(x):
     canvas = Canvas(9, 1)
@@ -172,7 +188,7 @@ async def test_a_key_that_cannot_act_says_why():
             (["space"], "Open a bed first"),
             (["enter"], "not recording"),
             (["r"], "A simulated patient has no reference labels"),
-            (["space"], "The replay has ended"),
+            (["greater_than_sign"], "The replay has ended"),
             (["tab", "j"], "This bed is not a replay"),
         ):
             await stage.press(*keys)
