@@ -90,6 +90,7 @@ class Player:
         clock = self._clock
         blocks = self.recording.blocks(self._next)
         block: Signal = np.empty(0)
+        ahead = block
         speed = math.nan
         anchor = 0.0
         size = paced = run = 0
@@ -98,16 +99,20 @@ class Player:
             if self._sought:
                 self._sought = False
                 blocks, block, speed = self.recording.blocks(self._next), block[:0], math.nan
-                more = True
+                ahead, more = block, True
                 if self._played:
                     yield None
             elif more and len(block) < max(1, size):
                 # A slow disk must not hold up the other beds.
-                read = await asyncio.to_thread(next, blocks, None)
+                read = ahead if len(ahead) else await asyncio.to_thread(next, blocks, None)
                 if read is None:
                     more = False
+                elif len(block):
+                    # Joining whole blocks would double what each bed holds.
+                    missing = size - len(block)
+                    block, ahead = np.concatenate((block, read[:missing])), read[missing:]
                 else:
-                    block = np.concatenate((block, read)) if len(block) else read
+                    block, ahead = read, read[:0]
             elif not len(block):
                 return
             elif self.paused:

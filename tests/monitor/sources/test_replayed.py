@@ -59,6 +59,16 @@ async def test_pieces_do_not_shift_where_a_block_of_the_file_ends(speed):
     assert np.array_equal(np.concatenate(pieces), np.arange(30 * 360))
 
 
+async def test_a_seek_at_the_end_of_a_block_leaves_nothing_of_the_next():
+    source = ReplaySource(Ramp(30), 0)
+    items = signal(source)
+    while 5000 not in (await anext(items)).values:
+        pass
+    source.transport.seek(1)
+    assert await anext(items) == Gap(0)
+    assert (await anext(items)).values[0] == 360
+
+
 async def test_speed_zero_never_waits_but_lets_other_tasks_run():
     clock, turns = LateClock(), []
     async for item in signal(ReplaySource(Ramp(10), 0, clock)):
