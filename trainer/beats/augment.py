@@ -6,11 +6,11 @@ from scipy.signal import butter, resample_poly, sosfilt
 
 from monitor.analysis.findings import FS
 from replay.recording import Signal
-from trainer.beats.library import Patient, Q, noises
+from trainer.beats.library import Patient, Q
+from trainer.beats.noise import QRS_BAND, artefacts, background, heavy
 from trainer.beats.strip import Strip, log_uniform
 
 Rng = np.random.Generator
-_QRS_BAND = butter(2, (2, 35), "bandpass", fs=FS, output="sos")
 
 
 def excerpt(patient: Patient, seconds: float, rng: Rng) -> Strip:
@@ -50,7 +50,7 @@ def reshape(strip: Strip, rng: Rng) -> Strip:
 
     A network that sees only the training patients' own shapes learns to recognise the patients.
     """
-    if rng.random() < 0.5 or Q in strip.labels:
+    if rng.random() < (0.75 if Q in strip.labels else 0.5):
         return strip
     delay = int(rng.choice([-1, 1]) * rng.integers(3, 16))
     signal = strip.signal - strip.signal[0]
@@ -65,18 +65,16 @@ def disturb(strip: Strip, rng: Rng, noisy: float) -> Strip:
     signal = (strip.signal - strip.signal[0]) / size
     if rng.random() < 0.12:
         signal += _t_waves(strip, rng)
-    noise = _noise("wander", len(signal), rng) * log_uniform(rng, 0.005, 0.3)
-    noise += _noise("muscle", len(signal), rng) * log_uniform(rng, 0.002, 0.04)
-    noise += rng.normal(0, log_uniform(rng, 0.001, 0.03), len(signal))
-    noise *= rng.random() > 0.05
+    noise = background(len(signal), rng) * (rng.random() > 0.05)
     if rng.random() < noisy:
-        for kind in rng.choice(["motion", "muscle", "made"], rng.integers(1, 3), p=[0.6, 0.2, 0.2]):
-            level = log_uniform(rng, 0.06, 0.8) * (0.4 if kind == "made" else 1)
-            noise += _noise(kind, len(signal), rng) * level * _bursts(len(signal), rng)
+        for _ in range(rng.choice([1, 1, 2])):
+            noise += heavy(len(signal), rng)
     if rng.random() < 0.25:
-        noise += _artefacts(len(signal), rng)
-    power = uniform_filter1d(sosfilt(_QRS_BAND, noise) ** 2, FS, origin=FS // 5)
+        noise += artefacts(len(signal), rng)
+    power = uniform_filter1d(sosfilt(QRS_BAND, noise) ** 2, FS, origin=FS // 5)
     signal += noise
+    if rng.random() < 0.15:
+        signal *= _fading(len(signal), rng)
     if rng.random() < 0.15:
         for moment in rng.integers(len(signal), size=rng.integers(1, 4)):
             gain = rng.choice([-1, 1]) * rng.choice([1, log_uniform(rng, 0.15, 6)], p=[0.3, 0.7])
@@ -84,6 +82,13 @@ def disturb(strip: Strip, rng: Rng, noisy: float) -> Strip:
     signal = _front_end(signal, rng, paced=Q in strip.labels)
     result = Strip(signal, strip.beats, strip.labels, np.sqrt(np.abs(power)))
     return _drop_out(result, rng) if rng.random() < 0.25 else result
+
+
+def _fading(length: int, rng: Rng) -> Signal:
+    """Return a gain that swells and fades, as breathing and turning over make it."""
+    knots = np.arange(0, length, round(log_uniform(rng, 1, 10) * FS))
+    logs = rng.normal(0, rng.uniform(0.1, 0.45), len(knots))
+    return np.asarray(np.exp(np.interp(np.arange(length), knots, logs)))
 
 
 def _drop_out(strip: Strip, rng: Rng) -> Strip:
@@ -94,41 +99,6 @@ def _drop_out(strip: Strip, rng: Rng) -> Strip:
         signal[start:stop] = rng.choice([-1, 0, 1]) * log_uniform(rng, 0.5, 1000)
         shown &= (strip.beats < start) | (strip.beats >= stop)
     return Strip(signal, strip.beats[shown], strip.labels[shown], strip.noise)
-
-
-def _noise(kind: str, length: int, rng: Rng) -> Signal:
-    if kind == "made":
-        low = log_uniform(rng, 0.5, 15)
-        band = butter(2, (low, low * rng.uniform(2, 10)), "bandpass", fs=FS, output="sos")
-        made: Signal = sosfilt(band, rng.standard_t(rng.uniform(2.5, 10), length))
-        return np.asarray(made / made.std())
-    rows = noises()[kind]
-    row = rows[rng.integers(len(rows))][:: rng.choice([-1, 1])]
-    pace = log_uniform(rng, 0.75, 1.5)
-    first = rng.integers(max(1, len(row) - round(length * pace) - 2))
-    piece = row[first : first + round(length * pace) + 2]
-    return np.asarray(np.interp(np.arange(length) * pace, np.arange(len(piece)), piece))
-
-
-def _bursts(length: int, rng: Rng) -> Signal:
-    """Return an envelope that switches on and off."""
-    edges = np.cumsum(rng.exponential(log_uniform(rng, 2, 60) * FS, 400))
-    on = (np.searchsorted(edges, np.arange(length)) + rng.integers(2)) % 2
-    return np.asarray(uniform_filter1d(on.astype(float), FS // 4))
-
-
-def _artefacts(length: int, rng: Rng) -> Signal:
-    """Return electrode pops, steps and spikes."""
-    result = np.zeros(length)
-    for moment in rng.integers(length, size=rng.integers(1, 15)):
-        decay = log_uniform(rng, 0.003, 1.5) * FS
-        shape = np.exp(-np.arange(min(length - moment, round(6 * decay) + 1)) / decay)
-        if rng.random() < 0.3:
-            shape = (shape > 0.4).astype(float)
-        result[moment : moment + len(shape)] += (
-            shape * rng.choice([-1, 1]) * log_uniform(rng, 0.3, 12)
-        )
-    return result
 
 
 def _t_waves(strip: Strip, rng: Rng) -> Signal:
@@ -148,7 +118,10 @@ def _front_end(signal: Signal, rng: Rng, paced: bool) -> Signal:
         cutoff = log_uniform(rng, 0.3, 1.2)
         signal = sosfilt(butter(rng.integers(1, 3), cutoff, "high", fs=FS, output="sos"), signal)
     # Without its spike a paced beat is a bundle branch block, and must not be learned as Q.
-    if rng.random() < 0.35 and not paced:
-        cutoff = rng.uniform(22, 50)
+    if rng.random() < 0.35:
+        cutoff = rng.uniform(60, 100) if paced else rng.uniform(22, 50)
         signal = sosfilt(butter(rng.integers(2, 5), cutoff, fs=FS, output="sos"), signal)
+    if rng.random() < 0.15:
+        count = log_uniform(rng, 0.004, 0.03)
+        signal = np.round(signal / count) * count
     return signal

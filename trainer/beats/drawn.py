@@ -48,6 +48,15 @@ def late_wave(rng: Rng) -> Signal:
     return np.asarray(size * (late - rng.uniform(0, 0.4) * _t_wave(rng)))
 
 
+def pacing_spike(at: int, rng: Rng) -> Signal:
+    """Return a spike of height 1 from sample `at` on. A tape recorder smears it over 30 ms."""
+    tail = rng.uniform(-0.12, 0.2) * np.exp(-np.arange(40) / log_uniform(rng, 1, 12))
+    pulse = np.convolve([1, *tail], np.hanning(rng.integers(3, 13)))
+    spike = np.zeros(len(TIME))
+    spike[at : at + len(pulse)] = pulse / pulse.max() * rng.choice([-1, 1])
+    return spike
+
+
 def _t_wave(rng: Rng) -> Signal:
     at, fall = rng.uniform(0.2, 0.35), rng.uniform(0.03, 0.065)
     rise = min(fall * rng.uniform(1, 1.8), at / 2.5)

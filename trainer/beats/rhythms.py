@@ -1,6 +1,7 @@
 """Random beat sequences, for the rhythms that the training records have too little of."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -9,18 +10,22 @@ from trainer.beats.strip import log_uniform
 
 
 class Step(NamedTuple):
-    """One beat, `rr` seconds after the last.
+    """One wave, `rr` seconds after the last. `delay` lengthens its PR interval, in seconds.
 
-    `kind` is N, S, V, F or Q; ``A`` for a beat conducted in AF; ``P`` for a P wave alone; ``W`` for
-    V from a second focus; ``L`` for V so late that it follows a P wave; ``f`` for paced fusion.
+    `kind` is N, S, V, F or Q, or one of these:
+
+    - ``A``: conducted in AF or flutter; ``B``: conducted with a passing bundle branch block;
+    - ``J``: a junctional escape; ``f``: paced fusion;
+    - ``W``: V from a second focus; ``L``: V so late that it follows a P wave;
+    - ``P`` and ``X``: a sinus and an ectopic P wave that are not conducted.
     """
 
     rr: float
     kind: str
+    delay: float = 0.0
 
 
-_EPISODES = ("S", "V", "F", "S pattern", "V pattern", "S run", "V run", "pause", "rate", "escape")
-_COMMONNESS = np.array([1.0, 0.8, 1.1, 0.8, 0.4, 1.0, 0.7, 0.45, 0.5, 0.08])
+Steps = Iterator[Step]
 
 
 class Rhythm:
@@ -28,120 +33,202 @@ class Rhythm:
 
     def __init__(self, rng: np.random.Generator) -> None:
         self._rng = rng
-        self.base = str(rng.choice(["N", "A", "Q"], p=[0.69, 0.22, 0.09]))
+        self.base = str(rng.choice(["N", "A", "Q"], p=[0.72, 0.14, 0.14]))
         extreme = rng.random() < 0.15
         self._rr = log_uniform(rng, 0.2, 3.0) if extreme else log_uniform(rng, 0.5, 1.7)
         if self.base != "N":
             self._rr = log_uniform(rng, 0.38 if self.base == "A" else 0.6, 1.2)
-        self._breathing = log_uniform(rng, 0.003, 0.13) * min(1.0, self._rr) ** 2
-        self._jitter = log_uniform(rng, 0.001, 0.04) * min(1.0, self._rr)
+        self.flutter = rng.uniform(0.19, 0.26) if rng.random() < 0.25 else None
+        """The length of the atrial cycle, if this patient's AF is flutter."""
+        self.own_kind = str(rng.choice(["N", "A"]))
+        """What a paced patient conducts without the pacemaker."""
+        self._breathing = log_uniform(rng, 0.003, 0.16)
+        self._jitter = log_uniform(rng, 0.001, 0.04)
+        self._wander = log_uniform(rng, 0.002, 0.05)
         if rng.random() < 0.08:
-            self._breathing = self._jitter = 0.0  # as from a signal generator
+            self._breathing = self._jitter = self._wander = 0.0  # as from a signal generator
         self._scatter = rng.uniform(0.1, 0.3)
         self._breath = rng.uniform(3, 9)
-        self._time = 0.0
-        self._odds = rng.dirichlet(0.5 * _COMMONNESS)
-        self._calm = log_uniform(rng, 0.7, 25)
-        self._coupling = {kind: rng.uniform(0.5, 0.88) for kind in "SV"}
+        self._time = self._drift = 0.0
+        self._calm = log_uniform(rng, 0.5, 25)
+        self._coupling = {"S": rng.uniform(0.5, 0.92), "V": rng.uniform(0.5, 0.88)}
         if self._rr > 1.2:
             self._coupling = {kind: rng.uniform(0.5, 1.0) / self._rr for kind in "SV"}
         self._run_length = log_uniform(rng, 2, 30)
+        self._run_jitter = log_uniform(rng, 0.01, 0.07)
         self._reset = rng.uniform(1.0, 1.25)
+        self._recovery = rng.choice([1.5, 1.5, 2.5])
         self._second_focus = rng.choice([0, rng.uniform(0, 0.5)])
+        self._episodes, commonness = zip(*self._repertoire(), strict=True)
+        self._odds = rng.dirichlet(0.4 * np.array(commonness))
 
-    def steps(self) -> Iterator[Step]:
-        """Yield beats without end."""
+    def steps(self) -> Steps:
+        """Yield waves without end."""
         rng = self._rng
         if rng.random() < 0.7:
-            yield from (self._usual() for _ in range(rng.integers(40)))
+            yield from self._calmly(rng.integers(40))
         while True:
-            episode = str(rng.choice(_EPISODES, p=self._odds))
-            if self._rr > 0.4 and (self.base == "N" or episode[0] in "Vp"):
-                yield from self._episode(episode)
-            elif self.base == "Q" and episode[0] == "S":
-                own = range(rng.integers(1, 10))
-                yield from (Step(self._rr * rng.uniform(0.8, 0.97), "N") for _ in own)
-            elif self.base == "Q" and episode == "F":
-                yield from (self._usual()._replace(kind="f") for _ in range(rng.integers(1, 8)))
-            yield from (self._usual() for _ in range(rng.poisson(rng.exponential(self._calm))))
+            if self._rr > 0.4:
+                yield from self._episodes[rng.choice(len(self._odds), p=self._odds)]()
+            yield from self._calmly(rng.poisson(rng.exponential(self._calm)))
+
+    def _repertoire(self) -> list[tuple[Callable[[], Steps], float]]:
+        """Return the episodes that can break the underlying rhythm, and how common each is."""
+        always: list[tuple[Callable[[], Steps], float]] = [
+            (partial(self._early, "V"), 0.8),
+            (partial(self._pattern, "V"), 0.4),
+            (partial(self._run, "V"), 0.7),
+            (self._pause, 0.4),
+        ]
+        if self.base == "A":
+            return always
+        if self.base == "Q":
+            return [*always, (self._unpaced, 1.5), (self._paced_fusions, 0.8)]
+        return [
+            *always,
+            (partial(self._early, "S"), 1.0),
+            (partial(self._pattern, "S"), 0.8),
+            (partial(self._run, "S"), 1.2),
+            (self._fusions, 1.0),
+            (self._glide, 0.5),
+            (self._fibrillation, 0.4),
+            (self._block, 0.4),
+            (self._blocked_atrial_beat, 0.15),
+            (self._bundle_block, 0.08),
+            (self._junctional_escape, 0.1),
+            (self._ventricular_escape, 0.15),
+        ]
 
     def _usual(self, stretch: float = 1.0) -> Step:
-        rng = self._rng
+        rng, slowness = self._rng, min(1.0, self._rr)
         if self.base == "A":
             rr = max(0.27, self._rr * rng.lognormal(0, self._scatter))
+            if self.flutter:
+                rr = max(2, round(rr / self.flutter)) * self.flutter * rng.normal(1, 0.03)
         elif self.base == "Q":
-            rr, stretch = self._rr * rng.normal(1, self._jitter / 2), min(stretch, 1.0)
+            rr, stretch = self._rr * rng.normal(1, self._jitter), min(stretch, 1.0)
         else:
-            swing = self._breathing * np.sin(2 * np.pi * self._time / self._breath)
-            rr = self._rr * (1 + swing + rng.normal(0, self._jitter))
+            self._drift = 0.8 * self._drift + rng.normal(0, self._wander)
+            swing = self._breathing * np.sin(2 * np.pi * self._time / self._breath) + self._drift
+            rr = self._rr * np.exp(slowness * (slowness * swing + rng.normal(0, self._jitter)))
         self._time += rr
         return Step(rr * stretch, self.base)
 
-    def _early(self, kind: str) -> Iterator[Step]:
+    def _calmly(self, beats: float) -> Steps:
+        return (self._usual() for _ in range(round(beats)))
+
+    def _early(self, kind: str) -> Steps:
         """Yield one premature beat and the beat after it."""
         rng = self._rng
-        share = min(0.91, self._coupling[kind] * rng.normal(1, 0.04))
+        share = min(0.93, self._coupling[kind] * rng.normal(1, 0.04))
         other = kind == "V" and rng.random() < self._second_focus
         yield Step(max(0.28, self._rr * share), "W" if other else kind)
         if kind == "S":
             yield self._usual(self._reset * rng.uniform(0.98, 1.06))
         elif self._rr * (1 - share) > 0.38 and rng.random() < 0.4:
             yield self._usual(1.08 - share)
+        elif self.base == "N":
+            yield self._usual(1 - share)._replace(kind="P")
+            yield self._usual()
         else:
-            yield self._usual(2 - share)
+            yield self._usual(rng.uniform(1, 1.3))
 
-    def _fusions(self) -> Iterator[Step]:
+    def _pattern(self, kind: str) -> Steps:
+        between = self._rng.choice([0, 0, 1, 2])
+        for _ in range(round(log_uniform(self._rng, 3, 80))):
+            yield from self._early(kind)
+            yield from self._calmly(between)
+
+    def _run(self, kind: str) -> Steps:
+        rng = self._rng
+        first = max(0.28, self._rr * min(0.85, self._coupling[kind]))
+        rr = first * rng.uniform(0.9, 1.05)
+        if kind == "V" or rng.random() < 0.3:
+            rr = min(first, log_uniform(rng, 0.22 if kind == "V" else 0.28, 0.6))
+        kinds = list(rng.choice(["V", "W", "VW"])) if kind == "V" else [kind]
+        yield Step(first, kind)
+        stretch = rng.choice([0.1, 1, 1, 3 if kind == "S" else 1])
+        for _ in range(1 + round(rng.exponential(self._run_length) * stretch)):
+            yield Step(rr * rng.normal(1, self._run_jitter), str(rng.choice(kinds)))
+        # A run suppresses the sinus node, and a sick one for long.
+        yield self._usual(rng.uniform(1.0, self._recovery))
+
+    def _fusions(self) -> Steps:
         """Yield a spell in which a ventricular focus fires at about the time of the sinus beat."""
         rng = self._rng
         for _ in range(rng.integers(1, 8)):
-            kind = "F" if rng.random() < 0.7 else "L"
-            share = rng.uniform(0.93, 1.0) if kind == "F" else rng.uniform(0.85, 0.96)
+            kind = "F" if rng.random() < 0.6 else "L"
+            share = rng.uniform(0.94, 1.0) if kind == "F" else rng.uniform(0.85, 0.97)
             yield self._usual(share)._replace(kind=kind)
             if rng.random() < 0.15:
                 yield from self._early("V")
             else:
                 yield self._usual(2 - share)
-            yield from (self._usual() for _ in range(rng.integers(5)))
+            yield from self._calmly(rng.integers(5))
 
-    def _episode(self, episode: str) -> Iterator[Step]:
-        rng, kind = self._rng, episode[0]
-        if episode in ("S", "V"):
-            yield from self._early(kind)
-        elif episode == "F":
-            yield from self._fusions()
-        elif episode.endswith("pattern"):
-            between = rng.choice([0, 0, 1, 2])
-            for _ in range(round(log_uniform(rng, 3, 60))):
-                yield from self._early(kind)
-                yield from (self._usual() for _ in range(between))
-        elif episode.endswith("run"):
-            first = max(0.28, self._rr * self._coupling[kind])
-            rr = first * rng.uniform(0.9, 1.05)
-            if kind == "V" or rng.random() < 0.3:
-                rr = min(first, log_uniform(rng, 0.22 if kind == "V" else 0.28, 0.6))
-            kinds = list(rng.choice(["V", "W", "VW"])) if kind == "V" else [kind]
-            yield Step(first, kind)
-            stretch = rng.choice([0.1, 1, 1, 3 if kind == "S" else 1])
-            for _ in range(1 + round(rng.exponential(self._run_length) * stretch)):
-                yield Step(rr * rng.normal(1, 0.03), str(rng.choice(kinds)))
-            yield self._usual(rng.uniform(1.0, 1.6))
-        elif episode == "pause":
-            if rng.random() < 0.5:
-                yield self._usual(log_uniform(rng, 1.6, 14))
-            else:
-                blocked = range(round(log_uniform(rng, 1, 14)))
-                yield from (self._usual()._replace(kind="P") for _ in blocked)
-                yield self._usual()
-            yield from (self._usual() for _ in range(3))
-        elif episode == "rate":
-            goal = float(np.clip(self._rr * log_uniform(rng, 0.45, 1.7), 0.33, 1.7))
-            # The sinus node speeds up by at most a few percent a beat.
-            beats = 2 + abs(np.log(goal / self._rr)) / log_uniform(rng, 0.008, 0.06)
-            for rr in np.geomspace(self._rr, goal, round(beats))[1:]:
-                self._rr = float(rr)
-                yield self._usual()
-            yield from (self._usual() for _ in range(20))
+    def _pause(self) -> Steps:
+        rng = self._rng
+        if self.base == "A" or rng.random() < 0.5:
+            yield Step(self._rr * log_uniform(rng, 1.6, 14), self.base)
         else:
-            rr = self._rr * rng.uniform(0.9, 1.6)
-            yield from (Step(rr * rng.normal(1, 0.03), "V") for _ in range(rng.integers(1, 12)))
+            yield from (step._replace(kind="P") for step in self._calmly(log_uniform(rng, 1, 14)))
             yield self._usual()
+        yield from self._calmly(3)
+
+    def _glide(self) -> Steps:
+        """Yield a change of the sinus rate, which is at most a few percent a beat."""
+        rng = self._rng
+        goal = float(np.clip(self._rr * log_uniform(rng, 0.45, 1.7), 0.33, 1.7))
+        beats = 2 + abs(np.log(goal / self._rr)) / log_uniform(rng, 0.008, 0.06)
+        for rr in np.geomspace(self._rr, goal, round(beats))[1:]:
+            self._rr = float(rr)
+            yield self._usual()
+        yield from self._calmly(20)
+
+    def _fibrillation(self) -> Steps:
+        rng, sinus = self._rng, self._rr
+        self.base, self._rr = "A", float(np.clip(sinus * rng.uniform(0.5, 0.95), 0.38, 1.1))
+        yield from self._calmly(log_uniform(rng, 20, 200))
+        self.base, self._rr = "N", sinus
+        yield self._usual(rng.uniform(1, self._recovery))
+
+    def _block(self) -> Steps:
+        """Yield second-degree block, in which the PR interval may grow until a beat drops."""
+        rng = self._rng
+        conducted, growth = rng.choice([1, 1, 2, 3, 5]), rng.choice([0, rng.uniform(0.03, 0.1)])
+        delays = growth * (1 - 0.5 ** np.arange(conducted))
+        for _ in range(round(log_uniform(rng, 2, 60) / conducted) + 1):
+            yield self._usual()._replace(kind="P")
+            for delay in delays:
+                yield self._usual()._replace(delay=delay)
+        yield from self._calmly(log_uniform(rng, 2, 60))
+
+    def _blocked_atrial_beat(self) -> Steps:
+        yield Step(self._rng.uniform(0.38, 0.55), "X")
+        yield self._usual(self._reset)
+
+    def _bundle_block(self) -> Steps:
+        return (step._replace(kind="B") for step in self._calmly(log_uniform(self._rng, 8, 100)))
+
+    def _junctional_escape(self) -> Steps:
+        rng = self._rng
+        rr = max(1.1, self._rr * rng.uniform(1.2, 1.8))
+        yield from (Step(rr * rng.normal(1, 0.02), "J") for _ in range(rng.integers(1, 6)))
+        yield from self._calmly(4)
+
+    def _ventricular_escape(self) -> Steps:
+        rng = self._rng
+        rr = self._rr * rng.uniform(0.85, 1.6)
+        for _ in range(round(log_uniform(rng, 1, 30))):
+            yield Step(rr * rng.normal(1, 0.03), "V")
+        yield from self._calmly(8)
+
+    def _unpaced(self) -> Steps:
+        rng = self._rng
+        fastest = 0.55 if self.own_kind == "A" else 0.85
+        for _ in range(round(log_uniform(rng, 1, 30))):
+            yield Step(self._rr * rng.uniform(fastest, 0.97), self.own_kind)
+        yield self._usual()._replace(kind=str(rng.choice(["Q", "f"])))
+
+    def _paced_fusions(self) -> Steps:
+        return (step._replace(kind="f") for step in self._calmly(self._rng.integers(1, 8)))

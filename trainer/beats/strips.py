@@ -7,8 +7,9 @@ import numpy as np
 
 from monitor.analysis.findings import FS
 from trainer.beats.augment import disturb, excerpt, reshape, stretch
+from trainer.beats.heart import can_splice
 from trainer.beats.library import N, V, fold_of, patient
-from trainer.beats.splice import can_splice, splice
+from trainer.beats.splice import splice
 from trainer.beats.strip import Strip
 
 
