@@ -83,7 +83,8 @@ def _look_relative(wave: Any) -> list[Any]:
 
     A few noisy numbers can tell wide from narrow or paced, but not one patient from another.
     """
-    differences = keras.ops.stack([wave[..., 2], wave[..., 3] - wave[..., 1]], axis=-1)
+    _, dominant, difference, peers, rested = keras.ops.unstack(wave, axis=-1)
+    differences = keras.ops.stack([difference, peers - dominant, peers - rested], axis=-1)
     glimpse = convolved(wave[:, 8:80, :2], ((12, 6, 3), (16, 4, 2)), 8, "tanh")
     glimpse = _at_times_blind(keras.layers.GaussianNoise(0.3)(glimpse), 0.3)
     return [convolved(differences, _CONVOLUTIONS, 64), glimpse]

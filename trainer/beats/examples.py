@@ -1,6 +1,7 @@
 """Training examples, made by running the monitor's own stages over the strips."""
 
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +18,7 @@ from monitor.scoring import pair_beats
 from replay.recording import Signal
 from trainer.beats.library import NOT_A_BEAT, TRAINING_RECORDS, UNKNOWN, N, Numbers, S
 from trainer.beats.strip import Strip
-from trainer.beats.strips import Origin, strips_of
+from trainer.beats.strips import strips_of
 
 Table = dict[str, NDArray[Any]]
 """Columns with a row for each example: ``wave``, ``features``, ``label`` and notes on them."""
@@ -33,7 +34,7 @@ def gate_examples(records: Sequence[str], strips: int, seed: int) -> Table:
 
 def beat_examples(records: Sequence[str], strips: int, seed: int, gate: Model) -> Table:
     """Return detections as the classifier sees them."""
-    return _collect(records, strips, 150, 0.25, seed, lambda signal: detections(signal, gate))
+    return _collect(records, strips, 150, 0.3, seed, partial(detections, gate=gate), in_order=True)
 
 
 def cached(path: Path, make: Callable[[], Table]) -> Table:
@@ -64,8 +65,12 @@ def _collect(
     noisy: float,
     seed: int,
     examine: Callable[[Signal], Iterator[Table]],
+    in_order: bool = False,
 ) -> Table:
-    """Examine every strip. `chance` is how likely a row is to be worth training on."""
+    """Examine every strip. `chance` is how likely a row is to be worth training on by itself.
+
+    `in_order` keeps the other rows too, so that each strip's rows are a whole sequence.
+    """
     rng = np.random.default_rng(seed)
     tables = []
     for record in track(records, description="Running the core over the records"):
@@ -83,8 +88,8 @@ def _collect(
             dull = (table["label"] == N) & table.pop("plain") & (table["noise"] < 0.05)
             table["chance"] = np.where(dull, 0.15, np.where(table["label"] == N, 0.6, 1.0))
             table["chosen"] = rng.random(rows) < table["chance"]
-            # Whole records keep every row, since validation scores them.
-            tables.append(table if origin is Origin.WHOLE else select(table, table["chosen"]))
+            table["place"] = np.arange(rows)
+            tables.append(table if in_order else select(table, table["chosen"]))
     return join(tables)
 
 
@@ -122,4 +127,10 @@ def detections(signal: Signal, gate: Model) -> Iterator[Table]:
             plain = (described.likeness > 0.96) & (described.lateness > -0.06)
             table = _table(described.inputs, [each.index for each in found], plain)
             noise = np.array([each.noise for each in found])
-            yield table | {"gate_noise": noise, "spikiness": described.spikiness}
+            certainty = np.array([each.certainty for each in found])
+            yield table | {
+                "gate_noise": noise,
+                "spikiness": described.spikiness,
+                "certainty": certainty,
+                "familiar": described.familiar,
+            }

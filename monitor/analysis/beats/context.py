@@ -1,60 +1,41 @@
 """The classifier's input: a beat beside this patient's own beats and rhythm."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from monitor.analysis.beats import shape
 from monitor.analysis.beats.cohort import Cohort
 from monitor.analysis.beats.detector import Detection
 from monitor.analysis.beats.front import Front, Inputs
 from monitor.analysis.beats.templates import (
     P_WAVE,
     QRS,
-    T_WAVE,
     WINDOW,
     Templates,
     Trait,
     compare,
-    detrending,
-    dot,
     norm,
     qrs_of,
 )
-from monitor.analysis.beats.timing import Intervals
+from monitor.analysis.beats.timing import Intervals, cadence
 from monitor.analysis.beats.trail import Trail, mean, quantiles
-from monitor.analysis.filters import SHARP
 from monitor.analysis.findings import FS
-from monitor.analysis.tape import Indices
 from replay.recording import Signal
 
-CONTEXT_KIND = "patient-relative-1"
+CONTEXT_KIND = "patient-relative-2"
 CONTEXT_CLASSES = ("N", "S", "V", "F", "Q", "not a beat")
-AHEAD = 6
+AHEAD = 8
 """The last features, this many, come from the wait for the next beat."""
 SPIKELESS = 0.45
 """Under this `Described.spikiness`, no pacing spike shows."""
 
-_SHIFTS = np.arange(-6, 7)
-_SHIFTED_QRS = (_SHIFTS[:, None] + WINDOW[QRS]).ravel()
-_FLATTEN = detrending(len(WINDOW))
-_FLATTEN_P = detrending(P_WAVE.stop - P_WAVE.start)
-_FLATTEN_T = detrending(T_WAVE.stop - T_WAVE.start)
-_QRST = slice(QRS.start, T_WAVE.stop - 8)
-_FLATTEN_QRST = detrending(_QRST.stop - _QRST.start)
 _QUARTILES = np.array([0.25, 0.5, 0.75])
 
-_SPIKE_BINS, _SPIKE_BIN, _BEFORE_QRS = 10, 9, 6
-_SPIKE_WINDOW = np.arange(_SPIKE_BINS * _SPIKE_BIN + len(SHARP) - 1) - 72 - len(SHARP) // 2
-_SHARPEN = np.stack(
-    [np.convolve(row, SHARP, mode="valid") for row in np.eye(len(_SPIKE_WINDOW))], axis=0
-)
-_MEASURES = 9
-
-_Windows = Callable[[Indices, Indices], Signal]
-"""Takes centres and offsets, and gives a row of its patient's signal for each beat."""
+_MEASURES = 11
 
 
 class Described(NamedTuple):
@@ -77,8 +58,10 @@ class Context:
     def __init__(self) -> None:
         self._seen = 0
         self._intervals = Intervals()
-        self._templates = Templates(traits=Trait.SPIKES + _SPIKE_BINS)
+        self._templates = Templates(traits=Trait.SPIKES + shape.SPIKE_BINS)
         self._measures = Trail(32, _MEASURES)
+        self._p_waves = Trail(3, P_WAVE.stop - P_WAVE.start)
+        self._pulse = Trail(10, 2)
         self._dominant: tuple[Signal, float] | None = None
 
     @property
@@ -134,12 +117,12 @@ def describe(patients: Sequence[NewBeats]) -> Described:
         ]
     )
     centre, sign, certainty, noise, supraventricular, interval, wait, next_certainty = table.T
-    centres = centre.astype(np.intp)
+    centres, followed = centre.astype(np.intp), next_certainty > 0
     timing = Intervals.describe([c._intervals for c in contexts], cohort, interval / FS, wait / FS)
-    waves = smooth(centres, WINDOW) @ _FLATTEN
+    waves = shape.cut(smooth, centres)
     qrs = qrs_of(waves)
     size = norm(qrs)
-    spikes = _spikes(raw, centres, size)
+    spikes = shape.sharpness(raw, centres, size)
     lateness = _known(timing.lateness)
     traits = np.array(
         (
@@ -155,7 +138,7 @@ def describe(patients: Sequence[NewBeats]) -> Described:
     ).T
     on_time = 0.02 + 1 / (1 + np.exp(-25 * (lateness + 0.08)))
     merits = (supraventricular + 0.02) * on_time * certainty**2 * (1.05 - noise)
-    dominant, kin, peers, ectopic, neighbours, seen = compare(
+    dominant, kin, peers, ectopic, rested, neighbours, seen = compare(
         [c._templates for c in contexts],
         cohort,
         waves / size[:, None],
@@ -167,7 +150,9 @@ def describe(patients: Sequence[NewBeats]) -> Described:
     for context, own in zip(contexts, cohort.slices, strict=True):
         context._dominant = dominant.wave[own.stop - 1].copy(), log_size[own.stop - 1]
 
-    wave, likeness = _align(smooth, centres, dominant.wave)
+    usual_qrs = qrs_of(dominant.wave)
+    wave = shape.cut(smooth, shape.align(smooth, centres, usual_qrs))
+    likeness = shape.correlation(qrs_of(wave), usual_qrs)
     gain = traits[:, Trait.SIZE] - log_size
     # The same shape at another size or upside down is a change of gain, not of the heart.
     rescaled = (np.abs(likeness) > 0.96) & ((np.abs(gain) > 0.5) | (likeness < 0))
@@ -177,16 +162,39 @@ def describe(patients: Sequence[NewBeats]) -> Described:
     difference = wave - dominant.wave
     other = ectopic.wave * np.exp(ectopic.traits[:, Trait.SIZE] - log_size)[:, None]
 
-    measures = _measure(wave, dominant.wave, difference, likeness, gain, certainty, noise)
+    follower = shape.align(smooth, centres + wait.astype(np.intp) * followed, usual_qrs)
+    next_qrs = smooth(follower, WINDOW[QRS]) * (followed / np.exp(log_size))[:, None]
+    own_slope, usual_slope, other_slope = shape.slopes(
+        np.array((wave, dominant.wave, other))[:, :, QRS]
+    )
+    agreement, content = shape.match(own_slope, usual_slope)
+    other_agreement, other_content = shape.match(own_slope, other_slope)
+    next_agreement, next_content = shape.match(shape.slopes(next_qrs), usual_slope)
+    steepness = norm(usual_slope)
+    sound = certainty * np.maximum(agreement, 0) ** 4 * np.exp(-2 * (content - 1) ** 2)
+    pulse = Trail.extend([c._pulse for c in contexts], cohort, np.array((centre / FS, sound)).T)
+    p_waves = Trail.extend([c._p_waves for c in contexts], cohort, shape.p_of(wave))
+    peer_p, usual_p, rested_p = shape.p_of(np.array((peer, dominant.wave, rested.wave)))
+
+    measures = np.array(
+        (
+            *shape.distances(wave, dominant.wave, difference, likeness, gain),
+            np.log(1.01 - certainty) / 2 + 2,
+            2 * noise,
+            np.arctanh(0.995 * agreement) - 1.5,
+            np.arcsinh(5 * np.log(norm(own_slope) / (steepness * np.abs(scale[:, 0]) + 1e-30))),
+        )
+    ).T
     past = Trail.extend([c._measures for c in contexts], cohort, measures)
     usual = quantiles(past[:, :, :4].transpose(0, 2, 1).reshape(-1, 32), _QUARTILES)
     usual = usual.reshape(len(beats), 4, 3)
+    known_other = ectopic.share > 0.001
     kin_spikes = kin.traits[:, Trait.SPIKES :]
     floor = kin_spikes.min(axis=1)
     spikiness = kin_spikes.max(axis=1) - floor
     singles = (
         3 * spikiness - 2,
-        3 * (kin_spikes[:, :_BEFORE_QRS].max(axis=1) - floor) - 1,
+        3 * (kin_spikes[:, : shape.BEFORE_QRS].max(axis=1) - floor) - 1,
         np.log(kin.share + 0.01) + 1,
         np.log(peers.share + 0.01) + 2,
         np.log(ectopic.share + 0.002) + 4,
@@ -195,8 +203,20 @@ def describe(patients: Sequence[NewBeats]) -> Described:
         np.arcsinh(6 * (timing.interval - dominant.traits[:, Trait.INTERVAL])),
         np.arcsinh(6 * dominant.traits[:, Trait.LATENESS]),
         np.arcsinh(6 * (peers.traits[:, Trait.PAUSE])),
-        *_p_wave(peer, dominant.wave),
-        *_blend(difference, other - dominant.wave, ectopic.share > 0.001),
+        np.arcsinh(6 * (timing.interval - rested.traits[:, Trait.INTERVAL])),
+        np.arcsinh(6 * rested.traits[:, Trait.LATENESS]),
+        *shape.compare_p(peer_p, usual_p),
+        *shape.compare_p(peer_p, rested_p)[:2],
+        *shape.compare_p(rested_p, usual_p),
+        *shape.compare_p(p_waves[:, 2], rested_p)[:2],
+        *shape.compare_p(p_waves[:, 2], p_waves[:, 1])[:2],
+        *shape.compare_p(p_waves[:, 2], p_waves[:, 0])[:2],
+        *shape.blend(difference, other - dominant.wave, known_other),
+        np.arcsinh(4 * (content - 1)),
+        known_other * np.arctanh(0.995 * other_agreement),
+        known_other * np.arcsinh(2 * other_content),
+        np.log(norm(shape.slopes(difference[:, : QRS.start])) / steepness + 0.01) + 2,
+        3 * np.log(steepness) + 2,
         2 * np.exp(seen / -6),
         interval != interval,
     )
@@ -212,11 +232,19 @@ def describe(patients: Sequence[NewBeats]) -> Described:
         spikes,
         kin_spikes,
         np.array(singles).T,
+        cadence(pulse[:, :, 0], pulse[:, :, 1], np.exp(dominant.traits[:, Trait.INTERVAL])),
         timing.ahead,
-        np.array((next_certainty, next_certainty > 0)).T,
+        np.array(
+            (
+                next_certainty,
+                followed,
+                np.arctanh(0.99 * next_agreement) - 1,
+                np.arcsinh(3 * (next_content - followed)),
+            )
+        ).T,
     )
     features = _known(np.concatenate(blocks, axis=1).clip(-6, 6)).astype(np.float32)
-    channels = np.array((wave, dominant.wave, 1.5 * difference, peer), np.float32)
+    channels = np.array((wave, dominant.wave, 1.5 * difference, peer, rested.wave), np.float32)
     channels *= np.where(dominant.traits[:, Trait.SIGN, None] < 0, -8, 8)
     inputs = np.arcsinh(channels.transpose(1, 2, 0), order="C"), features
     amplitude = np.ptp(waves[:, QRS], axis=1)
@@ -226,65 +254,3 @@ def describe(patients: Sequence[NewBeats]) -> Described:
 
 def _known(values: Signal) -> Signal:
     return np.where(values == values, values, 0)
-
-
-def _spikes(raw: _Windows, centres: Indices, size: Signal) -> Signal:
-    """Return how sharp the signal is at each moment before and in the QRS, as pacing makes it."""
-    sharp = np.abs(raw(centres, _SPIKE_WINDOW) @ _SHARPEN)
-    peaks = sharp.reshape(len(centres), _SPIKE_BINS, _SPIKE_BIN).max(axis=2)
-    result: Signal = 1.5 * np.log1p(300 * peaks / size[:, None]) - 1
-    return result
-
-
-def _align(smooth: _Windows, centres: Indices, dominant: Signal) -> tuple[Signal, Signal]:
-    """Return each beat shifted to fit its dominant beat best, and their correlation."""
-    target = qrs_of(dominant)
-    shifted = smooth(centres, _SHIFTED_QRS).reshape(len(centres), len(_SHIFTS), -1)
-    best = np.abs(dot(shifted, target[:, None])).argmax(axis=1)
-    wave = smooth(centres + _SHIFTS[best], WINDOW) @ _FLATTEN
-    qrs = qrs_of(wave)
-    return wave, dot(qrs, target) / (norm(qrs) * norm(target))
-
-
-def _measure(
-    wave: Signal,
-    dominant: Signal,
-    difference: Signal,
-    likeness: Signal,
-    gain: Signal,
-    certainty: Signal,
-    noise: Signal,
-) -> Signal:
-    """Return how far each part of each beat is from the dominant beat's."""
-    p_distance, p_likeness, p_size = _p_wave(wave, dominant)
-    columns = (
-        np.log(norm(qrs_of(difference)) + 0.02) + 1.5,
-        p_distance,
-        p_likeness,
-        np.log(norm(difference[:, T_WAVE] @ _FLATTEN_T) + 0.02) + 2,
-        np.arctanh(0.998 * likeness) - 2,
-        np.arcsinh(4 * gain),
-        p_size,
-        np.log(1.01 - certainty) / 2 + 2,
-        2 * noise,
-    )
-    return np.array(columns).T
-
-
-def _p_wave(wave: Signal, dominant: Signal) -> tuple[Signal, Signal, Signal]:
-    """Return the P wave's distance from the dominant beat's, their correlation, and its size."""
-    own, usual = wave[:, P_WAVE] @ _FLATTEN_P, dominant[:, P_WAVE] @ _FLATTEN_P
-    size, usual_size = norm(own), norm(usual)
-    return (
-        np.log(norm(own - usual) / (usual_size + 0.01) + 0.05),
-        np.arctanh(0.98 * dot(own, usual) / (size * usual_size + 1e-7)) - 0.5,
-        np.log(size + 0.01) + 2,
-    )
-
-
-def _blend(difference: Signal, ectopy: Signal, known: NDArray[np.bool]) -> tuple[Signal, Signal]:
-    """Return how far a beat has gone from the dominant towards the ectopic, and how directly."""
-    own, whole = (each[:, _QRST] @ _FLATTEN_QRST for each in (difference, ectopy))
-    reach = norm(whole) + 0.05
-    along = dot(own, whole) * known / reach
-    return np.arcsinh(4 * along / reach), 3 * along / (norm(own) + 0.05)

@@ -88,6 +88,8 @@ class Kinds(NamedTuple):
     """Those of them that came after the same interval. Their mean shows a P wave through noise."""
     ectopic: Kind
     """The earlier beats that look ventricular. A fusion beat lies between them and the dominant."""
+    rested: Kind
+    """Beats like the dominant after the longer intervals: sinus beats, even deep in a run."""
     neighbours: Signal
     """Correlation with each of the two beats before, and with the most alike of all."""
     seen: Signal
@@ -156,6 +158,9 @@ def compare(
     in_step = np.exp(-100 * (intervals[:, None] - past.tag(_Tag.INTERVAL)) ** 2)
     peers = kindred * in_step
     strange = presence * (1.001 - cluster) * past.tag(_Tag.VENTRICULAR) * earlier
+    lasting = (0.2 * presence + old) * past.tag(_Tag.MERIT) * cluster
+    usual = (lasting * past.tag(_Tag.INTERVAL)).sum(axis=1) / lasting.sum(axis=1)
+    slow = lasting / (1 + np.exp(25 * (usual[:, None] - past.tag(_Tag.INTERVAL))))
 
     # Each kind: its weights, the further weight of the beat itself, and what its share counts.
     kinds = (
@@ -163,10 +168,11 @@ def compare(
         (kindred, 0.5, kindred),
         (peers, 0.5, peers),
         (strange, 1e-9, strange),
+        (slow, 0, slow),
     )
     means = past.means([weights + own * itself for weights, own, _ in kinds])
     whole = presence.sum(axis=1)
-    dominant, kin, in_time, ectopic = (
+    dominant, kin, in_time, ectopic, rested = (
         Kind(mean[:, : len(WINDOW)], mean[:, len(WINDOW) :], counted.sum(axis=1) / whole)
         for mean, (_, _, counted) in zip(means, kinds, strict=True)
     )
@@ -175,7 +181,8 @@ def compare(
         dot(past.correlation, age == 2),
         (past.correlation * (present & earlier)).max(axis=1, initial=0),
     )
-    return Kinds(dominant, kin, in_time, ectopic, np.array(neighbours).T, numbers.astype(float))
+    seen = numbers.astype(float)
+    return Kinds(dominant, kin, in_time, ectopic, rested, np.array(neighbours).T, seen)
 
 
 class _Past:

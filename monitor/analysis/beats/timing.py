@@ -13,6 +13,7 @@ _SPREAD = np.array([0.1, 0.3, 0.5, 0.7, 0.9])
 _QUARTILES = np.array([0.25, 0.5, 0.75])
 _SLOWER = 0.14
 _BEFORE_ONSET = np.arange(-3, 0)
+_PHASES = np.array([0.3, 0.55, 0.8, 1.0, 1.25, 1.6, 2.0, 3.0])
 
 
 class Timing(NamedTuple):
@@ -85,6 +86,18 @@ class Intervals:
             (now - usual)[:, 0],
             (after - now)[:, 0],
         )
+
+
+def cadence(times: Signal, soundness: Signal, cycle: Signal) -> Signal:
+    """Return how much sound beat lies each part of a cycle back. The last column is this beat.
+
+    In noise, false detections spoil the intervals but not this.
+    """
+    cycles = (times[:, -1:] - times[:, :-1]) / cycle[:, None]
+    near = np.maximum(0, 1 - 4 * np.abs(cycles[:, None] - _PHASES[:, None]))
+    found = near * soundness[:, None, :-1]
+    result: Signal = 3 * found.sum(axis=2, where=found == found)
+    return result
 
 
 def _onset(ratios: Signal) -> Signal:
