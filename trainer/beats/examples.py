@@ -18,23 +18,25 @@ from monitor.scoring import pair_beats
 from replay.recording import Signal
 from trainer.beats.library import NOT_A_BEAT, TRAINING_RECORDS, UNKNOWN, N, Numbers, S
 from trainer.beats.strip import Strip
-from trainer.beats.strips import strips_of
+from trainer.beats.strips import Origin, strips_of
 
 Table = dict[str, NDArray[Any]]
 """Columns with a row for each example: ``wave``, ``features``, ``label`` and notes on them."""
 
 _BLOCK = 40 * FS
 _IN_SIGHT = 200
+_LENGTHS = (50, 70, 70, 100, 240)
+"""Seconds. Many short strips teach more than a few long ones, but some must fill the history."""
 
 
 def gate_examples(records: Sequence[str], strips: int, seed: int) -> Table:
     """Return QRS candidates as the gate sees them."""
-    return _collect(records, strips, 60, 0.5, seed, _candidates)
+    return _collect(records, strips, (60,), 0.5, seed, _candidates)
 
 
 def beat_examples(records: Sequence[str], strips: int, seed: int, gate: Model) -> Table:
     """Return detections as the classifier sees them."""
-    return _collect(records, strips, 150, 0.3, seed, partial(detections, gate=gate), in_order=True)
+    return _collect(records, strips, _LENGTHS, 0.3, seed, partial(detections, gate=gate))
 
 
 def cached(path: Path, make: Callable[[], Table]) -> Table:
@@ -61,20 +63,19 @@ def join(tables: Sequence[Table]) -> Table:
 def _collect(
     records: Sequence[str],
     count: int,
-    seconds: float,
+    lengths: Sequence[float],
     noisy: float,
     seed: int,
     examine: Callable[[Signal], Iterator[Table]],
-    in_order: bool = False,
 ) -> Table:
     """Examine every strip. `chance` is how likely a row is to be worth training on by itself.
 
-    `in_order` keeps the other rows too, so that each strip's rows are a whole sequence.
+    Whole records keep their other rows too, to be scored on.
     """
     rng = np.random.default_rng(seed)
     tables = []
     for record in track(records, description="Running the core over the records"):
-        for origin, strip in strips_of(record, records, count, seconds, noisy, seed):
+        for origin, strip in strips_of(record, records, count, lengths, noisy, seed):
             parts = list(examine(strip.signal))
             if not parts:
                 continue
@@ -88,8 +89,7 @@ def _collect(
             dull = (table["label"] == N) & table.pop("plain") & (table["noise"] < 0.05)
             table["chance"] = np.where(dull, 0.15, np.where(table["label"] == N, 0.6, 1.0))
             table["chosen"] = rng.random(rows) < table["chance"]
-            table["place"] = np.arange(rows)
-            tables.append(table if in_order else select(table, table["chosen"]))
+            tables.append(table if origin == Origin.WHOLE else select(table, table["chosen"]))
     return join(tables)
 
 

@@ -22,9 +22,17 @@ class Origin(IntEnum):
 
 
 def strips_of(
-    record: str, records: Sequence[str], count: int, seconds: float, noisy: float, seed: int
+    record: str,
+    records: Sequence[str],
+    count: int,
+    lengths: Sequence[float],
+    noisy: float,
+    seed: int,
 ) -> Iterator[tuple[Origin, Strip]]:
-    """Yield a record as it is, then `count` varied and spliced strips made from it."""
+    """Yield a record as it is, then `count` varied and spliced strips made from it.
+
+    Each lasts one of `lengths`, in seconds.
+    """
     subject = patient(record)
     rng = np.random.default_rng([seed, *record.encode()])
     yield Origin.WHOLE, Strip(subject.leads[0], subject.beats, subject.labels)
@@ -32,6 +40,7 @@ def strips_of(
     peers = (patient(name) for name in records if fold_of(name) == fold_of(record))
     donors = [peer for peer in peers if can_splice(peer, V)]
     for number in range(count):
+        seconds = rng.choice(lengths)
         if number % 2 and donors and can_splice(subject, N):
             own = can_splice(subject, V) and rng.random() < 0.7
             donor = subject if own else donors[rng.integers(len(donors))]
@@ -41,4 +50,4 @@ def strips_of(
             strip = stretch(excerpt(subject, seconds, rng), rng)
             yield Origin.VARIED, disturb(reshape(strip, rng), rng, noisy)
     nothing = np.empty(0, dtype=np.intp)
-    yield Origin.SPLICED, disturb(Strip(np.zeros(round(seconds * FS)), nothing, nothing), rng, 0.7)
+    yield Origin.SPLICED, disturb(Strip(np.zeros(round(max(lengths) * FS)), nothing, nothing), rng, 0.7)
