@@ -13,8 +13,12 @@ UNREADABLE = 0.5
 _LABELS = tuple(Label)
 _S = _LABELS.index(Label.S)
 _SAME_INTERVAL = 0.12
-_RUN_WEIGHT = 2.0
-"""Log odds that an S beat lends the next one, if that keeps its pace. Runs tend to go on."""
+_IN_RUN, _OUT_OF_RUN = 4.5, -1.5
+"""Log odds of S for a beat that keeps the pace of a sure S beat, and of any other beat.
+
+Runs start with a jump and tend to go on. A doubtful S beat starts none, or a quickening sinus
+rhythm would.
+"""
 
 
 class Choice(NamedTuple):
@@ -32,7 +36,7 @@ class Chooser:
     """Labels the detections of one continuous stretch of signal, in order."""
 
     def __init__(self, follows_runs: bool = True) -> None:
-        self._run_weight = _RUN_WEIGHT * follows_runs
+        self._follows_runs = follows_runs
         self._index: int | None = None
         self._rr: float | None = None
         self._in_run = 0.0
@@ -44,8 +48,8 @@ class Chooser:
         if not certainty >= 0.5:
             return None
         rr = None if self._index is None else (index - self._index) / FS
-        if rr and self._rr and abs(rr - self._rr) < _SAME_INTERVAL * rr:
-            odds[_S] *= math.exp(self._run_weight * self._in_run)
+        if self._follows_runs and rr and self._rr and abs(rr - self._rr) < _SAME_INTERVAL * rr:
+            odds[_S] *= math.exp(_OUT_OF_RUN + (_IN_RUN - _OUT_OF_RUN) * self._in_run**3)
         total = sum(odds)
         probabilities = tuple(each / total for each in odds)
         self._index, self._rr, self._in_run = index, rr, probabilities[_S]
