@@ -33,8 +33,12 @@ def balance(
         weights = np.bincount(y)[y] ** -0.5
         return x, y, (weights / weights.mean()).astype(np.float32)
     rows = x.reshape(len(x), -1)
-    for sampler in _samplers(method, y, seed):
-        rows, y = sampler.fit_resample(rows, y)
+    counts = np.bincount(y).tolist()
+    try:
+        for sampler in _samplers(method, y, seed):
+            rows, y = sampler.fit_resample(rows, y)
+    except (ValueError, RuntimeError) as error:
+        raise InputError(f"{method} cannot balance classes of {counts} beats: {error}") from error
     return rows.reshape(-1, *x.shape[1:]).astype(x.dtype, copy=False), y, None
 
 

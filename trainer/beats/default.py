@@ -13,22 +13,22 @@ from monitor.analysis.model import ModelInfo, shipped_model
 from replay.splits import DS2
 from trainer.beats.card import measure, write_card
 from trainer.beats.classifier import BALANCINGS, train_classifier
-from trainer.beats.examples import Table, beat_examples, cached
+from trainer.beats.examples import Table, beat_examples, cached, inputs_of
 from trainer.beats.fitting import averaged
 from trainer.beats.library import NOISE_RECORDS
 from trainer.beats.options import add_training_options, training_records, work_file
 from trainer.export import export_keras
 
-STRIPS = 60
-BALANCING = "weights"
+STRIPS = 130
+BALANCING = "weights+shift"
 
 _SETTINGS = ("strips", "steps", "members", "balancing", "seed")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     """Add this recipe's options."""
-    add_training_options(parser, STRIPS, steps=10_000)
-    parser.add_argument("--members", type=int, default=4, help="networks to average")
+    add_training_options(parser, STRIPS, steps=6000)
+    parser.add_argument("--members", type=int, default=6, help="networks to average")
     parser.add_argument("--balancing", choices=BALANCINGS, default=BALANCING)
     parser.add_argument(
         "--report-on",
@@ -51,7 +51,7 @@ def examples(args: argparse.Namespace) -> Table:
 
 def checkpoint_file(args: argparse.Namespace, variant: str, *run: int) -> Path:
     """Return where one network's training is kept."""
-    trained_as = "none" if variant == "shift" else variant
+    trained_as = variant.removesuffix("+shift")
     return work_file(args, "weights", _gate_digest(), trained_as, args.steps, *run)
 
 
@@ -69,7 +69,7 @@ def main(args: argparse.Namespace) -> int:
     window = -int(WINDOW[0]), int(WINDOW[-1]) + 1
     info = ModelInfo(CONTEXT_KIND, window, CONTEXT_CLASSES, (*args.records, *NOISE_RECORDS))
     every = 1 + len(table["label"]) // 500
-    example = [table[name][::every].astype(np.float32) for name in ("wave", "features")]
+    example = [column[::every].astype(np.float32) for column in inputs_of(table)]
     network = averaged(members, "softmax")
     export_keras(network, args.out, info, example)
     if args.report_on:

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from rich.progress import track
 
-from monitor.analysis.beats.context import Context
+from monitor.analysis.beats.context import Context, Features
 from monitor.analysis.beats.detector import Detector
 from monitor.analysis.beats.front import Front
 from monitor.analysis.findings import FS
@@ -21,7 +21,7 @@ from trainer.beats.strip import Strip
 from trainer.beats.strips import Origin, strips_of
 
 Table = dict[str, NDArray[Any]]
-"""Columns with a row for each example: ``wave``, ``features``, ``label`` and notes on them."""
+"""Columns with a row for each example: a network's inputs, ``label`` and notes on them."""
 
 _BLOCK = 40 * FS
 _IN_SIGHT = 200
@@ -53,6 +53,11 @@ def cached(path: Path, make: Callable[[], Table]) -> Table:
 def select(table: Table, rows: NDArray[Any]) -> Table:
     """Return some rows of a table."""
     return {name: column[rows] for name, column in table.items()}
+
+
+def inputs_of(table: Table, rows: NDArray[Any] | slice = slice(None)) -> list[NDArray[Any]]:
+    """Return the classifier's inputs, in order."""
+    return [table[name][rows] for name in Features._fields]
 
 
 def join(tables: Sequence[Table]) -> Table:
@@ -105,9 +110,9 @@ def _labels(strip: Strip, found: Numbers) -> Numbers:
     return labels
 
 
-def _table(inputs: Sequence[NDArray[np.float32]], index: list[int], plain: NDArray[Any]) -> Table:
-    wave, features = (values.astype(np.float16) for values in inputs)
-    return {"wave": wave, "features": features, "index": np.array(index), "plain": plain}
+def _table(inputs: Table, index: list[int], plain: NDArray[Any]) -> Table:
+    halved = {name: values.astype(np.float16) for name, values in inputs.items()}
+    return halved | {"index": np.array(index), "plain": plain}
 
 
 def _candidates(signal: Signal) -> Iterator[Table]:
@@ -115,7 +120,8 @@ def _candidates(signal: Signal) -> Iterator[Table]:
     for start in range(0, len(signal), _BLOCK):
         if found := front.feed(signal[start : start + _BLOCK]):
             plain = np.array([0.7 < candidate.strength < 1.4 for candidate in found])
-            yield _table(front.gate_inputs(found), [each.position for each in found], plain)
+            inputs = dict(zip(("wave", "features"), front.gate_inputs(found), strict=True))
+            yield _table(inputs, [each.position for each in found], plain)
 
 
 def detections(signal: Signal, gate: Model) -> Iterator[Table]:
@@ -125,12 +131,8 @@ def detections(signal: Signal, gate: Model) -> Iterator[Table]:
         if found := detector.feed(signal[start : start + _BLOCK])[1]:
             described = context.describe(detector.front, found)
             plain = (described.likeness > 0.96) & (described.lateness > -0.06)
-            table = _table(described.inputs, [each.index for each in found], plain)
-            noise = np.array([each.noise for each in found])
-            certainty = np.array([each.certainty for each in found])
-            yield table | {
-                "gate_noise": noise,
+            yield _table(described.inputs._asdict(), [each.index for each in found], plain) | {
                 "spikiness": described.spikiness,
-                "certainty": certainty,
-                "familiar": described.familiar,
+                "credible": described.credible,
+                "gate_noise": described.noise,
             }

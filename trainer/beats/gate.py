@@ -10,7 +10,7 @@ import numpy as np
 from monitor.analysis.beats.front import FAR, GATE_KIND, GATE_LAG, GATE_OUTPUTS, NEAR
 from monitor.analysis.model import ModelInfo
 from trainer.beats.examples import cached, gate_examples, select
-from trainer.beats.fitting import averaged, convolved, fit, small_network
+from trainer.beats.fitting import averaged, fit
 from trainer.beats.library import NOISE_RECORDS, NOT_A_BEAT, UNKNOWN, F, V
 from trainer.beats.options import add_training_options, training_records, work_file
 from trainer.export import export_keras
@@ -21,7 +21,7 @@ UNREADABLE_NOISE = 0.15
 
 def configure(parser: argparse.ArgumentParser) -> None:
     """Add this recipe's options."""
-    add_training_options(parser, strips=100, steps=20_000)
+    add_training_options(parser, strips=110, steps=26_000)
     parser.add_argument("--out", type=Path, default=Path("models/gate.onnx"))
 
 
@@ -37,7 +37,7 @@ def main(args: argparse.Namespace) -> int:
     target = np.stack((np.column_stack(truths), np.column_stack(weights)), axis=1)
 
     keras.utils.set_random_seed(args.seed)
-    network = small_network((len(NEAR), 1), len(FAR), len(GATE_OUTPUTS), _look, dropout=0.05)
+    network = _network()
     columns = table["wave"], table["features"], target.astype(np.float32)
     odds = table["chance"] ** -0.5 * np.where(label == UNKNOWN, 0.3, 1)
     checkpoint = work_file(args, "gate-weights", args.steps)
@@ -50,8 +50,18 @@ def main(args: argparse.Namespace) -> int:
     return 0
 
 
-def _look(wave: Any) -> list[Any]:
-    return [convolved(wave, ((16, 8, 2), (32, 5, 2), (32, 5, 2), (48, 4, 2)), 64)]
+def _network() -> Any:
+    """Return a network of the wave near a candidate and the activity further off."""
+    layers = keras.layers
+    wave, far = keras.Input((len(NEAR), 1), name="wave"), keras.Input((len(FAR),), name="features")
+    # As an image of one row: onnxruntime fuses a chain of Conv2D, and not one of Conv1D.
+    x = keras.ops.expand_dims(wave, 1)
+    for filters, length in (16, 8), (32, 5), (32, 5), (48, 4):
+        x = layers.Conv2D(filters, (1, length), (1, 2), activation="relu")(x)
+    x = layers.Dense(64, activation="relu")(layers.Flatten()(x))
+    x = layers.Concatenate()([x, layers.Dense(96, activation="relu")(far)])
+    x = layers.Dense(96, activation="relu")(layers.Dropout(0.05)(x))
+    return keras.Model([wave, far], layers.Dense(len(GATE_OUTPUTS))(x))
 
 
 def _loss(target: Any, logits: Any) -> Any:

@@ -114,8 +114,8 @@ class Rhythm:
         self._time += rr
         return Step(rr * stretch, self.base)
 
-    def _calmly(self, beats: float) -> Steps:
-        return (self._usual() for _ in range(round(beats)))
+    def _calmly(self, beats: float | np.integer) -> Steps:
+        return (self._usual() for _ in range(round(float(beats))))
 
     def _early(self, kind: str) -> Steps:
         """Yield one premature beat and the beat after it."""

@@ -15,7 +15,7 @@ from monitor.analysis.model import shipped_model
 from monitor.scoring import pair_beats
 from replay.readers import open_recording
 from trainer.beats.classifier import fit_classifier
-from trainer.beats.examples import Table, detections, join
+from trainer.beats.examples import Table, detections, inputs_of, join, select
 from trainer.beats.fitting import predict
 from trainer.papers.metrics import confusion, summarize
 from trainer.papers.protocol import random_split
@@ -43,9 +43,9 @@ def main(args: argparse.Namespace) -> int:
     labels = beats.labels[train]
     target = np.eye(len(CLASSES) + 1, dtype=np.float16)[labels]
     odds = np.bincount(labels)[labels] ** -0.25
-    columns = table["wave"][train], table["features"][train], target
+    columns = *inputs_of(table, train), target
     network = fit_classifier(columns, odds, args.steps, seed=0)
-    logits = predict(network, table["wave"][test], table["features"][test])
+    logits = predict(network, inputs_of(table, test))
     given = np.where(table["detected"][test], logits[:, :_MISSED].argmax(axis=1), _MISSED)
     result = summarize(confusion(beats.labels[test], given, _MISSED + 1), CLASSES, CLASSES + "O")
     stored = {
@@ -67,4 +67,4 @@ def _inputs(record: str, peaks: np.ndarray) -> Table:
     reference, ours = pair_beats(peaks, found["index"], round(0.15 * FS))
     rows = np.full(len(peaks), -1)
     rows[reference] = ours
-    return {"wave": found["wave"][rows], "features": found["features"][rows], "detected": rows >= 0}
+    return select(found, rows) | {"detected": rows >= 0}

@@ -50,4 +50,7 @@ def strips_of(
             strip = stretch(excerpt(subject, seconds, rng), rng)
             yield Origin.VARIED, disturb(reshape(strip, rng), rng, noisy)
     nothing = np.empty(0, dtype=np.intp)
-    yield Origin.SPLICED, disturb(Strip(np.zeros(round(max(lengths) * FS)), nothing, nothing), rng, 0.7)
+    yield (
+        Origin.SPLICED,
+        disturb(Strip(np.zeros(round(max(lengths) * FS)), nothing, nothing), rng, 0.7),
+    )

@@ -11,15 +11,14 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import softmax
 
-from monitor.analysis.beats.choice import Chooser
-from monitor.analysis.beats.context import AHEAD
+from monitor.analysis.beats.choice import Chooser, temper
 from monitor.analysis.findings import FS
 from monitor.scoring import Annotations, Comparison, compare, read_reference
 from replay.readers import locate_record
 from replay.splits import PACED_TRAIN
 from trainer.beats.classifier import BALANCINGS, train_classifier
 from trainer.beats.default import BALANCING, STRIPS, checkpoint_file, examples
-from trainer.beats.examples import Table, select
+from trainer.beats.examples import Table, inputs_of, select
 from trainer.beats.fitting import predict
 from trainer.beats.library import FOLDS, NOT_A_BEAT, TRAINING_RECORDS, fold_of
 from trainer.beats.mistakes import plot_mistakes
@@ -35,7 +34,7 @@ _MEASURES = (("mitdb", "V"), ("mitdb", "S"), ("mitdb", "F"), ("svdb", "V"), ("sv
 
 def configure(parser: argparse.ArgumentParser) -> None:
     """Add this recipe's options."""
-    add_training_options(parser, STRIPS, steps=1200)
+    add_training_options(parser, STRIPS, steps=3000)
     variants = (*BALANCINGS, NO_WAIT)
     parser.add_argument("--variants", nargs="+", choices=variants, default=variants)
     parser.add_argument("--seeds", type=int, default=3, help="runs of each variant")
@@ -70,9 +69,7 @@ def _held_out(
     """Return the logits of each row of `whole`, from the network that never saw its patient."""
     folds = np.array([fold_of(name) for name in TRAINING_RECORDS])
     if variant == NO_WAIT:
-        table, whole = (
-            each | {"features": each["features"][:, :-AHEAD]} for each in (table, whole)
-        )
+        table, whole = (each | {"ahead": 0 * each["ahead"]} for each in (table, whole))
     logits = np.zeros((len(whole["label"]), NOT_A_BEAT + 1), np.float32)
     for fold in range(FOLDS):
         held = folds[whole["record"]] == fold
@@ -84,13 +81,14 @@ def _held_out(
                 seed,
                 checkpoint_file(args, variant, seed, fold),
             )
-            logits[held] = predict(network, whole["wave"][held], whole["features"][held])
+            logits[held] = predict(network, inputs_of(whole, held))
     return logits
 
 
 def _decide(whole: Table, logits: NDArray[np.float32]) -> NDArray[np.intp]:
     labels = np.full(len(logits), NOT_A_BEAT)
-    ratings = softmax(logits, axis=1)
+    ratings = softmax(logits.astype(float), axis=1)
+    ratings = temper(ratings, whole["spikiness"], whole["credible"], whole["gate_noise"])
     for record in np.unique(whole["record"]):
         chooser, rows = Chooser(), np.flatnonzero(whole["record"] == record)
         columns = whole["index"][rows], ratings[rows], whole["gate_noise"][rows]

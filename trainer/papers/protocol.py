@@ -6,7 +6,6 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from replay.errors import InputError
 from replay.splits import DS1, DS2
 from trainer.balancing import balance
 from trainer.papers.settings import Settings
@@ -107,11 +106,7 @@ def _balanced(beats: Beats, settings: Settings, cache: Path) -> Beats:
     if slow and (kept := load_arrays(path)):
         return Beats(kept["x"], kept["y"])
     say(f"balancing {len(beats.y):,} beats: {method}")
-    try:
-        result = Beats(*balance(beats.x, beats.y, method, seed))
-    except (ValueError, RuntimeError) as error:
-        counts = np.bincount(beats.y).tolist()
-        raise InputError(f"{method} cannot balance classes of {counts} beats: {error}") from error
+    result = Beats(*balance(beats.x, beats.y, method, seed))
     if slow:
         save_arrays(path, {"x": result.x, "y": result.y})
     return result

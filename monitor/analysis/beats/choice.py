@@ -4,14 +4,23 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
 from monitor.analysis.findings import FS
 from monitor.events import Label
+from replay.recording import Signal
 
 UNREADABLE = 0.5
 """Above this probability of noise, a beat that looks abnormal is labelled Q."""
+SPIKELESS = 0.45
+"""Under this `Described.spikiness`, no pacing spike shows."""
 
 _LABELS = tuple(Label)
-_S = _LABELS.index(Label.S)
+_S, _Q = _LABELS.index(Label.S), _LABELS.index(Label.Q)
+_FALSE_IF_CLEAN, _FALSE_IF_NOISY = -1.0, 0.5
+"""Log odds added to "not a beat". The examples hold more false candidates than a clean signal
+gives, and noise of a kind that they lack passes for beats more easily."""
 _SAME_INTERVAL = 0.12
 _IN_RUN, _OUT_OF_RUN = 4.5, -1.5
 """Log odds of S for a beat that keeps the pace of a sure S beat, and of any other beat.
@@ -19,6 +28,20 @@ _IN_RUN, _OUT_OF_RUN = 4.5, -1.5
 Runs start with a jump and tend to go on. A doubtful S beat starts none, or a quickening sinus
 rhythm would.
 """
+
+
+def temper(ratings: Signal, spikiness: Signal, credible: NDArray[np.bool], noise: Signal) -> Signal:
+    """Return the patient-relative network's probabilities, with what training cannot teach it."""
+    odds = ratings.copy()
+    # A wide beat without any trace of a spike is a bundle branch block or V, and not paced.
+    paced = odds[:, _Q] * (spikiness < SPIKELESS)
+    odds[:, :_Q] *= (1 + paced / (odds[:, :_Q].sum(axis=1) + 1e-30))[:, None]
+    odds[:, _Q] -= paced
+    odds[:, -1] *= np.exp(_FALSE_IF_CLEAN + (_FALSE_IF_NOISY - _FALSE_IF_CLEAN) * noise)
+    odds[:, :-1] *= credible[:, None]
+    odds[:, -1] += 1e-30
+    result: Signal = odds / odds.sum(axis=1, keepdims=True)
+    return result
 
 
 class Choice(NamedTuple):

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from monitor.analysis.beats import shape
 from monitor.analysis.beats.cohort import Cohort
-from monitor.analysis.beats.detector import Detection
-from monitor.analysis.beats.front import Front, Inputs
+from monitor.analysis.beats.detector import LIKELY, Detection
+from monitor.analysis.beats.front import Front
 from monitor.analysis.beats.templates import (
     P_WAVE,
     QRS,
@@ -28,26 +28,34 @@ from replay.recording import Signal
 
 CONTEXT_KIND = "patient-relative-2"
 CONTEXT_CLASSES = ("N", "S", "V", "F", "Q", "not a beat")
-AHEAD = 8
-"""The last features, this many, come from the wait for the next beat."""
-SPIKELESS = 0.45
-"""Under this `Described.spikiness`, no pacing spike shows."""
 
 _QUARTILES = np.array([0.25, 0.5, 0.75])
 
 _MEASURES = 11
 
 
+class Features(NamedTuple):
+    """The network's inputs, with a row for each beat."""
+
+    timing: NDArray[np.float32]
+    relations: NDArray[np.float32]
+    """How this beat and those before it differ from the patient's other beats."""
+    outline: NDArray[np.float32]
+    ahead: NDArray[np.float32]
+    """What the wait for the next beat has shown."""
+
+
 class Described(NamedTuple):
     """A row for each beat."""
 
-    inputs: Inputs
+    inputs: Features
     likeness: Signal
     lateness: Signal
     spikiness: Signal
     """How far the sharpest moment of beats like this one stands out of the noise."""
-    familiar: NDArray[np.bool]
-    """The dominant beat is a sure one, and this is not wildly another size."""
+    credible: NDArray[np.bool]
+    """The gate takes it for a beat, or the patient is known well enough to overrule the gate."""
+    noise: Signal
     amplitude: Signal
     seen: Signal
 
@@ -220,8 +228,7 @@ def describe(patients: Sequence[NewBeats]) -> Described:
         2 * np.exp(seen / -6),
         interval != interval,
     )
-    blocks = (
-        timing.features,
+    relations = (
         past[:, -4:].reshape(len(beats), -1),
         mean(past[:, -8:], 0.0),
         usual.reshape(len(beats), -1),
@@ -233,23 +240,25 @@ def describe(patients: Sequence[NewBeats]) -> Described:
         kin_spikes,
         np.array(singles).T,
         cadence(pulse[:, :, 0], pulse[:, :, 1], np.exp(dominant.traits[:, Trait.INTERVAL])),
-        timing.ahead,
-        np.array(
-            (
-                next_certainty,
-                followed,
-                np.arctanh(0.99 * next_agreement) - 1,
-                np.arcsinh(3 * (next_content - followed)),
-            )
-        ).T,
     )
-    features = _known(np.concatenate(blocks, axis=1).clip(-6, 6)).astype(np.float32)
-    channels = np.array((wave, dominant.wave, 1.5 * difference, peer, rested.wave), np.float32)
-    channels *= np.where(dominant.traits[:, Trait.SIGN, None] < 0, -8, 8)
-    inputs = np.arcsinh(channels.transpose(1, 2, 0), order="C"), features
+    next_beat = (
+        next_certainty,
+        followed,
+        np.arctanh(0.99 * next_agreement) - 1,
+        np.arcsinh(3 * (next_content - followed)),
+    )
+    upright = np.where(dominant.traits[:, Trait.SIGN, None] < 0, -1, 1)
+    groups_of_features = (
+        timing.features,
+        np.concatenate(relations, axis=1),
+        shape.outline(wave * upright, peer * upright, dominant.wave * upright),
+        np.concatenate((timing.ahead, np.array(next_beat).T), axis=1),
+    )
+    inputs = Features(*(_known(each.clip(-6, 6)).astype(np.float32) for each in groups_of_features))
     amplitude = np.ptp(waves[:, QRS], axis=1)
     familiar = (dominant.traits[:, Trait.CERTAINTY] > 0.6) & (np.abs(gain) < np.log(5))
-    return Described(inputs, likeness, lateness, spikiness, familiar, amplitude, seen)
+    credible = familiar | (certainty >= LIKELY)
+    return Described(inputs, likeness, lateness, spikiness, credible, noise, amplitude, seen)
 
 
 def _known(values: Signal) -> Signal:

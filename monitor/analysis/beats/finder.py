@@ -8,7 +8,7 @@ import numpy as np
 
 from monitor.analysis.beats.choice import Chooser
 from monitor.analysis.beats.context import Context, NewBeats, describe
-from monitor.analysis.beats.detector import DEADLINE, LIKELY, Detection, Detector
+from monitor.analysis.beats.detector import DEADLINE, Detection, Detector
 from monitor.analysis.beats.labellers import Labeller, labeller_for
 from monitor.analysis.findings import FoundBeat, Sighting, Span
 from monitor.analysis.model import Model, shipped_model
@@ -22,15 +22,14 @@ _BATCH = 128
 """Beats are compared with each other, so the cost of a batch grows with its square."""
 
 
-_Rated = tuple[list[float], bool, float, float, bool]
-"""A beat's probabilities, and its `familiar`, `likeness`, `amplitude` and `learning`."""
+_Rated = tuple[list[float], float, float, bool]
+"""A beat's probabilities, and its `likeness`, `amplitude` and `learning`."""
 
 
 def _rate(labeller: Labeller, patients: Sequence[NewBeats]) -> list[list[_Rated]]:
     described = describe(patients)
     columns = (
         labeller.rate(patients, described),
-        described.familiar,
         described.likeness.round(6),
         described.amplitude,
         described.seen < LEARNING_BEATS,
@@ -114,10 +113,7 @@ class BeatFinder:
     ) -> list[FoundBeat]:
         beats = []
         for found, row in zip(detections, rated, strict=True):
-            rating, familiar, likeness, amplitude, learning = row
-            # The classifier may overrule the gate only on the strength of knowing the patient.
-            if found.certainty < LIKELY and not familiar:
-                continue
+            rating, likeness, amplitude, learning = row
             if choice := self._chooser.choose(found.index, rating, found.noise):
                 beats.append(
                     FoundBeat(

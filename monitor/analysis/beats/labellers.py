@@ -8,23 +8,21 @@ from typing import Protocol
 
 import numpy as np
 
+from monitor.analysis.beats.choice import temper
 from monitor.analysis.beats.context import (
     CONTEXT_CLASSES,
     CONTEXT_KIND,
-    SPIKELESS,
     Context,
     Described,
     NewBeats,
 )
 from monitor.analysis.beats.detector import LIKELY, Detection
-from monitor.analysis.beats.front import Front
+from monitor.analysis.beats.front import Front, Inputs
 from monitor.analysis.findings import FS
 from monitor.analysis.model import Model, shipped_model
 from monitor.analysis.window_input import WindowInput
 from replay.errors import InputError
 from replay.recording import Signal
-
-_Q = CONTEXT_CLASSES.index("Q")
 
 
 class Labeller(Protocol):
@@ -53,11 +51,7 @@ class _ContextLabeller:
 
     def rate(self, patients: Sequence[NewBeats], described: Described) -> Signal:
         ratings = self._model.run(*described.inputs).astype(float)
-        # A wide beat without any trace of a spike is a bundle branch block or V, and not paced.
-        paced = ratings[:, _Q] * (described.spikiness < SPIKELESS)
-        ratings[:, :_Q] *= (1 + paced / (ratings[:, :_Q].sum(axis=1) + 1e-30))[:, None]
-        ratings[:, _Q] -= paced
-        return ratings
+        return temper(ratings, described.spikiness, described.credible, described.noise)
 
 
 _shared_labeller = lru_cache(maxsize=4)(_ContextLabeller)
@@ -107,6 +101,7 @@ def load_model(path: str | Path | None = None) -> Model:
         return shipped_model()
     model = Model(path)
     classes = model.info.classes
+    example: Inputs
     if model.info.input_kind == CONTEXT_KIND:
         fits = classes == CONTEXT_CLASSES
         front = Front(0)

@@ -33,6 +33,17 @@ _SHARPEN = np.stack(
     [np.convolve(row, SHARP, mode="valid") for row in np.eye(len(_SPIKE_WINDOW))], axis=0
 )
 
+_EDGES = np.array([0, 9, 17, 25, 32, 37, 41, 44, 47, 51, 56, 62, 72, 84, len(WINDOW)])
+"""Where the parts of a beat begin. They are shortest in the QRS complex."""
+_MEANS = np.repeat(np.eye(len(_EDGES) - 1) / np.diff(_EDGES), np.diff(_EDGES), axis=0)
+_AROUND_QRS = slice(28, 63)
+_STEPS = np.arange(_AROUND_QRS.stop - _AROUND_QRS.start) - 15.0
+_MOMENTS = np.stack((np.ones_like(_STEPS), _STEPS, _STEPS**2), axis=1)
+_HALVES = np.stack((_STEPS < -1, _STEPS >= -1), axis=1).astype(float)
+_LEVELS = np.zeros((len(WINDOW), 2))
+"""Gives the mean heights of the QRS complex and of the T wave, above the PR segment."""
+_LEVELS[35:55, 0], _LEVELS[62:84, 1], _LEVELS[28:33] = 1 / 20, 1 / 22, -1 / 5
+
 _Windows = Callable[[Indices, Indices], Signal]
 """Takes centres and offsets, and gives a row of its patient's signal for each beat."""
 
@@ -117,3 +128,39 @@ def blend(difference: Signal, ectopy: Signal, known: NDArray[np.bool]) -> tuple[
     reach = norm(whole) + 0.05
     along = dot(own, whole) * known / reach
     return np.arcsinh(4 * along / reach), 3 * along / (norm(own) + 0.05)
+
+
+def outline(own: Signal, peer: Signal, dominant: Signal) -> Signal:
+    """Return a coarse sketch of each beat, of its peers' mean and of the dominant beat.
+
+    It tells wide from narrow or paced. A network that saw whole waves would learn the patients.
+    """
+    own_form, peer_form, usual_form = _form(np.array((own, peer, dominant)))
+    parts = np.array((own - dominant, peer - dominant, dominant))
+    activity = np.log(np.sqrt(slopes(parts) ** 2 @ _MEANS[:-1]) + 0.004) + 3.5
+    heights = np.arcsinh(12 * (parts[:2] @ _MEANS))
+    changes = 2 * (peer_form - usual_form), 2 * (own_form - usual_form)
+    return np.concatenate((peer_form, usual_form, *changes, *activity, *heights), axis=1)
+
+
+def _form(waves: Signal) -> Signal:
+    """Return how wide, steep, jagged, peaked and lopsided each QRS complex is, at any size."""
+    steps = slopes(waves)[..., _AROUND_QRS]
+    energy, first, second = np.moveaxis(steps**2 @ _MOMENTS, -1, 0)
+    early, late = np.moveaxis(np.abs(steps) @ _HALVES + 1e-6, -1, 0)
+    area, t_wave = np.moveaxis(waves @ _LEVELS, -1, 0)
+    energy = energy + 1e-12
+    steepness, middle, qrs = np.sqrt(energy), first / energy, qrs_of(waves)
+    size = norm(qrs) + 1e-6
+    measures = (
+        1.5 * np.log(np.maximum(second / energy - middle**2, 0.1) / 12),
+        3 * np.log(steepness / size) + 1.5,
+        3 * np.log(norm(slopes(steps)) / steepness + 1e-6) + 0.7,
+        4 * np.log((early + late) / steepness) - 4.4,
+        3 * np.log(size / (np.abs(qrs).max(axis=-1) + 1e-6)) - 1.8,
+        np.arcsinh(10 * t_wave * np.tanh(100 * area / size) / size),
+        np.log(np.abs(area) / size + 0.03) + 2,
+        middle / 2,
+        2 * np.log(early / late),
+    )
+    return np.stack(measures, axis=-1)

@@ -72,16 +72,18 @@ class Intervals:
             axis=1,
         )
         rates = 2 * now + 0.6, 2 * usual + 0.6
+        changes = np.concatenate((unrest, steps[:, -5:], np.abs(now - logs[:, -3:-2])), axis=1)
         features = np.concatenate(
-            (np.arcsinh(6 * ratios), np.log(unrest + 0.01) + 2.8, *rates, _onset(logs - now)),
+            (np.arcsinh(6 * ratios), np.log(changes + 0.01) + 2.8, *rates, _onset(logs - now)),
             axis=1,
         )
         median = near[:, 2:3]
         both = np.log(seconds[:, -1:] + waits[:, None])
-        ahead = (after - now, after - usual, after - median, both - median)
+        ahead = np.concatenate((after - now, after - usual, after - median, both - median), axis=1)
+        next_steps = np.log(np.abs(after - logs[:, -2:]) + 0.015) + 2.8
         return Timing(
             features,
-            np.arcsinh(6 * np.concatenate(ahead, axis=1)),
+            np.concatenate((np.arcsinh(6 * ahead), next_steps), axis=1),
             now[:, 0],
             (now - usual)[:, 0],
             (after - now)[:, 0],

@@ -45,7 +45,7 @@ def test_validation_stores_scores_and_draws_mistakes(data, tmp_path):
 
 def test_too_few_examples_for_a_sampler_are_refused(data, tmp_path, capsys):
     assert train(tmp_path, "validate", "--variants", "smote") == 2
-    assert "smote needs more examples" in capsys.readouterr().err
+    assert "smote cannot balance classes of" in capsys.readouterr().err
 
 
 def test_the_papers_split_counts_every_test_beat(data, tmp_path):
