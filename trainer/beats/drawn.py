@@ -13,18 +13,19 @@ TIME = np.arange(-130, 231)
 
 
 def normal_beat(rng: Rng) -> tuple[Signal, Signal]:
-    """Return a P wave, and the conducted beat after it; one in three has a bundle branch block."""
-    if rng.random() < 0.33:
-        first, second = rng.uniform(0.008, 0.022), rng.uniform(0.012, 0.028)
+    """Return a P wave, and the conducted beat after it; half have a bundle branch block."""
+    if rng.random() < 0.5:
+        first, second = rng.uniform(0.008, 0.024), rng.uniform(0.012, 0.028)
         apart = rng.uniform(0.03, 0.07)
-        qrs = _bell(-apart / 2, first) + rng.uniform(-1.3, 1.3) * _bell(apart / 2, second)
+        height = rng.choice([rng.uniform(-1.3, 1.3), rng.uniform(0.6, 1.4)])
+        qrs = _bell(-apart / 2, first) + height * _bell(apart / 2, second)
     else:
         width = rng.uniform(0.006, 0.016)
         qrs = _bell(0, width)
         for side, deepest in ((-1, 0.35), (1, 1.2)):
             depth = deepest * rng.random() ** 2
             qrs -= depth * _bell(side * rng.uniform(1.8, 3.5) * width, rng.uniform(0.006, 0.014))
-    beat = qrs / np.ptp(qrs) + rng.uniform(-0.35, 0.5) * _t_wave(rng)
+    beat = qrs / np.ptp(qrs) + rng.uniform(-0.45, 0.5) * _t_wave(rng)
     at, width = -rng.uniform(0.14, 0.25), rng.uniform(0.015, 0.032)
     p_wave = _bell(at, width) - rng.choice([0, 0, rng.random()]) * _bell(at + 2 * width, width)
     return rng.uniform(0.03, 0.2) * p_wave, rng.choice([1, 1, -1]) * beat

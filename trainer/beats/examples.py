@@ -25,6 +25,7 @@ Table = dict[str, NDArray[Any]]
 
 _BLOCK = 40 * FS
 _IN_SIGHT = 200
+_SAME_BEAT = round(0.085 * FS)
 _LENGTHS = (50, 70, 70, 100, 240)
 """Seconds. Many short strips teach more than a few long ones, but some must fill the history."""
 
@@ -100,6 +101,9 @@ def _collect(
 
 def _labels(strip: Strip, found: Numbers) -> Numbers:
     labels = np.full(len(found), NOT_A_BEAT)
+    # A notched complex can give two candidates. Calling one false would teach that neither is sure.
+    twins = np.searchsorted(strip.beats, (found - _SAME_BEAT, found + _SAME_BEAT))
+    labels[twins[0] < twins[1]] = UNKNOWN
     order = found.argsort()
     reference, ours = pair_beats(strip.beats, found[order], round(0.13 * FS))
     # Deep in a run whose start is out of sight, S cannot be told from sinus tachycardia.

@@ -21,7 +21,7 @@ UNREADABLE_NOISE = 0.15
 
 def configure(parser: argparse.ArgumentParser) -> None:
     """Add this recipe's options."""
-    add_training_options(parser, strips=110, steps=26_000)
+    add_training_options(parser, strips=240, steps=60_000)
     parser.add_argument("--out", type=Path, default=Path("models/gate.onnx"))
 
 

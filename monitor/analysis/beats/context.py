@@ -241,7 +241,15 @@ def describe(patients: Sequence[NewBeats]) -> Described:
         np.array(singles).T,
         cadence(pulse[:, :, 0], pulse[:, :, 1], np.exp(dominant.traits[:, Trait.INTERVAL])),
     )
-    next_beat = (
+    # A P wave that comes on time in a pause shows a block, and that this beat was not early.
+    dropped = (interval <= wait + 60) & (~followed | (wait > 1.3 * interval))
+    due = centres + np.where(dropped, interval, 0).astype(np.intp)
+    p_likeness, p_size = shape.find_p(smooth, due, peer_p * np.sign(scale))
+    p_ratio = p_size * np.abs(scale[:, 0]) / size / (norm(peer_p) + 0.01)
+    waited = (
+        dropped,
+        dropped * np.arctanh(0.98 * p_likeness),
+        dropped * np.log(p_ratio + 0.05),
         next_certainty,
         followed,
         np.arctanh(0.99 * next_agreement) - 1,
@@ -252,7 +260,7 @@ def describe(patients: Sequence[NewBeats]) -> Described:
         timing.features,
         np.concatenate(relations, axis=1),
         shape.outline(wave * upright, peer * upright, dominant.wave * upright),
-        np.concatenate((timing.ahead, np.array(next_beat).T), axis=1),
+        np.concatenate((timing.ahead, np.array(waited).T), axis=1),
     )
     inputs = Features(*(_known(each.clip(-6, 6)).astype(np.float32) for each in groups_of_features))
     amplitude = np.ptp(waves[:, QRS], axis=1)

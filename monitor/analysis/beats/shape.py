@@ -21,6 +21,8 @@ from replay.recording import Signal
 
 _SHIFTS = np.arange(-6, 7)
 _SHIFTED_QRS = (_SHIFTS[:, None] + WINDOW[QRS]).ravel()
+_P_SEARCH = np.arange(-18, 19, 3)
+_SHIFTED_P = (_P_SEARCH[:, None] + WINDOW[P_WAVE]).ravel()
 _FLATTEN = detrending(len(WINDOW))
 _FLATTEN_P = detrending(P_WAVE.stop - P_WAVE.start)
 _FLATTEN_T = detrending(T_WAVE.stop - T_WAVE.start)
@@ -120,6 +122,18 @@ def compare_p(own: Signal, usual: Signal) -> tuple[Signal, Signal, Signal]:
         np.arctanh(0.98 * dot(own, usual) / (size * usual_size + 1e-7)) - 0.5,
         np.log(size + 0.01) + 2,
     )
+
+
+def find_p(smooth: _Windows, centres: Indices, p_wave: Signal) -> tuple[Signal, Signal]:
+    """Look for a P wave where a beat at each centre would have it.
+
+    Returns the best correlation with `p_wave`, and the size of what gave it.
+    """
+    found = smooth(centres, _SHIFTED_P).reshape(len(centres), len(_P_SEARCH), -1) @ _FLATTEN_P
+    sizes = norm(found)
+    likeness = dot(found, p_wave[:, None]) / (sizes * norm(p_wave)[:, None] + 1e-30)
+    best = np.arange(len(centres)), likeness.argmax(axis=1)
+    return likeness[best], sizes[best]
 
 
 def blend(difference: Signal, ectopy: Signal, known: NDArray[np.bool]) -> tuple[Signal, Signal]:

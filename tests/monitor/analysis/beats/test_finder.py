@@ -72,6 +72,25 @@ def test_af_is_no_stream_of_s_beats():
     assert sum(beat.label != "N" for beat in beats) <= 3
 
 
+def test_second_degree_block_is_no_stream_of_s_beats():
+    # Two beats in three are conducted, so every other interval is half the one before.
+    times = np.arange(1, 100, 0.8)
+    dropped = (np.arange(len(times)) % 3 == 2) & (times > 20)
+    shapes = [NARROW[:1] if drop else [*NARROW, T_WAVE] for drop in dropped]
+    beats, _ = run(draw(times, shapes))
+    assert [beat.t for beat in beats] == pytest.approx(times[~dropped], abs=0.01)
+    assert sum(beat.label != "N" for beat in beats) <= 3
+
+
+def test_a_quickening_sinus_rhythm_is_normal_and_a_sudden_run_is_s():
+    gliding = np.cumsum([0.9] * 40 + list(np.geomspace(0.9, 0.5, 30)) + [0.5] * 30)
+    beats, _ = run(draw(gliding, [[*NARROW, T_WAVE]] * 100, 0.55))
+    assert {beat.label for beat in beats[LEARNING_BEATS:]} == {"N"}
+    sudden = np.cumsum([0.9] * 40 + [0.45] * 40)
+    beats, _ = run(draw(sudden, [[*NARROW, T_WAVE]] * 40 + [[*NARROW[1:], T_WAVE]] * 40, 0.55))
+    assert "".join(beat.label for beat in beats[LEARNING_BEATS:]).lstrip("N") == "S" * 40
+
+
 UPSETS = {
     "artefact": lambda x, n: x + 40 * (n >= 0) * np.exp(-np.abs(n) / 50) * np.cos(n / 6),
     "gain up": lambda x, n: np.where(n < 0, x, 5 * x),
