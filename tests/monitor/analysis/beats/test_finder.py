@@ -121,3 +121,13 @@ def test_the_shipped_model_fits_the_stages_that_feed_it(data, record, label):
     assert score.qrs.f1 > 99.4
     assert score.beats(label).f1 > 92
     assert score.r_error < 0.015
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_notched_complexes_of_any_shape_are_found(seed):
+    rng = np.random.default_rng(seed)
+    apart, t_wave = rng.uniform(0.02, 0.03), (0.3, rng.uniform(-0.35, 0.35), 0.05)
+    humps = [(at, rng.uniform(0.6, 1), rng.uniform(0.012, 0.021)) for at in (-apart, apart)]
+    times = np.arange(1, 20, 0.8)
+    beats, _ = run(draw(times, [[BLOCKED[0], *humps, t_wave]] * len(times)))
+    assert [beat.t for beat in beats] == pytest.approx(times, abs=0.05)
