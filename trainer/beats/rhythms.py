@@ -92,7 +92,7 @@ class Rhythm:
             (self._fusions, 1.0),
             (self._glide, 0.5),
             (self._fibrillation, 0.4),
-            (self._block, 0.4),
+            (self._block, 0.9),
             (self._blocked_atrial_beat, 0.15),
             (self._bundle_block, 0.08),
             (self._junctional_escape, 0.1),
@@ -195,9 +195,9 @@ class Rhythm:
     def _block(self) -> Steps:
         """Yield second-degree block, in which the PR interval may grow until a beat drops."""
         rng = self._rng
-        conducted, growth = rng.choice([1, 1, 2, 3, 5]), rng.choice([0, rng.uniform(0.03, 0.1)])
+        conducted, growth = rng.choice([1, 2, 2, 2, 3, 5]), rng.choice([0, rng.uniform(0.03, 0.1)])
         delays = growth * (1 - 0.5 ** np.arange(conducted))
-        for _ in range(round(log_uniform(rng, 2, 60) / conducted) + 1):
+        for _ in range(round(log_uniform(rng, 4, 120) / conducted) + 1):
             yield self._usual()._replace(kind="P")
             for delay in delays:
                 yield self._usual()._replace(delay=delay)

@@ -244,8 +244,8 @@ def describe(patients: Sequence[NewBeats]) -> Described:
     # A P wave that comes on time in a pause shows a block, and that this beat was not early.
     dropped = (interval <= wait + 60) & (~followed | (wait > 1.3 * interval))
     due = centres + np.where(dropped, interval, 0).astype(np.intp)
-    p_likeness, p_size = shape.find_p(smooth, due, peer_p * np.sign(scale))
-    p_ratio = p_size * np.abs(scale[:, 0]) / size / (norm(peer_p) + 0.01)
+    p_likeness, p_size = shape.find_p(smooth, due, rested_p * np.sign(scale))
+    p_ratio = p_size * np.abs(scale[:, 0]) / size / (norm(rested_p) + 0.01)
     waited = (
         dropped,
         dropped * np.arctanh(0.98 * p_likeness),

@@ -112,11 +112,18 @@ class Templates:
 
     def grow(self, slots: int) -> None:
         """Have at least this many slots."""
-        more = (0, -((len(self.rows) - slots) // _GROWTH) * _GROWTH)
-        tags = np.pad(self.tags, ((0, 0), more))
+        size, width = -(-slots // _GROWTH) * _GROWTH, self.rows.shape[1]
+        tags = _enlarged(self.tags, len(_Tag), size)
         tags[_Tag.NUMBER, len(self.rows) :] = _VACANT
-        self.tags, self.alike = tags, np.pad(self.alike, more)
-        self.rows, self.shapes = (np.pad(each, (more, (0, 0))) for each in (self.rows, self.shapes))
+        self.tags, self.alike = tags, _enlarged(self.alike, size, size)
+        self.rows = _enlarged(self.rows, size, width)
+        self.shapes = _enlarged(self.shapes, size, len(_FLATTEN_QRS))
+
+
+def _enlarged(table: Signal, rows: int, columns: int) -> Signal:
+    result = np.zeros((rows, columns))
+    result[: len(table), : table.shape[1]] = table
+    return result
 
 
 class _Tag(IntEnum):
