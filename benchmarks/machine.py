@@ -12,13 +12,22 @@ _TITLES = {"numpy": "NumPy", "onnxruntime": "ONNX Runtime", "textual": "Textual"
 
 def machine(packages: Sequence[str]) -> str:
     """Name the hardware, and the versions of Python and of some packages."""
-    named = re.search(r"model name\s*: (.+)", Path("/proc/cpuinfo").read_text())
     memory = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") / 2**30
     versions = ", ".join(f"{_TITLES[package]} {version(package)}" for package in packages)
     return (
-        f"{named[1] if named else platform.machine()}, {os.cpu_count()} cores, {memory:.0f} GiB, "
+        f"{_processor()}, {os.cpu_count()} cores, {memory:.0f} GiB, "
         f"Python {platform.python_version()}, {versions}"
     )
+
+
+def _processor() -> str:
+    """A virtual machine gives one name to processors of very different speeds, so say more."""
+    facts = dict(re.findall(r"(.+?)\s*: (.+)", Path("/proc/cpuinfo").read_text()))
+    try:
+        kind = f"family {facts['cpu family']}, model {facts['model']}"
+        return f"{facts['model name']} ({kind}, {float(facts['cpu MHz']) / 1000:.1f} GHz)"
+    except KeyError:
+        return facts.get("model name", platform.machine())
 
 
 def cpu_s(pid: int) -> float:
