@@ -38,6 +38,7 @@ class Rhythm:
         self._rr = log_uniform(rng, 0.2, 3.0) if extreme else log_uniform(rng, 0.5, 1.7)
         if self.base != "N":
             self._rr = log_uniform(rng, 0.38 if self.base == "A" else 0.6, 1.2)
+        self._resting, self._haste = self._rr, rng.uniform(0, 0.04)
         self.flutter = rng.uniform(0.19, 0.26) if rng.random() < 0.25 else None
         """The length of the atrial cycle, if this patient's AF is flutter."""
         self.own_kind = str(rng.choice(["N", "A"]))
@@ -90,7 +91,7 @@ class Rhythm:
             (partial(self._pattern, "S"), 0.8),
             (partial(self._run, "S"), 1.2),
             (self._fusions, 1.0),
-            (self._glide, 0.5),
+            (self._glide, 1.1),
             (self._fibrillation, 0.4),
             (self._block, 0.9),
             (self._blocked_atrial_beat, 0.15),
@@ -112,7 +113,9 @@ class Rhythm:
             swing = self._breathing * np.sin(2 * np.pi * self._time / self._breath) + self._drift
             rr = self._rr * np.exp(slowness * (slowness * swing + rng.normal(0, self._jitter)))
         self._time += rr
-        return Step(rr * stretch, self.base)
+        # The PR interval shortens as the sinus node quickens.
+        delay = self._haste * np.log(self._rr / self._resting) if self.base == "N" else 0.0
+        return Step(rr * stretch, self.base, delay)
 
     def _calmly(self, beats: float | np.integer) -> Steps:
         return (self._usual() for _ in range(round(float(beats))))
@@ -178,12 +181,13 @@ class Rhythm:
     def _glide(self) -> Steps:
         """Yield a change of the sinus rate, which is at most a few percent a beat."""
         rng = self._rng
-        goal = float(np.clip(self._rr * log_uniform(rng, 0.45, 1.7), 0.33, 1.7))
+        change = log_uniform(rng, 0.4, 0.8) if rng.random() < 0.6 else log_uniform(rng, 0.8, 1.8)
+        goal = float(np.clip(self._rr * change, 0.33, max(1.7, self._rr)))
         beats = 2 + abs(np.log(goal / self._rr)) / log_uniform(rng, 0.008, 0.06)
         for rr in np.geomspace(self._rr, goal, round(beats))[1:]:
             self._rr = float(rr)
             yield self._usual()
-        yield from self._calmly(20)
+        yield from self._calmly(log_uniform(rng, 15, 80))
 
     def _fibrillation(self) -> Steps:
         rng, sinus = self._rng, self._rr

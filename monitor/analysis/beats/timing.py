@@ -12,7 +12,7 @@ from replay.recording import Signal
 _SPREAD = np.array([0.1, 0.3, 0.5, 0.7, 0.9])
 _QUARTILES = np.array([0.25, 0.5, 0.75])
 _SLOWER = 0.14
-_BEFORE_ONSET = np.arange(-3, 0)
+_AROUND_ONSET = np.arange(-3, 1)
 _PHASES = np.array([0.3, 0.55, 0.8, 1.0, 1.25, 1.6, 2.0, 3.0])
 
 
@@ -103,14 +103,15 @@ def cadence(times: Signal, soundness: Signal, cycle: Signal) -> Signal:
 
 
 def _onset(ratios: Signal) -> Signal:
-    """Return how long the rate has been this fast, and the intervals just before that.
+    """Return how long the rate has been this fast, and the intervals around its start.
 
     A run starts with a jump, where the sinus node glides.
     """
     slower = ratios[:, :2:-1] > _SLOWER
     found = slower.any(axis=1, keepdims=True)
     age = slower.argmax(axis=1)[:, None]
-    around = ratios[np.arange(len(ratios))[:, None], _BEFORE_ONSET - age]
-    parts = np.log1p(age) / 2 - 2, np.arcsinh(6 * around), np.ones_like(age)
+    around = ratios[np.arange(len(ratios))[:, None], _AROUND_ONSET - age]
+    jump = np.log(np.abs(around[:, -2:-1] - around[:, -1:]) + 0.01) + 2.3
+    parts = np.log1p(age) / 2 - 2, np.arcsinh(6 * around), 1.5 * jump, np.ones_like(age)
     result: Signal = np.concatenate(parts, axis=1) * found
     return result

@@ -82,10 +82,16 @@ def test_second_degree_block_is_no_stream_of_s_beats():
     assert sum(beat.label != "N" for beat in beats) <= 3
 
 
-def test_a_quickening_sinus_rhythm_is_normal_and_a_sudden_run_is_s():
-    gliding = np.cumsum([0.9] * 40 + list(np.geomspace(0.9, 0.5, 30)) + [0.5] * 30)
-    beats, _ = run(draw(gliding, [[*NARROW, T_WAVE]] * 100, 0.55))
-    assert {beat.label for beat in beats[LEARNING_BEATS:]} == {"N"}
+@pytest.mark.parametrize(
+    ("slow", "fast", "beats"), [(0.9, 0.5, 30), (0.9, 0.5, 15), (0.7, 0.4, 40), (1.1, 0.5, 40)]
+)
+def test_a_quickening_sinus_rhythm_is_normal(slow, fast, beats):
+    times = np.cumsum([slow] * 40 + list(np.geomspace(slow, fast, beats)) + [fast] * 30)
+    found, _ = run(draw(times, [[*NARROW, T_WAVE]] * len(times), 1.1 * fast))
+    assert {beat.label for beat in found[LEARNING_BEATS:]} == {"N"}
+
+
+def test_a_sudden_run_is_s():
     sudden = np.cumsum([0.9] * 40 + [0.45] * 40)
     beats, _ = run(draw(sudden, [[*NARROW, T_WAVE]] * 40 + [[*NARROW[1:], T_WAVE]] * 40, 0.55))
     assert "".join(beat.label for beat in beats[LEARNING_BEATS:]).lstrip("N") == "S" * 40
