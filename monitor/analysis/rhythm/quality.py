@@ -8,6 +8,8 @@ _ENTER, _LEAVE = 0.55, 0.3
 _HOLD_S = 2.0
 _DOUBTFUL_S = 8.0
 """This long with beats but no interval to rely on, the monitor is blind."""
+_UNMISTAKABLE = 0.95
+"""A beat that correlates so well with the dominant one is real, whatever lies around it."""
 
 
 class Noise:
@@ -39,7 +41,8 @@ class Noise:
 
     def is_readable(self, beat: FoundBeat) -> bool:
         """Tell whether a beat's time and size can be relied on."""
-        return beat.noise < 0.5 and self.latest < 0.5 and not self.active
+        stands_out = beat.noise < 0.5 or beat.likeness > _UNMISTAKABLE
+        return stands_out and self.latest < 0.5 and not self.active
 
     def interval(self, rr: float, sound: bool) -> None:
         """Take the next interval, and whether it could be used for the heart rate."""

@@ -20,11 +20,14 @@ _HOLD_S = 4.0
 _LIKE = 0.85
 """A beat that correlates less with the dominant beat may be ventricular, whatever its label."""
 _UNLIKELY = 0.15
-_ENOUGH = 0.65
-"""The beats' mean probability of V or F, plus the waveform's of VT, less the level of noise."""
+_ENOUGH = 0.8
+"""The beats' mean probability of V or F, plus the square of the waveform's of VT, less the level
+of noise. The square keeps two doubtful witnesses from adding up to a sure one."""
 _PATIENCE = round(1.2 * FS)
 _CONDUCTING = 4 * FS
 _WAVES = 0.7
+_FASTEST_ENDED_BPM = 230
+"""Waves that come faster between two conducted beats are QRS complexes and their T waves."""
 _SMALLEST_WAVE = 0.05
 """Against the patient's QRS complexes."""
 _SUSTAINED_S, _SUSTAINED = 5, 0.85
@@ -121,7 +124,7 @@ class VentricularTachycardia:
             self._run = _Run(share, bpm, beat)
         # Noise that has only just begun shows in the next verdict, so a run waits for that.
         if self._shapes[-1] > 0.5 or "vt" in self._board.active:
-            self.judge_run(beat.due)
+            self._judge_run(beat.due)
 
     def second(
         self, now: int, verdict: Verdict | None, noise: float, bpm: float | None, qrs: float
@@ -132,7 +135,7 @@ class VentricularTachycardia:
         self._noise = noise
         if "vt" not in self._board.active:
             self._example = None
-        self.judge_run(now)
+        self._judge_run(now)
         if self._run and now - self._run.last.index > _PATIENCE:
             if self._run.ventricular > 0.7 and noise < 0.5 and not self._is_raised():
                 self._board.hold("v_run", "Fast run of V beats", _HOLD_S)
@@ -152,10 +155,16 @@ class VentricularTachycardia:
         elif shape - noise > _WAVES:
             self._count_waves(now, _SMALLEST_WAVE * qrs)
 
-    def judge_run(self, now: int) -> None:
+    def finish(self, now: int, qrs: float) -> None:
+        """Judge what came after the last verdict, since there will be no other."""
+        self._judge_run(now)
+        if self._shapes[-1] - self._noise > _WAVES and "vt" not in self._board.active:
+            self._count_waves(now, _SMALLEST_WAVE * qrs)
+
+    def _judge_run(self, now: int) -> None:
         """Raise the alarm if the waveform so far bears the waiting run out."""
         run, shape = self._run, max(self._shapes[-1], self._shapes[-2])
-        if run and run.ventricular + shape - self._noise > _ENOUGH:
+        if run and run.ventricular + shape**2 - self._noise > _ENOUGH:
             if "vt" not in self._board.active:
                 unusual = abs(run.last.likeness) < _LIKE and run.last.label is Label.V
                 self._example = self._waveform.around(run.last.index, now) if unusual else None
@@ -173,7 +182,7 @@ class VentricularTachycardia:
             times = wave_times(self._waveform.excerpt(start, after - FS // 6, now), least)[-count:]
             if len(times) == count:
                 bpm = 60 * (count - 1) / (times[-1] - times[0])
-                if bpm > self._limits.vt_bpm:
+                if bpm > self._limits.vt_bpm and (after == stop or bpm < _FASTEST_ENDED_BPM):
                     self._raise(bpm)
 
     def _is_raised(self) -> bool:

@@ -141,7 +141,7 @@ class Watch:
     def finish(self, at: float) -> list[Event]:
         """End every alarm, since the stream has ended."""
         self._board.at = at
-        self._vt.judge_run(self._now)
+        self._vt.finish(self._now, self._baseline.qrs)
         self._interrupt()
         if not self._technical.outage:
             self._silence.finish(self._now)

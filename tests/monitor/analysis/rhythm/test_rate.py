@@ -54,6 +54,14 @@ def test_a_missed_beat_does_not_hide_an_extreme_rate():
     assert "extreme_tachy" in watch(signal, [b for n, b in enumerate(beats) if n % 10]).names
 
 
+@pytest.mark.parametrize(("likeness", "counted"), [(0.99, True), (0.7, False)])
+def test_a_beat_in_noise_counts_for_the_rate_if_it_is_plainly_the_usual_one(likeness, counted):
+    signal, _ = patient(Episode(30, rate=150))
+    times = np.cumsum([0.3, 0.5] * 35)
+    outcome = watch(signal, [found(t, noise=0.7, likeness=likeness) for t in times])
+    assert ("extreme_tachy" in outcome.names) is counted
+
+
 def test_late_t_waves_that_are_taken_for_beats_do_not_hide_bradycardia():
     signal, beats = patient(Episode(40, rate=35))
     clock = np.arange(len(signal)) / FS

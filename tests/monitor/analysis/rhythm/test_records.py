@@ -32,6 +32,11 @@ def test_a_real_overload_is_not_asystole(data, record, start):
     assert "asystole" not in Outcome(events_of(data, record, start, start + 80)).names
 
 
+def test_fast_conducted_beats_and_their_t_waves_are_not_counted_as_vt(data):
+    found = episodes(events_of(data, "mitdb/203", 0, 420), "vt")
+    assert [round(episode.start, -1) for episode in found if episode.start > 200] == [310]
+
+
 def test_real_vf_is_found_within_ten_seconds(data):
     [vf] = episodes(events_of(data, "cudb/cu01", 180, 260), "vf")
     assert 214 < 180 + vf.start < 224
@@ -46,6 +51,7 @@ def test_real_af_is_found(data):
     ("record", "kind", "true"),
     [
         ("v714s", "Ventricular_Tachycardia", True),
+        ("v797l", "Ventricular_Tachycardia", True),  # the fifth wave follows the last verdict
         ("b269l", "Bradycardia", True),
         ("t719l", "Tachycardia", True),
         ("a103l", "Asystole", False),

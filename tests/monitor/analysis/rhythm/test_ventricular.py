@@ -50,6 +50,14 @@ def test_vt_is_found_though_the_detector_misses_its_beats():
     assert watch(signal, [beat for beat in beats if beat.label != "V"]).times("vt")[0] < 25
 
 
+@pytest.mark.parametrize(("sure", "name"), [(0.7, "v_run"), (0.95, "vt")])
+def test_only_sure_labels_make_vt_of_a_narrow_tachycardia(sure, name):
+    signal, beats = patient(CALM, Episode(20, opening="S" * 8, run_rate=150))
+    changes = {"probabilities": (1 - sure, 0, sure, 0, 0)}
+    beats = [found(b.index / FS, "V", **changes) if b.label == "S" else b for b in beats]
+    assert watch(signal, beats).names & RUNS == {name}
+
+
 def test_a_long_vt_stays_vt_when_it_has_become_the_usual_beat():
     signal, beats = patient(CALM, Episode(30, "V", run_rate=125), CALM)
     outcome = watch(signal, relabelled(beats, 28, 49.5, "N"))
