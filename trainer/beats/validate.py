@@ -29,6 +29,8 @@ RESULT_FORMAT = 1
 NO_WAIT = "no-wait"
 """The usual balancing, without the features that come from waiting for the next beat."""
 
+_PAUSES = [75, 107]
+"""The columns of ``relations`` with the mean pause after similar beats, this one among them."""
 _MEASURES = (("mitdb", "V"), ("mitdb", "S"), ("mitdb", "F"), ("svdb", "V"), ("svdb", "S"))
 
 
@@ -63,13 +65,20 @@ def main(args: argparse.Namespace) -> int:
     return 0
 
 
+def without_wait(table: Table) -> Table:
+    """Return the table with zeros for every input that depends on the next beat."""
+    relations = table["relations"].copy()
+    relations[:, _PAUSES] = 0
+    return table | {"relations": relations, "ahead": 0 * table["ahead"]}
+
+
 def _held_out(
     table: Table, whole: Table, variant: str, seed: int, args: argparse.Namespace
 ) -> NDArray[np.float32]:
     """Return the logits of each row of `whole`, from the network that never saw its patient."""
     folds = np.array([fold_of(name) for name in TRAINING_RECORDS])
     if variant == NO_WAIT:
-        table, whole = (each | {"ahead": 0 * each["ahead"]} for each in (table, whole))
+        table, whole = without_wait(table), without_wait(whole)
     logits = np.zeros((len(whole["label"]), NOT_A_BEAT + 1), np.float32)
     for fold in range(FOLDS):
         held = folds[whole["record"]] == fold
