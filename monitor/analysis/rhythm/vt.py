@@ -12,7 +12,7 @@ from monitor.alarms.board import Board
 from monitor.alarms.limits import Limits
 from monitor.analysis.findings import FS, FoundBeat
 from monitor.analysis.rhythm.shapes import are_alike, wave_times
-from monitor.analysis.rhythm.waveform import Verdict, Waveform
+from monitor.analysis.rhythm.waveform import RATE, Verdict, Waveform
 from monitor.events import Label
 from replay.recording import Signal
 
@@ -179,8 +179,11 @@ class VentricularTachycardia:
             if after < now - 2 * FS:
                 continue
             start = max(before + FS // 3, after - (count + 1) * FS * 2 // 3)
-            times = wave_times(self._waveform.excerpt(start, after - FS // 6, now), least)[-count:]
-            if len(times) == count:
+            excerpt = self._waveform.excerpt(start, after - FS // 6, now)
+            times = wave_times(excerpt, least)[-count:]
+            # The verdict is about the last 2 s, and does not vouch for waves before them.
+            judged_from = len(excerpt) / RATE + (now - after + FS // 6) / FS - 2
+            if len(times) == count and times[-2] > judged_from:
                 bpm = 60 * (count - 1) / (times[-1] - times[0])
                 if bpm > self._limits.vt_bpm and (after == stop or bpm < _FASTEST_ENDED_BPM):
                     self._raise(bpm)

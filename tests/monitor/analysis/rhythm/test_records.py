@@ -32,8 +32,8 @@ def test_a_real_overload_is_not_asystole(data, record, start):
     assert "asystole" not in Outcome(events_of(data, record, start, start + 80)).names
 
 
-def test_fast_conducted_beats_and_their_t_waves_are_not_counted_as_vt(data):
-    found = episodes(events_of(data, "mitdb/203", 0, 420), "vt")
+def test_waves_of_conducted_beats_are_not_counted_as_vt(data):
+    found = episodes(events_of(data, "mitdb/203", 0, 700), "vt")
     assert [round(episode.start, -1) for episode in found if episode.start > 200] == [310]
 
 
