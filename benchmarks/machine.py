@@ -22,7 +22,8 @@ def machine(packages: Sequence[str]) -> str:
 
 def _processor() -> str:
     """A virtual machine gives one name to processors of very different speeds, so say more."""
-    facts = dict(re.findall(r"(.+?)\s*: (.+)", Path("/proc/cpuinfo").read_text()))
+    text = Path("/proc/cpuinfo").read_text()
+    facts: dict[str, str] = dict(re.findall(r"(.+?)\s*: (.+)", text))
     try:
         kind = f"family {facts['cpu family']}, model {facts['model']}"
         return f"{facts['model name']} ({kind}, {float(facts['cpu MHz']) / 1000:.1f} GHz)"
