@@ -23,7 +23,7 @@ _FALSE_IF_CLEAN, _FALSE_IF_NOISY = -1.0, 0.5
 gives, and noise of a kind that they lack passes for beats more easily."""
 _SAME_INTERVAL = 0.12
 _IN_RUN, _OUT_OF_RUN = 4.5, -1.5
-"""Log odds of S for a beat that keeps the pace of a sure S beat, and of any other beat.
+"""Log odds of S for a beat that keeps the pace of the one before, if that is surely S or not.
 
 Runs start with a jump and tend to go on. A doubtful S beat starts none, or a quickening sinus
 rhythm would.

@@ -22,14 +22,12 @@ from monitor.analysis.beats.templates import (
     qrs_of,
 )
 from monitor.analysis.beats.timing import Intervals, cadence
-from monitor.analysis.beats.trail import Trail, mean, quantiles
+from monitor.analysis.beats.trail import QUARTILES, Trail, mean, quantiles
 from monitor.analysis.findings import FS
 from replay.recording import Signal
 
 CONTEXT_KIND = "patient-relative-2"
 CONTEXT_CLASSES = ("N", "S", "V", "F", "Q", "not a beat")
-
-_QUARTILES = np.array([0.25, 0.5, 0.75])
 
 _MEASURES = 11
 
@@ -181,12 +179,14 @@ def describe(patients: Sequence[NewBeats]) -> Described:
     steepness = norm(usual_slope)
     sound = certainty * np.maximum(agreement, 0) ** 4 * np.exp(-2 * (content - 1) ** 2)
     pulse = Trail.extend([c._pulse for c in contexts], cohort, np.array((centre / FS, sound)).T)
-    p_waves = Trail.extend([c._p_waves for c in contexts], cohort, shape.p_of(wave))
-    peer_p, usual_p, rested_p = shape.p_of(np.array((peer, dominant.wave, rested.wave)))
+    own_p, peer_p, usual_p, rested_p = shape.p_of(
+        np.array((wave, peer, dominant.wave, rested.wave))
+    )
+    p_waves = Trail.extend([c._p_waves for c in contexts], cohort, own_p)
 
     measures = np.array(
         (
-            *shape.distances(wave, dominant.wave, difference, likeness, gain),
+            *shape.distances(own_p, usual_p, difference, likeness, gain),
             np.log(1.01 - certainty) / 2 + 2,
             2 * noise,
             np.arctanh(0.995 * agreement) - 1.5,
@@ -194,7 +194,7 @@ def describe(patients: Sequence[NewBeats]) -> Described:
         )
     ).T
     past = Trail.extend([c._measures for c in contexts], cohort, measures)
-    usual = quantiles(past[:, :, :4].transpose(0, 2, 1).reshape(-1, 32), _QUARTILES)
+    usual = quantiles(past[:, :, :4].transpose(0, 2, 1).reshape(-1, 32), QUARTILES)
     usual = usual.reshape(len(beats), 4, 3)
     known_other = ectopic.share > 0.001
     kin_spikes = kin.traits[:, Trait.SPIKES :]

@@ -90,14 +90,14 @@ def match(own: Signal, usual: Signal) -> tuple[Signal, Signal]:
 
 
 def distances(
-    wave: Signal,
-    dominant: Signal,
+    own_p: Signal,
+    usual_p: Signal,
     difference: Signal,
     likeness: Signal,
     gain: Signal,
 ) -> tuple[Signal, ...]:
     """Return how far each part of each beat is from the dominant beat's."""
-    p_distance, p_likeness, p_size = compare_p(p_of(wave), p_of(dominant))
+    p_distance, p_likeness, p_size = compare_p(own_p, usual_p)
     return (
         np.log(norm(qrs_of(difference)) + 0.02) + 1.5,
         p_distance,

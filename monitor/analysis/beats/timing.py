@@ -6,11 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from monitor.analysis.beats.cohort import Cohort
-from monitor.analysis.beats.trail import Trail, mean, quantiles
+from monitor.analysis.beats.trail import QUARTILES, Trail, mean, quantiles
 from replay.recording import Signal
 
 _SPREAD = np.array([0.1, 0.3, 0.5, 0.7, 0.9])
-_QUARTILES = np.array([0.25, 0.5, 0.75])
 _SLOWER = 0.14
 _AROUND_ONSET = np.arange(-3, 1)
 _PHASES = np.array([0.3, 0.55, 0.8, 1.0, 1.25, 1.6, 2.0, 3.0])
@@ -49,10 +48,10 @@ class Intervals:
         steps = np.abs(logs[:, -96:] - logs[:, -97:-1])
         unrest = np.concatenate(
             (
-                quantiles(steps[:, -9:-1], _QUARTILES),
-                quantiles(steps[:, -32:], _QUARTILES),
-                quantiles(steps, _QUARTILES),
-                quantiles(np.abs(logs[:, -24:] - logs[:, -26:-2]), _QUARTILES),
+                quantiles(steps[:, -9:-1], QUARTILES),
+                quantiles(steps[:, -32:], QUARTILES),
+                quantiles(steps, QUARTILES),
+                quantiles(np.abs(logs[:, -24:] - logs[:, -26:-2]), QUARTILES),
             ),
             axis=1,
         )

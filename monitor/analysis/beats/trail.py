@@ -7,6 +7,8 @@ import numpy as np
 from monitor.analysis.beats.cohort import Cohort
 from replay.recording import Signal
 
+QUARTILES = np.array([0.25, 0.5, 0.75])
+
 
 class Trail:
     """Remembers `length` values of one patient. Those from before the first beat are NaN."""

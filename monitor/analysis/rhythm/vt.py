@@ -152,14 +152,14 @@ class VentricularTachycardia:
             and sum(self._shapes) / _SUSTAINED_S - noise > _SUSTAINED
         ):
             self._raise(bpm)
-        elif shape - noise > _WAVES:
-            self._count_waves(now, _SMALLEST_WAVE * qrs)
+        else:
+            self._count_waves(now, qrs)
 
     def finish(self, now: int, qrs: float) -> None:
         """Judge what came after the last verdict, since there will be no other."""
         self._judge_run(now)
-        if self._shapes[-1] - self._noise > _WAVES and "vt" not in self._board.active:
-            self._count_waves(now, _SMALLEST_WAVE * qrs)
+        if "vt" not in self._board.active:
+            self._count_waves(now, qrs)
 
     def _judge_run(self, now: int) -> None:
         """Raise the alarm if the waveform so far bears the waiting run out."""
@@ -171,18 +171,21 @@ class VentricularTachycardia:
             self._raise(run.bpm)
             self._run = None
 
-    def _count_waves(self, now: int, least: float) -> None:
-        """Look for a run between the latest conducted beats, or after them."""
+    def _count_waves(self, now: int, qrs: float) -> None:
+        """If the waveform is like VT, look for a run between or after the last conducted beats."""
+        if not self._shapes[-1] - self._noise > _WAVES:
+            return
         count = self._limits.vt_beats
         stop = now if self._awaited is None or self._awaited < now - 1.5 * FS else self._awaited
         for before, after in pairwise([*self._conducted, stop]):
             if after < now - 2 * FS:
                 continue
             start = max(before + FS // 3, after - (count + 1) * FS * 2 // 3)
-            excerpt = self._waveform.excerpt(start, after - FS // 6, now)
-            times = wave_times(excerpt, least)[-count:]
+            end = after - FS // 6
+            excerpt = self._waveform.excerpt(start, end, now)
+            times = wave_times(excerpt, _SMALLEST_WAVE * qrs)[-count:]
             # The verdict is about the last 2 s, and does not vouch for waves before them.
-            judged_from = len(excerpt) / RATE + (now - after + FS // 6) / FS - 2
+            judged_from = len(excerpt) / RATE + (now - end) / FS - 2
             if len(times) == count and times[-2] > judged_from:
                 bpm = 60 * (count - 1) / (times[-1] - times[0])
                 if bpm > self._limits.vt_bpm and (after == stop or bpm < _FASTEST_ENDED_BPM):
