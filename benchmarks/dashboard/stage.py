@@ -9,7 +9,7 @@ from rich.segment import Segment
 from textual.pilot import Pilot
 
 from monitor.analysis.analyzer import Analyzer
-from monitor.runtime.observer import Observer
+from monitor.outputs.observer import Observer
 from monitor.runtime.ward import Ward
 from monitor.sources.base import Item, Listener, Samples, Source
 from monitor.sources.replayed import ReplaySource

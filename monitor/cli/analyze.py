@@ -55,8 +55,8 @@ def main(args: argparse.Namespace) -> int:
     from monitor.outputs.annotations import ANNOTATOR, END_OF_FILE, AnnotationEncoder
     from monitor.outputs.event_log import open_event_file
     from monitor.outputs.summary import Summary, summary_text, words
+    from monitor.outputs.wire import event_json
     from monitor.runtime.process import settle_memory
-    from monitor.runtime.wire import event_json
     from monitor.text import printable
 
     _check_report_path(args.report, args.source, args.events)

@@ -6,7 +6,7 @@ from contextlib import suppress
 
 from monitor.events import Alarm, AlarmState, Event, Priority
 from monitor.outputs.line_writer import LineWriter
-from monitor.runtime.observer import Observer
+from monitor.outputs.observer import Observer
 from monitor.text import printable
 from replay.recording import StreamInfo
 

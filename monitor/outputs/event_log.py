@@ -10,8 +10,8 @@ from typing import TextIO
 
 from monitor.events import Alarm, Event
 from monitor.outputs.line_writer import CAPACITY, LineWriter
-from monitor.runtime.observer import Observer
-from monitor.runtime.wire import event_json
+from monitor.outputs.observer import Observer
+from monitor.outputs.wire import event_json
 from monitor.text import describe
 from replay.errors import EcgmonError, InputError
 

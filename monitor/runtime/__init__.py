@@ -1,1 +1,1 @@
-"""The asyncio shell: beds, the ward that holds them, and their observers."""
+"""The asyncio shell: the beds, and the ward that holds them."""

@@ -7,8 +7,8 @@ from typing import Any
 
 from monitor.events import Event
 from monitor.outputs.hooks import HookSpec, callable_hook
+from monitor.outputs.observer import Observer
 from monitor.runtime.assembly import open_ward
-from monitor.runtime.observer import Observer
 from monitor.sources.base import SourceOptions
 from replay.errors import InputError
 

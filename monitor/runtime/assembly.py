@@ -10,9 +10,9 @@ from monitor.config import load_config
 from monitor.events import Event
 from monitor.outputs.event_log import EventLog, open_event_file
 from monitor.outputs.hooks import Hooks, HookSpec
-from monitor.runtime.observer import Observer
+from monitor.outputs.observer import Observer
+from monitor.outputs.wire import event_json
 from monitor.runtime.ward import Ward
-from monitor.runtime.wire import event_json
 from monitor.sources import open_source
 from monitor.sources.base import Listener, SourceOptions
 from replay.errors import InputError

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
 from monitor.events import Alarm, Event
-from monitor.runtime.observer import Observer
+from monitor.outputs.observer import Observer
 from monitor.sources.base import Samples
 from monitor.text import describe
 from replay.errors import EcgmonError

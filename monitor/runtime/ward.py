@@ -8,10 +8,10 @@ from itertools import count
 from time import monotonic
 
 from monitor.alarms.limits import Limits
+from monitor.outputs.observer import Observer
 from monitor.runtime.bed import Bed
 from monitor.runtime.fanout import Fanout
 from monitor.runtime.load import overload_text
-from monitor.runtime.observer import Observer
 from monitor.runtime.rota import Rota
 from monitor.runtime.supervisor import MakeAnalyzer, Supervisor
 from monitor.sources.base import Listener, Source

@@ -10,7 +10,7 @@ from jsonschema import Draft202012Validator
 from monitor import AlarmState, Analyzer, Label, Priority, Quality, Rhythm
 from monitor.alarms.catalog import CATALOG
 from monitor.cli import main
-from monitor.runtime.wire import event_json
+from monitor.outputs.wire import event_json
 from replay.simulator import open_scenario
 from tests.monitor.outputs.hooks.parts import json_lines, replay
 

@@ -9,8 +9,8 @@ from monitor.events import Alarm, Event
 from monitor.outputs.hooks.alert import Alert
 from monitor.outputs.hooks.courier import Courier
 from monitor.outputs.hooks.spec import HookSpec, labels
-from monitor.runtime.observer import Observer
-from monitor.runtime.wire import event_json
+from monitor.outputs.observer import Observer
+from monitor.outputs.wire import event_json
 from monitor.sources.base import Source
 
 DRAIN_S = 10.0

@@ -10,7 +10,7 @@ from monitor.events import Alarm, AlarmState
 from monitor.outputs.hooks.alert import Alert
 from monitor.outputs.hooks.senders import DeliveryError, open_sender
 from monitor.outputs.hooks.spec import HookSpec
-from monitor.runtime.wire import event_json
+from monitor.outputs.wire import event_json
 
 _BED = "test"
 _MOMENTARY = ("s_beat", "v_beat", "f_beat", "couplet")

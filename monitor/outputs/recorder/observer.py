@@ -11,9 +11,9 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from monitor.events import Alarm, Event
+from monitor.outputs.observer import Observer
 from monitor.outputs.recorder.archive import Archive, Break, Chunk, Entry, Events
-from monitor.runtime.observer import Observer
-from monitor.runtime.wire import event_json
+from monitor.outputs.wire import event_json
 from monitor.sources.base import Samples
 from monitor.text import describe
 from replay.errors import EcgmonError, InputError

@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable, Sequence
 
 from monitor.events import Event
-from monitor.runtime.observer import Observer
+from monitor.outputs.observer import Observer
 from monitor.sources.base import Samples, Source
 from monitor.ui.state.alerts import Alert
 from monitor.ui.state.bed import BedState

@@ -7,7 +7,7 @@ import numpy as np
 
 from monitor.analysis.analyzer import Analyzer
 from monitor.events import Alarm, Beat
-from monitor.runtime.observer import Observer
+from monitor.outputs.observer import Observer
 from monitor.runtime.ward import Ward
 from monitor.sources.base import Listener, Samples, Source
 from replay.recording import StreamInfo

@@ -11,9 +11,9 @@ from monitor.analysis.analyzer import Analyzer
 from monitor.analysis.filters import Filtered
 from monitor.analysis.model import Model
 from monitor.events import Beat
+from monitor.outputs.observer import Observer
 from monitor.runtime import bed as bed_module
 from monitor.runtime import rota
-from monitor.runtime.observer import Observer
 from monitor.sources.base import Gap, Samples
 from replay.readers import open_recording
 from tests.monitor.parts import until

@@ -7,9 +7,9 @@ import pytest
 
 from monitor.analysis.analyzer import Analyzer
 from monitor.events import Beat, Vitals
+from monitor.outputs.observer import Observer
 from monitor.runtime import bed as bed_module
 from monitor.runtime import load, rota, silence
-from monitor.runtime.observer import Observer
 from monitor.sources.base import Fault, Gap, Samples, Status
 from monitor.sources.replayed import ReplaySource
 from replay.errors import EcgmonError, InputError

@@ -2,7 +2,7 @@ import json
 from datetime import UTC, datetime
 
 from monitor.events import Beat, Label
-from monitor.runtime.wire import event_json
+from monitor.outputs.wire import event_json
 
 
 def test_a_line_is_ascii_whatever_the_bed_is_called():

@@ -1,0 +1,53 @@
+"""How the dashboard, the logs, the hooks and the recorder follow the beds."""
+
+from collections.abc import Sequence
+
+from monitor.events import Event
+from monitor.sources.base import Samples, Source
+from replay.recording import StreamInfo
+
+
+class Observer:
+    """Is told what happens at each bed.
+
+    Every method is called on the ward's event loop and must return at once: slow work belongs
+    behind a bounded queue. Times are the bed's, in seconds, on the same axis as an event's `t`.
+    """
+
+    closes_last = False
+    """Stay open until the others have closed, since their closing may raise last alarms."""
+
+    def on_bed(self, bed: str, source: Source) -> None:
+        """A bed was added."""
+
+    def on_info(self, bed: str, info: StreamInfo) -> None:
+        """The format of a bed's samples became known, or changed."""
+
+    def on_samples(self, bed: str, t: float, samples: Samples) -> None:
+        """Samples arrived, the first of them at `t`."""
+
+    def on_gap(self, bed: str, t: float, seconds: float) -> None:
+        """The signal broke off at `t` and goes on `seconds` later."""
+
+    def on_events(self, bed: str, events: Sequence[Event]) -> None:
+        """The bed emitted events."""
+
+    def on_status(self, bed: str, text: str) -> None:
+        """The state of a bed's source changed."""
+
+    def on_end(self, bed: str) -> None:
+        """A bed's source ended, and its last events have been delivered."""
+
+    def on_restart(self, bed: str) -> None:
+        """A replay that had ended is played again. The bed's time runs on."""
+
+    def status(self) -> str | None:
+        """Return this output's state in a few words for the screen, or None to show nothing."""
+        return None
+
+    def congested(self) -> bool:
+        """Return True while the queue is filling up. Unpaced replays wait; nothing else does."""
+        return False
+
+    async def close(self) -> None:
+        """Finish outstanding work, within a bounded time."""
