@@ -11,7 +11,7 @@ from benchmarks.alarms.running import Table, analyse
 from monitor.analysis.analyzer import Analyzer
 from monitor.events import Alarm, Event, Vitals
 from replay.simulator import SCENARIOS, Scenario, SimulatedPatient
-from replay.simulator.episode import Episode
+from replay.simulator.episode import EpisodeSpec
 
 _SEEDS = range(10)
 _CHUNK_S = 0.04
@@ -40,7 +40,9 @@ def alarm_delay(name: str, seed: int) -> float:
 def step_delay(bpm: float, seed: int) -> float:
     """Return the seconds from a step in the rate, from 80 to `bpm`, until the rate shows it."""
     onset = 30 + seed / len(_SEEDS)
-    scenario = Scenario("A step in the rate", (Episode(onset, rate=80), Episode(30, rate=bpm)))
+    scenario = Scenario(
+        "A step in the rate", (EpisodeSpec(onset, rate=80), EpisodeSpec(30, rate=bpm))
+    )
     patient = SimulatedPatient("step", scenario, seed=seed)
     return _delay(
         patient, onset, lambda e: isinstance(e, Vitals) and abs((e.hr or 0) - bpm) <= _CLOSE_BPM

@@ -17,7 +17,7 @@ class Condition(Enum):
 
 
 @dataclass(frozen=True, slots=True)
-class Episode:
+class EpisodeSpec:
     """A stretch of one rhythm. It starts at a beat's R peak and ends exactly at another's.
 
     Episodes are thereby independent of each other, so any part of a scenario can be generated

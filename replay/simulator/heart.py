@@ -9,7 +9,7 @@ import numpy as np
 
 from replay.recording import Signal
 from replay.simulator import shapes
-from replay.simulator.episode import Condition, Episode
+from replay.simulator.episode import Condition, EpisodeSpec
 
 BREATH_HZ = 0.24
 _MAYER_HZ = 0.095
@@ -33,7 +33,7 @@ class Beat(NamedTuple):
 
 
 def plan_beats(
-    episode: Episode, start: float, resting_rate: float, rng: np.random.Generator
+    episode: EpisodeSpec, start: float, resting_rate: float, rng: np.random.Generator
 ) -> list[Beat]:
     """Return the beats after `start`, the last of them exactly at the episode's end."""
     end = start + episode.seconds
@@ -54,7 +54,7 @@ def plan_beats(
 
 
 def _free_running(
-    episode: Episode, start: float, resting_rate: float, rng: np.random.Generator
+    episode: EpisodeSpec, start: float, resting_rate: float, rng: np.random.Generator
 ) -> Iterator[Beat]:
     t = conducted = start
     adapted = 60 / _rate(episode, 0, resting_rate)
@@ -78,7 +78,7 @@ def _free_running(
             yield Beat(t, label, adapted)
 
 
-def _rate(episode: Episode, elapsed: float, resting_rate: float) -> float:
+def _rate(episode: EpisodeSpec, elapsed: float, resting_rate: float) -> float:
     rate = episode.rate or resting_rate
     if not episode.glide:
         return rate

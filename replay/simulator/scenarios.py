@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from types import MappingProxyType
 
-from replay.simulator.episode import Condition, Episode
+from replay.simulator.episode import Condition, EpisodeSpec
 
 _ONSET_S = 30.0
 """Long enough for a monitor to have learned the patient."""
@@ -16,7 +16,7 @@ class Scenario:
     """A script for the simulated patient."""
 
     summary: str
-    episodes: tuple[Episode, ...]
+    episodes: tuple[EpisodeSpec, ...]
     begins: float | None = None
     """Second at which the condition sets in: the R peak of the last beat before it."""
     ends: float | None = None
@@ -30,79 +30,79 @@ class Scenario:
         return sum(episode.seconds for episode in self.episodes)
 
 
-def _spell(summary: str, episode: Episode, recovery: float = _RECOVERY_S) -> Scenario:
-    episodes = Episode(_ONSET_S), episode, Episode(recovery)
+def _spell(summary: str, episode: EpisodeSpec, recovery: float = _RECOVERY_S) -> Scenario:
+    episodes = EpisodeSpec(_ONSET_S), episode, EpisodeSpec(recovery)
     return Scenario(summary, episodes, _ONSET_S, _ONSET_S + episode.seconds)
 
 
 def _burst(summary: str, beats: str, run_rate: float = 130) -> Scenario:
-    episodes = Episode(_ONSET_S), Episode(_RECOVERY_S, opening=beats, run_rate=run_rate)
+    episodes = EpisodeSpec(_ONSET_S), EpisodeSpec(_RECOVERY_S, opening=beats, run_rate=run_rate)
     return Scenario(summary, episodes, _ONSET_S, _ONSET_S + len(beats))
 
 
 def _sinus_rate(first: float, limit: float, peak: float) -> Scenario:
     """The sinus rate drifts, never jumps: it passes `limit` as the condition begins and ends."""
     episodes = (
-        Episode(10, rate=first),
-        Episode(_ONSET_S - 10, from_rate=first, rate=limit, glide=True),
-        Episode(10, from_rate=limit, rate=peak, glide=True),
-        Episode(15, rate=peak),
-        Episode(10, from_rate=peak, rate=limit, glide=True),
-        Episode(25, from_rate=limit, rate=first, glide=True),
-        Episode(15, rate=first),
+        EpisodeSpec(10, rate=first),
+        EpisodeSpec(_ONSET_S - 10, from_rate=first, rate=limit, glide=True),
+        EpisodeSpec(10, from_rate=limit, rate=peak, glide=True),
+        EpisodeSpec(15, rate=peak),
+        EpisodeSpec(10, from_rate=peak, rate=limit, glide=True),
+        EpisodeSpec(25, from_rate=limit, rate=first, glide=True),
+        EpisodeSpec(15, rate=first),
     )
     summary = f"Sinus rhythm drifts from {first:g} to {peak:g} bpm, and back"
     return Scenario(summary, episodes, _ONSET_S, _ONSET_S + 35)
 
 
 _DEMO = (
-    Episode(16),
-    *(Episode(7.5, opening=beat) for beat in "VSFVSF"),
-    Episode(14, rate=78, glide=True),
-    Episode(15, opening="VV", rate=78),
-    Episode(15, opening="S", from_rate=78, glide=True),
-    Episode(30, opening="F"),
-    Episode(25, opening="SNNNNNS", rate=66, glide=True),
-    Episode(20, opening="VNVNVNV", from_rate=66, glide=True),
-    Episode(60, opening="NNNNNNNNNNNNNNNNNNNNNNNNS"),
+    EpisodeSpec(16),
+    *(EpisodeSpec(7.5, opening=beat) for beat in "VSFVSF"),
+    EpisodeSpec(14, rate=78, glide=True),
+    EpisodeSpec(15, opening="VV", rate=78),
+    EpisodeSpec(15, opening="S", from_rate=78, glide=True),
+    EpisodeSpec(30, opening="F"),
+    EpisodeSpec(25, opening="SNNNNNS", rate=66, glide=True),
+    EpisodeSpec(20, opening="VNVNVNV", from_rate=66, glide=True),
+    EpisodeSpec(60, opening="NNNNNNNNNNNNNNNNNNNNNNNNS"),
 )
 
 SCENARIOS: Mapping[str, Scenario] = MappingProxyType(
     {
         "demo": Scenario("S, V and F beats, a couplet and brief bigeminy", _DEMO, endless=True),
-        "normal": Scenario("Sinus rhythm", (Episode(60), Episode(60))),
-        "paced": Scenario("Ventricular pacing at 70 bpm", (Episode(60, "Q", rate=70),)),
+        "normal": Scenario("Sinus rhythm", (EpisodeSpec(60), EpisodeSpec(60))),
+        "paced": Scenario("Ventricular pacing at 70 bpm", (EpisodeSpec(60, "Q", rate=70),)),
         "asystole": _spell(
-            "No beats, on a live baseline", Episode(12, condition=Condition.STANDSTILL)
+            "No beats, on a live baseline", EpisodeSpec(12, condition=Condition.STANDSTILL)
         ),
-        "vf": _spell("Coarse ventricular fibrillation", Episode(20, condition=Condition.VF)),
-        "vt": _spell("Ventricular tachycardia at 170 bpm", Episode(15, "V", run_rate=170)),
+        "vf": _spell("Coarse ventricular fibrillation", EpisodeSpec(20, condition=Condition.VF)),
+        "vt": _spell("Ventricular tachycardia at 170 bpm", EpisodeSpec(15, "V", run_rate=170)),
         "extreme_brady": _sinus_rate(54, 40, 34),
         "extreme_tachy": _sinus_rate(115, 140, 154),
         "brady": _sinus_rate(60, 50, 44),
         "tachy": _sinus_rate(104, 120, 131),
-        "pause": _spell("One sinus pause", Episode(3, condition=Condition.STANDSTILL)),
+        "pause": _spell("One sinus pause", EpisodeSpec(3, condition=Condition.STANDSTILL)),
         "v_run": _burst("Three V beats in a row", "VVV"),
-        "svt": _spell("Atrial tachycardia at 175 bpm", Episode(15, "S", run_rate=175)),
+        "svt": _spell("Atrial tachycardia at 175 bpm", EpisodeSpec(15, "S", run_rate=175)),
         "af": _spell(
             "Atrial fibrillation near 90 bpm",
-            Episode(120, rate=90, condition=Condition.AF),
+            EpisodeSpec(120, rate=90, condition=Condition.AF),
             recovery=90,
         ),
-        "pvc_rate": _spell("Every fourth beat is a V beat", Episode(60, "VNNN"), recovery=70),
+        "pvc_rate": _spell("Every fourth beat is a V beat", EpisodeSpec(60, "VNNN"), recovery=70),
         "s_beat": _burst("One premature atrial beat", "S"),
         "v_beat": _burst("One premature ventricular beat", "V"),
         "f_beat": _burst("One fusion beat", "F"),
         "couplet": _burst("Two V beats in a row", "VV"),
-        "bigeminy": _spell("Every second beat is a V beat", Episode(15, "VN")),
-        "trigeminy": _spell("Every third beat is a V beat", Episode(20, "VNN")),
-        "no_data": _spell("Every sample is lost", Episode(10, condition=Condition.LOST)),
+        "bigeminy": _spell("Every second beat is a V beat", EpisodeSpec(15, "VN")),
+        "trigeminy": _spell("Every third beat is a V beat", EpisodeSpec(20, "VNN")),
+        "no_data": _spell("Every sample is lost", EpisodeSpec(10, condition=Condition.LOST)),
         "lead_off": _spell(
-            "The amplifier sits at its rail", Episode(10, condition=Condition.LEAD_OFF)
+            "The amplifier sits at its rail", EpisodeSpec(10, condition=Condition.LEAD_OFF)
         ),
         "noise": _spell(
             "Electrode motion and muscle noise bury the beats",
-            Episode(20, condition=Condition.NOISE),
+            EpisodeSpec(20, condition=Condition.NOISE),
         ),
     }
 )

@@ -10,9 +10,9 @@ from monitor.analysis.rhythm import Watch
 from monitor.analysis.steps import alone
 from monitor.events import Alarm, Beat, Label, Vitals
 from replay.simulator import Scenario, SimulatedPatient
-from replay.simulator.episode import Episode
+from replay.simulator.episode import EpisodeSpec
 
-CALM = Episode(20)
+CALM = EpisodeSpec(20)
 
 
 def found(t, label="N", **changes):

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from monitor.analysis.findings import FS
-from replay.simulator.episode import Condition, Episode
+from replay.simulator.episode import Condition, EpisodeSpec
 from tests.monitor.analysis.rhythm.parts import (
     CALM,
     found,
@@ -16,11 +16,11 @@ from tests.monitor.analysis.rhythm.parts import (
 )
 
 RUNS = {"couplet", "v_run", "vt", "vf"}
-VF = Episode(15, condition=Condition.VF)
+VF = EpisodeSpec(15, condition=Condition.VF)
 
 
 def run_of(count, bpm):
-    return patient(CALM, Episode(20, opening="V" * count, run_rate=bpm))
+    return patient(CALM, EpisodeSpec(20, opening="V" * count, run_rate=bpm))
 
 
 @pytest.mark.parametrize(
@@ -52,14 +52,14 @@ def test_vt_is_found_though_the_detector_misses_its_beats():
 
 @pytest.mark.parametrize(("sure", "name"), [(0.7, "v_run"), (0.95, "vt")])
 def test_only_sure_labels_make_vt_of_a_narrow_tachycardia(sure, name):
-    signal, beats = patient(CALM, Episode(20, opening="S" * 8, run_rate=150))
+    signal, beats = patient(CALM, EpisodeSpec(20, opening="S" * 8, run_rate=150))
     changes = {"probabilities": (1 - sure, 0, sure, 0, 0)}
     beats = [found(b.index / FS, "V", **changes) if b.label == "S" else b for b in beats]
     assert watch(signal, beats).names & RUNS == {name}
 
 
 def test_a_long_vt_stays_vt_when_it_has_become_the_usual_beat():
-    signal, beats = patient(CALM, Episode(30, "V", run_rate=125), CALM)
+    signal, beats = patient(CALM, EpisodeSpec(30, "V", run_rate=125), CALM)
     outcome = watch(signal, relabelled(beats, 28, 49.5, "N"))
     assert len(outcome.times("vt")) == 1
     assert 49 < outcome.times("vt", "end")[0] < 57
@@ -69,12 +69,12 @@ def test_a_long_vt_stays_vt_when_it_has_become_the_usual_beat():
 
 
 def test_vt_from_the_first_beat_is_found():
-    signal, beats = patient(Episode(15, "V", run_rate=180))
+    signal, beats = patient(EpisodeSpec(15, "V", run_rate=180))
     assert watch(signal, relabelled(beats, -1, 15, "N")).times("vt")[0] <= 9
 
 
 def test_a_narrow_tachycardia_is_not_vt():
-    assert not watch(*patient(CALM, Episode(20, "S", run_rate=200))).names & RUNS
+    assert not watch(*patient(CALM, EpisodeSpec(20, "S", run_rate=200))).names & RUNS
 
 
 def test_a_run_that_no_beat_follows_is_reported():
@@ -96,13 +96,13 @@ def test_vf_is_found_and_has_no_beats_rate_or_noise(before):
 
 
 def test_a_ripple_on_a_flat_line_is_asystole_not_vf():
-    signal, beats = patient(CALM, Episode(15, condition=Condition.STANDSTILL))
+    signal, beats = patient(CALM, EpisodeSpec(15, condition=Condition.STANDSTILL))
     signal[seconds(20.6, 35)] = 0.03 * np.sin(2 * np.pi * 5 * np.arange(round(14.4 * FS)) / FS)
     assert watch(signal, beats).names == {"pause", "asystole"}
 
 
 def test_noise_that_is_labelled_v_is_not_vt():
-    signal, beats = patient(CALM, Episode(15, condition=Condition.NOISE), CALM)
+    signal, beats = patient(CALM, EpisodeSpec(15, condition=Condition.NOISE), CALM)
     false = [found(t, "V", probabilities=(0.2, 0, 0.8, 0, 0)) for t in np.arange(20.6, 34, 0.4)]
     outcome = watch(signal, without(beats, 20.1, 34.5) + false)
     assert "noise" in outcome.names
@@ -111,7 +111,11 @@ def test_noise_that_is_labelled_v_is_not_vt():
 
 def test_small_spans_give_the_same_events():
     signal, beats = patient(
-        CALM, Episode(12, "V", run_rate=170), VF, Episode(8, condition=Condition.STANDSTILL), CALM
+        CALM,
+        EpisodeSpec(12, "V", run_rate=170),
+        VF,
+        EpisodeSpec(8, condition=Condition.STANDSTILL),
+        CALM,
     )
     beats = [replace(beat, likeness=1.0) for beat in without(beats, 21, 26)]
     whole = watch(signal, beats, size=len(signal))

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from monitor import Analyzer, InputError
-from replay.simulator.episode import Condition, Episode
+from replay.simulator.episode import Condition, EpisodeSpec
 from tests.monitor.analysis.rhythm.parts import CALM, Outcome, patient, relabelled, seconds, watch
 
 
@@ -20,11 +20,13 @@ from tests.monitor.analysis.rhythm.parts import CALM, Outcome, patient, relabell
     ],
 )
 def test_patterns_need_their_full_count(opening, names):
-    assert watch(*patient(CALM, Episode(50, opening=opening))).names - {"v_beat"} == names
+    assert watch(*patient(CALM, EpisodeSpec(50, opening=opening))).names - {"v_beat"} == names
 
 
 def test_af_is_one_alarm_and_not_a_stream_of_s_beats():
-    signal, beats = patient(CALM, Episode(120, rate=90, condition=Condition.AF), Episode(90))
+    signal, beats = patient(
+        CALM, EpisodeSpec(120, rate=90, condition=Condition.AF), EpisodeSpec(90)
+    )
     outcome = watch(signal, relabelled(beats, 20, 140, "S", p=0.8))
     [start], [end] = outcome.times("af"), outcome.times("af", "end")
     assert 20 < start < 60
@@ -35,11 +37,11 @@ def test_af_is_one_alarm_and_not_a_stream_of_s_beats():
 
 @pytest.mark.parametrize("pattern", ["VN", "SN", "SNN", "VNNSNVNNNSNNVNSNNNN"])
 def test_frequent_ectopic_beats_are_not_af(pattern):
-    assert "af" not in watch(*patient(Episode(120, pattern))).names
+    assert "af" not in watch(*patient(EpisodeSpec(120, pattern))).names
 
 
 def test_in_noise_every_beat_is_q_and_there_is_no_rate():
-    signal, beats = patient(CALM, Episode(20, condition=Condition.NOISE), CALM)
+    signal, beats = patient(CALM, EpisodeSpec(20, condition=Condition.NOISE), CALM)
     outcome = watch(signal, relabelled(beats, 22, 39, "V"))
     [start], [end] = outcome.times("noise"), outcome.times("noise", "end")
     assert 20 < start <= 25
@@ -51,12 +53,12 @@ def test_in_noise_every_beat_is_q_and_there_is_no_rate():
 
 
 def test_a_steady_extreme_rate_is_reported_through_noise():
-    signal, beats = patient(CALM, Episode(30, rate=160, condition=Condition.NOISE))
+    signal, beats = patient(CALM, EpisodeSpec(30, rate=160, condition=Condition.NOISE))
     assert watch(signal, beats).serious >= {"noise", "extreme_tachy"}
 
 
 def test_a_paced_rhythm_is_named_and_quiet():
-    outcome = watch(*patient(Episode(40, "Q", rate=70)))
+    outcome = watch(*patient(EpisodeSpec(40, "Q", rate=70)))
     assert not outcome.names
     assert outcome.vitals[30].rhythm == "paced"
 
@@ -67,7 +69,7 @@ def analysed(signal):
 
 
 def test_a_lost_signal_ends_an_alarm_and_says_why():
-    signal, _ = patient(Episode(40, rate=130))
+    signal, _ = patient(EpisodeSpec(40, rate=130))
     signal[seconds(20, 30)] = np.nan
     outcome = analysed(signal)
     assert outcome.times("no_data") == [pytest.approx(21, abs=0.1)]
@@ -77,7 +79,7 @@ def test_a_lost_signal_ends_an_alarm_and_says_why():
 
 
 def test_a_signal_that_keeps_breaking_up_is_one_technical_alarm():
-    signal, _ = patient(Episode(50))
+    signal, _ = patient(EpisodeSpec(50))
     for start in range(10, 40, 3):
         signal[seconds(start, start + 0.3)] = np.nan
     outcome = analysed(signal)
