@@ -56,7 +56,7 @@ def main(args: argparse.Namespace) -> int:
     from monitor.outputs.event_log import open_event_file
     from monitor.outputs.summary import Summary, summary_text, words
     from monitor.outputs.wire import event_json
-    from monitor.runtime.process import settle_memory
+    from monitor.runtime.process import tune_memory
     from monitor.text import printable
 
     _check_report_path(args.report, args.source, args.events)
@@ -82,7 +82,7 @@ def main(args: argparse.Namespace) -> int:
     stem = re.sub(r"[^\w.-]", "_", name)
     beats_path = args.annotations and args.annotations / f"{stem}.{ANNOTATOR}"
     ends = [end for end in (args.duration, length) if end]
-    settle_memory()
+    tune_memory()
 
     with _naming_write_errors(), ExitStack() as stack:
         page = args.report and stack.enter_context(replacing(args.report, "the report"))

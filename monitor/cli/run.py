@@ -30,7 +30,7 @@ def main(args: argparse.Namespace) -> int:
 
     from monitor.outputs.hooks import command_hook, webhook_hook
     from monitor.runtime.assembly import open_ward
-    from monitor.runtime.process import allow_many_sockets, settle_memory
+    from monitor.runtime.process import allow_many_sockets, tune_memory
     from monitor.sources.base import SourceOptions
 
     allow_many_sockets()
@@ -53,6 +53,6 @@ def main(args: argparse.Namespace) -> int:
         from monitor.ui import run_dashboard
 
         monitoring = run_dashboard(ward)
-    settle_memory()
+    tune_memory()
     asyncio.run(monitoring)
     return 0

@@ -7,10 +7,10 @@ import numpy as np
 from monitor.sources.base import Gap, Item, Samples
 from replay.recording import StreamInfo
 
-MOST_S = 2.0
+MAX_BACKLOG_S = 2.0
 """Signal that may wait. Overflow rule: the source is not read until the backlog is gone."""
 
-_MOST_ITEMS = 1000
+_MAX_ITEMS = 1000
 
 
 class Backlog:
@@ -24,7 +24,7 @@ class Backlog:
 
     @property
     def full(self) -> bool:
-        return self.seconds >= MOST_S or len(self.items) >= _MOST_ITEMS
+        return self.seconds >= MAX_BACKLOG_S or len(self.items) >= _MAX_ITEMS
 
     def waited(self, now: float) -> float:
         """Return how long the oldest item has been due."""
@@ -44,7 +44,7 @@ class Backlog:
         return seconds
 
     def take(self, *, joined: bool) -> Item:
-        """Remove the oldest item. `joined` takes with it all the samples that run on from it."""
+        """Remove the oldest item. With `joined`, the samples that directly follow come with it."""
         items = self.items
         item = items.popleft()[0]
         if joined and isinstance(item, Samples):

@@ -9,48 +9,54 @@ from time import monotonic
 from monitor.analysis.steps import Steps, alone
 from monitor.runtime.backlog import Backlog
 from monitor.runtime.fanout import Fanout
-from monitor.runtime.load import Lag
-from monitor.runtime.rota import Rota
-from monitor.runtime.silence import Silence
+from monitor.runtime.load import LagMonitor
+from monitor.runtime.scheduler import BatchScheduler
 from monitor.runtime.supervisor import Supervisor
+from monitor.runtime.watchdog import NoDataWatchdog
 from monitor.sources.base import Fault, Gap, Item, Samples, Source, Status
 from replay.errors import EcgmonError
 from replay.recording import StreamInfo
 
-FIRST_SAMPLE_S = 10.0
+MIN_FIRST_SAMPLE_WAIT_S = 10.0
 """However short the duration, a device gets this long to start sending."""
 
 LATE_S = 0.1
 """A real-time bed that is this late has its backlog analysed in one piece, which is far cheaper."""
 
-_REAL_TIME = 1.5
+_MAX_REAL_TIME_SPEED = 1.5
+"""A source that sends signal faster than this many times real time is not a real-time one."""
 _CONGESTION_POLL_S = 0.01
 _HALF_SAMPLE_S = 0.01
-"""At the lowest rate."""
+"""Half a sample at 50 Hz, the lowest rate."""
 
 
 class Bed:
     """Carries a source's items through the analyzer to the observers.
 
-    Its task only reads the source. The analysis is done when the rota gives the bed its turn.
+    Its task only reads the source. The analysis runs in the jobs that it gives the scheduler.
     """
 
     def __init__(
-        self, source: Source, core: Supervisor, out: Fanout, rota: Rota, duration: float | None
+        self,
+        source: Source,
+        core: Supervisor,
+        fanout: Fanout,
+        scheduler: BatchScheduler,
+        duration: float | None,
     ) -> None:
         self.name = core.bed
         self.source = source
         self.core = core
-        self.lag = Lag()
-        self._out = out
-        self._rota = rota
+        self.lag = LagMonitor()
+        self._fanout = fanout
+        self._scheduler = scheduler
         self._duration = math.inf if duration is None else duration
         self._began = monotonic()
-        self._silence = Silence(self._began) if source.live else None
+        self._watchdog = NoDataWatchdog(self._began) if source.live else None
         self._backlog = Backlog()
         self._queued = self._complete = False
-        self._cleared: asyncio.Event | None = None
-        """Is there while the source is not being read, because the backlog must go first."""
+        self._backlog_done: asyncio.Event | None = None
+        """Exists while the source is not being read, because the backlog must go first."""
         self._taken_s = self._waited_s = 0.0
         self._error: Exception | None = None
 
@@ -70,13 +76,13 @@ class Bed:
                     await self._clear_backlog()
                 if self._complete:
                     break
-            self._release()
+            self._release_held()
             await self._clear_backlog()
             if not self._error:
-                # Beds that end together would hold up the rest. So the last beats take a turn
-                # too, and the source is closed only after that.
+                # Beds that end together would delay the others, so labelling the last beats is a
+                # job too. The source is closed only after it.
                 self._queued = True
-                self._rota.ask(self._last_turn, patient=True)
+                self._scheduler.submit(self._last_job, low_priority=True)
                 await self._clear_backlog()
         if self._error:
             raise self._error
@@ -84,37 +90,37 @@ class Bed:
     def tick(self, now: float) -> bool:
         """Act on the passing of time, and return whether the duration is over.
 
-        Raises what ended the bed, such as `EcgmonError` if that passed without a single sample.
+        Raises the error that ended the bed, or `EcgmonError` if no sample came in the duration.
         """
         if self._error:
             raise self._error
         waited_s, self._waited_s = max(self._waited_s, self._backlog.waited(now)), 0.0
         self.lag.report(0.0 if self.unpaced else waited_s)
-        if self._silence is not None and self._cleared is None:
-            self._put(self._silence.tick(now), now)
-            silent_s = self._silence.uncounted(now)
+        if self._watchdog is not None and self._backlog_done is None:
+            self._put(self._watchdog.tick(now), now)
+            silent_s = self._watchdog.uncounted(now)
             if self._taken_s == 0:
-                if silent_s >= max(self._duration, FIRST_SAMPLE_S):
+                if silent_s >= max(self._duration, MIN_FIRST_SAMPLE_WAIT_S):
                     raise EcgmonError(f"no signal came from {self.name} in {silent_s:.0f} s")
             elif silent_s and self._taken_s + silent_s >= self._duration:
                 self._put([Gap(silent_s)], now)
-        return self._complete and self._cleared is None
+        return self._complete and self._backlog_done is None
 
     def abandon(self, reason: str) -> None:
         """Deliver the last beats of a source that failed, and raise ``no_data``."""
-        self._settle()
+        self._analyse_rest()
         if self.core.analyzer.t:
             self._gap(0.0)
         self.report_fault("no_data", True, reason)
 
     def finish(self) -> None:
         """Deliver the last events."""
-        self._settle()
-        self._out.events(self.name, self.core.flush())
-        self._out.tell("on_end", self.name)
+        self._analyse_rest()
+        self._fanout.events(self.name, self.core.flush())
+        self._fanout.notify("on_end", self.name)
 
     def report_fault(self, name: str, active: bool, text: str = "") -> None:
-        self._out.events(self.name, self.core.report_fault(name, active, text))
+        self._fanout.events(self.name, self.core.report_fault(name, active, text))
 
     def _intake(self, samples: Samples, now: float) -> bool:
         """Take samples from the source's callback, unless `run` has to stop reading."""
@@ -128,78 +134,77 @@ class Bed:
         return ending or (self._queued and self._backlog.full)
 
     def _receive(self, item: Item, now: float) -> None:
-        self._put((item,) if self._silence is None else self._silence.receive(item, now), now)
+        self._put((item,) if self._watchdog is None else self._watchdog.receive(item, now), now)
 
     def _put(self, items: Iterable[Item], now: float) -> None:
         for item in items:
-            if isinstance(item, Samples) and not self._queued and self._stow(item):
+            if isinstance(item, Samples) and not self._queued and self._buffer(item):
                 seconds = len(item.values) / self.core.fs
             else:
                 seconds = self._backlog.put(item, now - self.source.behind)
                 if not self._queued:
                     self._queued = True
-                    self._rota.ask(self._work)
+                    self._scheduler.submit(self._job)
             self._taken_s += seconds
             if isinstance(item, Fault):
                 if item.name == "no_data":
-                    self.lag.forget()
-            elif seconds and self._silence is not None:
+                    self.lag.reset()
+            elif seconds and self._watchdog is not None:
                 self.lag.advance(seconds, now)
 
     async def _clear_backlog(self) -> None:
         if self._queued:
             if self._backlog.full:
-                self._rota.hurry()
-            self._cleared = asyncio.Event()
-            await self._cleared.wait()
-            self._cleared = None
-        while self.unpaced and not self._complete and self._out.congested():
+                self._scheduler.skip_wait()
+            self._backlog_done = asyncio.Event()
+            await self._backlog_done.wait()
+            self._backlog_done = None
+        while self.unpaced and not self._complete and self._fanout.congested():
             await asyncio.sleep(_CONGESTION_POLL_S)
 
-    def _release(self) -> None:
-        if self._silence is not None:
+    def _release_held(self) -> None:
+        if self._watchdog is not None:
             now = monotonic()
-            self._put(self._silence.release(now), now)
+            self._put(self._watchdog.release(now), now)
 
-    def _settle(self) -> None:
-        """Analyse all that is left, without waiting for a turn."""
-        self._release()
+    def _analyse_rest(self) -> None:
+        """Analyse all that is left, without waiting for a batch."""
+        self._release_held()
         alone(self._analyse(math.inf))
 
-    def _work(self, until: float) -> Steps[None]:
+    def _job(self, until: float) -> Steps[None]:
         yield from self._analyse(until)
-        self._end_turn()
+        self._end_job()
 
-    def _last_turn(self, until: float) -> Steps[None]:
+    def _last_job(self, until: float) -> Steps[None]:
         try:
-            self._out.events(self.name, (yield from self.core.last_steps()))
+            self._fanout.events(self.name, (yield from self.core.last_steps()))
         except Exception as error:
             self._error = error
-        self._end_turn()
+        self._end_job()
 
-    def _end_turn(self) -> None:
+    def _end_job(self) -> None:
         self._queued = bool(self._backlog.items)
         if self._queued:
-            self._rota.ask(self._work)
-        elif self._cleared:
-            self._cleared.set()
+            self._scheduler.submit(self._job)
+        elif self._backlog_done:
+            self._backlog_done.set()
 
     def _analyse(self, until: float) -> Steps[None]:
         backlog, now = self._backlog, monotonic()
         waited_s = backlog.waited(now)
-        if waited_s > self._waited_s:
-            self._waited_s = waited_s
+        self._waited_s = max(self._waited_s, waited_s)
         # A source that outruns the clock keeps its pieces, so that `at` shows the core's own delay.
-        joined = waited_s > LATE_S and self._taken_s < _REAL_TIME * (now - self._began)
+        joined = waited_s > LATE_S and self._taken_s < _MAX_REAL_TIME_SPEED * (now - self._began)
         while backlog.items:
             item = backlog.take(joined=joined)
             if not self._complete:
                 try:
                     if not isinstance(item, Samples):
                         self._handle(item)
-                    elif not self._stow(item) and (shown := self._show(item)):
-                        events = yield from self.core.feed(shown.values, shown.lead_off)
-                        self._out.events(self.name, events)
+                    elif not self._buffer(item) and (kept := self._publish_samples(item)):
+                        events = yield from self.core.feed(kept.values, kept.lead_off)
+                        self._fanout.events(self.name, events)
                 except Exception as error:
                     self._error, self._complete = error, True
             if backlog.items and monotonic() >= until:
@@ -209,15 +214,15 @@ class Bed:
         if isinstance(item, Gap):
             self._gap(item.seconds)
         elif isinstance(item, Status):
-            self._out.tell("on_status", self.name, item.text)
+            self._fanout.notify("on_status", self.name, item.text)
         elif isinstance(item, Fault):
             self.report_fault(item.name, item.active, item.text)
         else:
-            self._out.events(self.name, self.core.change_rate(item.fs))
-            self._out.tell("on_info", self.name, item)
+            self._fanout.events(self.name, self.core.change_rate(item.fs))
+            self._fanout.notify("on_info", self.name, item)
 
-    def _stow(self, samples: Samples) -> bool:
-        """Pass on samples that need no analysis yet, and return whether these were such."""
+    def _buffer(self, samples: Samples) -> bool:
+        """Hand over samples that can complete no event yet, and return whether these were such."""
         core = self.core
         t, count = core.analyzer.t, len(samples.values)
         if (
@@ -228,10 +233,10 @@ class Bed:
             return False
         if not core.stow(samples.values):
             return False
-        self._out.samples(self.name, t, samples)
+        self._fanout.samples(self.name, t, samples)
         return True
 
-    def _show(self, samples: Samples) -> Samples | None:
+    def _publish_samples(self, samples: Samples) -> Samples | None:
         """Give the observers the samples that lie within the duration, and return those."""
         t = self.core.analyzer.t
         room = (self._duration - t) * self.core.fs
@@ -240,7 +245,7 @@ class Bed:
             samples = Samples(samples.values[: max(0, round(room))], samples.lead_off)
         if not len(samples.values):
             return None
-        self._out.samples(self.name, t, samples)
+        self._fanout.samples(self.name, t, samples)
         return samples
 
     def _gap(self, seconds: float) -> None:
@@ -248,5 +253,5 @@ class Bed:
         if t + seconds >= self._duration:
             self._complete = True
             seconds = max(0.0, self._duration - t)
-        self._out.tell("on_gap", self.name, t, seconds)
-        self._out.events(self.name, self.core.gap(seconds))
+        self._fanout.notify("on_gap", self.name, t, seconds)
+        self._fanout.events(self.name, self.core.gap(seconds))

@@ -1,4 +1,4 @@
-"""Telling every observer, so that none can harm a bed or another observer."""
+"""Notifying every observer, so that none can harm a bed or another observer."""
 
 import asyncio
 import logging
@@ -20,59 +20,60 @@ class Fanout:
 
     def __init__(self, on_error: Callable[[str, EcgmonError], None]) -> None:
         self.observers: list[Observer] = []
-        self._sample_takers: list[Observer] = []
+        self._sample_observers: list[Observer] = []
         self._on_error = on_error
         self._failed: list[Observer] = []
         self._pending: deque[tuple[str, str, tuple[object, ...]]] = deque()
-        self._holding = False
+        self._deferring = False
         self.alarms = 0
         """Alarm events so far."""
 
     def add(self, observer: Observer) -> None:
         self.observers.append(observer)
         if getattr(observer.on_samples, "__func__", None) is not Observer.on_samples:
-            self._sample_takers.append(observer)
+            self._sample_observers.append(observer)
 
-    def tell(self, method: str, bed: str, *arguments: object) -> None:
+    def notify(self, method: str, bed: str, *arguments: object) -> None:
         """Call an `Observer` method on all.
 
-        An observer may itself cause events, by reporting a fault. Those wait their turn, so that
+        An observer may itself cause events, by reporting a fault. Those are queued, so that
         all observers see one order.
         """
         self._pending.append((method, bed, arguments))
-        if not self._holding:
+        if not self._deferring:
             self._deliver()
 
     @contextmanager
-    def held(self) -> Iterator[None]:
-        """Put off all that is told until the end of the block."""
-        self._holding = True
+    def deferred(self) -> Iterator[None]:
+        """Put off every notification until the end of the block."""
+        self._deferring = True
         try:
             yield
         finally:
             self._deliver()
 
     def _deliver(self) -> None:
-        self._holding = True
+        self._deferring = True
         try:
             while self._pending:
                 method, bed, arguments = self._pending.popleft()
-                for observer in self._sample_takers if method == "on_samples" else self.observers:
+                observers = self._sample_observers if method == "on_samples" else self.observers
+                for observer in observers:
                     try:
                         getattr(observer, method)(bed, *arguments)
                     except Exception as error:
                         self._fail(observer, bed, error)
         finally:
-            self._holding = False
+            self._deferring = False
 
     def samples(self, bed: str, t: float, samples: Samples) -> None:
-        if self._sample_takers:
-            self.tell("on_samples", bed, t, samples)
+        if self._sample_observers:
+            self.notify("on_samples", bed, t, samples)
 
     def events(self, bed: str, events: Sequence[Event]) -> None:
         if events:
-            self.alarms += [type(event) for event in events].count(Alarm)
-            self.tell("on_events", bed, events)
+            self.alarms += sum(isinstance(event, Alarm) for event in events)
+            self.notify("on_events", bed, events)
 
     def congested(self) -> bool:
         return any(observer.congested() for observer in self.observers)

@@ -10,11 +10,11 @@ CAUGHT_UP_S = 0.25
 
 STEADY_S = 2.0
 
-_SLOWEST_CLOCK = 0.98
-_NAMED = 8
+_MIN_CLOCK_RATIO = 0.98
+_MAX_NAMED_BEDS = 8
 
 
-class Lag:
+class LagMonitor:
     """How far the signal that a bed has taken in trails the clock.
 
     Some sources know how long their samples waited. A socket does not, so for live sources the
@@ -33,28 +33,26 @@ class Lag:
         """Note the arrival of `seconds` of live signal."""
         if self._last is not None:
             # A device whose clock runs slightly slow is not a backlog.
-            passed = (now - self._last) * _SLOWEST_CLOCK
-            estimate = self._estimate + passed - seconds
-            self._estimate = estimate if estimate > 0 else 0.0
-            if estimate > self._peak:
-                self._peak = estimate
+            passed = (now - self._last) * _MIN_CLOCK_RATIO
+            self._estimate = max(0.0, self._estimate + passed - seconds)
+            self._peak = max(self._peak, self._estimate)
         self._last = now
 
     def report(self, seconds: float) -> None:
         """Note the delay that the source itself measured."""
         self._reported = seconds
 
-    def forget(self) -> None:
+    def reset(self) -> None:
         """Start afresh, because the time that passed was not spent on a backlog."""
         self._estimate = self._peak = 0.0
         self._last = None
 
-    def judge(self, now: float, blameless: bool) -> bool:
+    def update(self, now: float, spare_time: bool) -> bool:
         """Update `behind`, and return whether it changed.
 
-        `blameless` says that there was time to spare, so an estimated delay was the source's own.
+        `spare_time` says that the process was not busy, so an estimated delay is the source's own.
         """
-        if blameless:
+        if spare_time:
             self._estimate = self._peak = 0.0
         peak, self._peak = max(self._peak, self._reported), self._estimate
         if peak > CAUGHT_UP_S:
@@ -66,8 +64,8 @@ class Lag:
 
 def overload_text(behind: Sequence[str], total: int) -> str:
     """Return the text of an ``overload`` alarm."""
-    more = f" and {len(behind) - _NAMED} more" if len(behind) > _NAMED else ""
+    more = f" and {len(behind) - _MAX_NAMED_BEDS} more" if len(behind) > _MAX_NAMED_BEDS else ""
     return (
         f"Overload: {len(behind)} of {total} beds over {BEHIND_S:g} s behind: "
-        f"{', '.join(behind[:_NAMED])}{more}"
+        f"{', '.join(behind[:_MAX_NAMED_BEDS])}{more}"
     )

@@ -9,10 +9,10 @@ from contextlib import suppress
 
 __all__ = ["allow_many_sockets", "settle_memory"]
 
-_DESCRIPTORS = 8192
-_YOUNG_OBJECTS = 20_000
-"""More than a shift has alive at once, so its objects are gone before any is scanned."""
-_LARGEST_ARRAY = 8 << 20
+_MAX_OPEN_FILES = 8192
+_GC_THRESHOLD_OBJECTS = 20_000
+"""More than a batch has alive at once, so its objects are gone before any is scanned."""
+_LARGEST_ARRAY_BYTES = 8 << 20
 
 
 def allow_many_sockets() -> None:
@@ -21,16 +21,19 @@ def allow_many_sockets() -> None:
         import resource
 
         soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
-        wanted = _DESCRIPTORS if hard == resource.RLIM_INFINITY else min(hard, _DESCRIPTORS)
+        wanted = _MAX_OPEN_FILES if hard == resource.RLIM_INFINITY else min(hard, _MAX_OPEN_FILES)
         if 0 <= soft < wanted:
             with suppress(OSError, ValueError):
                 resource.setrlimit(resource.RLIMIT_NOFILE, (wanted, hard))
 
 
-def settle_memory() -> None:
+def tune_memory() -> None:
     """Tune the collector and the allocator for many short-lived objects and arrays."""
     # Each scan of all that is loaded so far would stop every bed.
     gc.freeze()
-    gc.set_threshold(_YOUNG_OBJECTS)
+    gc.set_threshold(_GC_THRESHOLD_OBJECTS)
     # Once glibc has freed a block this large, it reuses smaller ones and does not map each afresh.
-    bytes(_LARGEST_ARRAY)
+    bytes(_LARGEST_ARRAY_BYTES)
+
+
+settle_memory = tune_memory

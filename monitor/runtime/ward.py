@@ -12,7 +12,7 @@ from monitor.outputs.observer import Observer
 from monitor.runtime.bed import Bed
 from monitor.runtime.fanout import Fanout
 from monitor.runtime.load import overload_text
-from monitor.runtime.rota import Rota
+from monitor.runtime.scheduler import BatchScheduler
 from monitor.runtime.supervisor import MakeAnalyzer, Supervisor
 from monitor.sources.base import Listener, Source
 from monitor.text import describe
@@ -32,13 +32,14 @@ LINGER_S = 1.0
 
 _LATE_TICK_S = 0.03
 _BUSY_SHARE = 0.5
-_STAGGER_S = 0.005
+"""The process is busy if a tick is that late, or if analysis takes this share of the time."""
+_START_OFFSET_S = 0.005
 
 _log = logging.getLogger(__name__)
 
 
 class Ward:
-    """Monitors sources, one bed each, and tells its observers. Use it from its event loop only.
+    """Monitors sources, one bed each, and notifies its observers. Use it from its event loop only.
 
     A bed whose source fails shows ``no_data`` for as long as the others run; `run` then raises
     its error.
@@ -59,8 +60,8 @@ class Ward:
         self.stays_open = False
         """Whether `run` waits for `play_again` once all sources have ended well."""
         self._make_analyzer = make_analyzer
-        self._out = Fanout(self._observer_failed)
-        self._rota = Rota(self._out)
+        self._fanout = Fanout(self._observer_failed)
+        self._scheduler = BatchScheduler(self._fanout)
         self._beds: dict[str, Bed] = {}
         self._running: dict[Bed, asyncio.Task[None]] = {}
         self._failed: list[Bed] = []
@@ -75,7 +76,7 @@ class Ward:
 
     @property
     def observers(self) -> Sequence[Observer]:
-        return self._out.observers
+        return self._fanout.observers
 
     @property
     def bed_names(self) -> list[str]:
@@ -84,12 +85,12 @@ class Ward:
 
     def add_observer(self, observer: Observer) -> None:
         """Add an observer, before `run`."""
-        self._out.add(observer)
+        self._fanout.add(observer)
 
     async def run(self) -> None:
         """Monitor until all sources have ended or `stop` is called, then close the observers."""
         helpers = [asyncio.create_task(self._serve(listener)) for listener in self.listeners]
-        helpers.append(asyncio.create_task(self._watch()))
+        helpers.append(asyncio.create_task(self._tick_beds()))
         try:
             for name, source in self._sources.items():
                 self._start(name, source)
@@ -121,11 +122,11 @@ class Ward:
 
     def acknowledge(self, bed: str, alarm_id: str | None = None) -> None:
         """Acknowledge one alarm of a bed, or all."""
-        self._out.events(bed, self._beds[bed].core.acknowledge(alarm_id))
+        self._fanout.events(bed, self._beds[bed].core.acknowledge(alarm_id))
 
     def relearn(self, bed: str) -> None:
         """Forget a bed's dominant beat and learn it again."""
-        self._out.events(bed, self._beds[bed].core.relearn())
+        self._fanout.events(bed, self._beds[bed].core.relearn())
 
     def can_play_again(self, bed: str) -> bool:
         """Tell whether a bed is a replay that has reached its end, in a ward that still runs."""
@@ -141,9 +142,9 @@ class Ward:
             raise EcgmonError(f"{bed} cannot be played again")
         source.transport.seek(0)
         source.transport.paused = False
-        self._out.tell("on_restart", bed)
-        self._out.events(bed, core.start_again())
-        self._launch(Bed(source, core, self._out, self._rota, self.duration), 0.0)
+        self._fanout.notify("on_restart", bed)
+        self._fanout.events(bed, core.start_again())
+        self._launch(Bed(source, core, self._fanout, self._scheduler, self.duration), 0.0)
 
     def dominant_beat(self, bed: str) -> Signal | None:
         """Return a bed's dominant beat, as `Analyzer.dominant_beat` gives it."""
@@ -159,19 +160,18 @@ class Ward:
         return next(name for name in names if name not in self._sources)
 
     def _start(self, name: str, source: Source) -> None:
-        bed = Bed(
-            source, Supervisor(name, self._make_analyzer), self._out, self._rota, self.duration
-        )
+        core = Supervisor(name, self._make_analyzer)
+        bed = Bed(source, core, self._fanout, self._scheduler, self.duration)
         # Replays that began together would all want their once-a-second work at the same instant.
         paced = not (source.live or bed.unpaced)
-        delay_s = len(self._beds) * _STAGGER_S % 1 if paced else 0.0
+        delay_s = len(self._beds) * _START_OFFSET_S % 1 if paced else 0.0
         self._launch(bed, delay_s)
-        self._out.tell("on_bed", name, source)
+        self._fanout.notify("on_bed", name, source)
 
     def _launch(self, bed: Bed, delay_s: float) -> None:
         self._beds[bed.name] = bed
-        self._running[bed] = asyncio.create_task(self._follow(bed, delay_s))
-        self._rota.beds = len(self._running)
+        self._running[bed] = asyncio.create_task(self._run_bed(bed, delay_s))
+        self._scheduler.beds = len(self._running)
 
     def _expects_more(self) -> bool:
         """Tell whether a bed may yet start, when none is running."""
@@ -189,10 +189,10 @@ class Ward:
         try:
             await listener.serve(self._admit)
         except Exception as error:
-            self._errors.append(_worded(listener.name, error))
+            self._errors.append(_as_ecgmon_error(listener.name, error))
             self.stop()
 
-    async def _follow(self, bed: Bed, delay_s: float) -> None:
+    async def _run_bed(self, bed: Bed, delay_s: float) -> None:
         try:
             if delay_s:
                 await asyncio.sleep(delay_s)
@@ -201,20 +201,20 @@ class Ward:
             self._bed_failed(bed, error)
         finally:
             del self._running[bed]
-            self._rota.beds = len(self._running)
+            self._scheduler.beds = len(self._running)
             if not self._running and not self._expects_more():
                 self._stopping.set()
             if bed not in self._failed:
                 bed.finish()
 
     def _bed_failed(self, bed: Bed, error: Exception) -> None:
-        failure = _worded(bed.name, error)
+        failure = _as_ecgmon_error(bed.name, error)
         # What a sender does wrong ends its own bed, and is not a failure of the run.
         if bed.name not in self._admitted:
             self._errors.append(failure)
         if len(self._beds) > 1 or self.listeners:
             # With other beds running, the end of the run may be a long way off.
-            self._out.tell("on_status", bed.name, f"failed: {failure}")
+            self._fanout.notify("on_status", bed.name, f"failed: {failure}")
         self._failed.append(bed)
         bed.abandon(f"No data: {failure}")
 
@@ -222,7 +222,7 @@ class Ward:
         self._errors.append(error)
         self.report_fault(bed, "hook_failed", True, str(error))
 
-    async def _watch(self) -> None:
+    async def _tick_beds(self) -> None:
         before = last_active = monotonic()
         worked_s = 0.0
         while True:
@@ -231,11 +231,11 @@ class Ward:
             beds = list(self._running)
             for bed in beds:
                 self._tick(bed, now)
-            total_s = self._rota.busy_s
+            total_s = self._scheduler.busy_s
             elapsed = now - before
-            strained = elapsed > TICK_S + _LATE_TICK_S or total_s - worked_s > _BUSY_SHARE * elapsed
+            busy = elapsed > TICK_S + _LATE_TICK_S or total_s - worked_s > _BUSY_SHARE * elapsed
             before, worked_s = now, total_s
-            self._judge_load(beds, now, strained)
+            self._check_load(beds, now, busy)
             if beds:
                 last_active = now
             elif not self._expects_more() or (
@@ -255,15 +255,15 @@ class Ward:
         if over:
             task.cancel()
 
-    def _judge_load(self, beds: Sequence[Bed], now: float, strained: bool) -> None:
-        changed = [bed for bed in beds if bed.lag.judge(now, blameless=not strained)]
+    def _check_load(self, beds: Sequence[Bed], now: float, busy: bool) -> None:
+        changed = [bed for bed in beds if bed.lag.update(now, spare_time=not busy)]
         if changed:
             text = overload_text([bed.name for bed in beds if bed.lag.behind], len(beds))
             for bed in changed:
                 bed.report_fault("overload", bed.lag.behind, text if bed.lag.behind else "")
 
     async def _close(self) -> None:
-        closing = asyncio.create_task(self._out.close())
+        closing = asyncio.create_task(self._fanout.close())
         try:
             while not closing.done() and (self._close_by is None or monotonic() < self._close_by):
                 await asyncio.wait([closing], timeout=TICK_S)
@@ -281,7 +281,7 @@ async def _cancel(tasks: Sequence[asyncio.Task[None]]) -> None:
             await task
 
 
-def _worded(name: str, error: Exception) -> EcgmonError:
+def _as_ecgmon_error(name: str, error: Exception) -> EcgmonError:
     if isinstance(error, EcgmonError):
         return error
     _log.debug("%r failed", name, exc_info=error)

@@ -55,7 +55,7 @@ class Script(Source):
             self.closed = True
 
 
-class Door(Listener):
+class ScriptedListener(Listener):
     name = "door"
 
     def __init__(self, *sources, error=None):

@@ -1,21 +1,21 @@
 import pytest
 
-from monitor.runtime.load import Lag, overload_text
+from monitor.runtime.load import LagMonitor, overload_text
 
 
-def play(lag, start, seconds, pace, *, blameless=False):
+def play(lag, start, seconds, pace, *, spare_time=False):
     """Deliver signal at `pace` times real time, and return whether the bed was ever behind."""
     behind = False
     for step in range(seconds * 10):
         now = start + step / 10
         lag.advance(pace / 10, now)
-        lag.judge(now, blameless)
+        lag.update(now, spare_time)
         behind |= lag.behind
     return behind
 
 
 def test_a_backlog_raises_the_alarm_and_catching_up_ends_it():
-    lag = Lag()
+    lag = LagMonitor()
     assert not play(lag, 0, 2, 0.7)
     assert play(lag, 2, 3, 0.7)
     play(lag, 5, 1, 3)
@@ -25,17 +25,17 @@ def test_a_backlog_raises_the_alarm_and_catching_up_ends_it():
 
 
 def test_a_slightly_slow_clock_never_adds_up_to_overload():
-    assert not play(Lag(), 0, 3600, 0.99)
+    assert not play(LagMonitor(), 0, 3600, 0.99)
 
 
 def test_a_slow_device_is_not_overload_while_there_is_time_to_spare():
-    assert not play(Lag(), 0, 60, 0.5, blameless=True)
+    assert not play(LagMonitor(), 0, 60, 0.5, spare_time=True)
 
 
 def test_a_delay_that_the_source_measured_always_counts():
-    lag = Lag()
+    lag = LagMonitor()
     lag.report(1.5)
-    assert lag.judge(0, blameless=True) and lag.behind
+    assert lag.update(0, spare_time=True) and lag.behind
 
 
 @pytest.mark.parametrize(("count", "ending"), [(2, ": 0, 1"), (30, "6, 7 and 22 more")])

@@ -9,22 +9,31 @@ from monitor.analysis.analyzer import Analyzer
 from monitor.events import Beat, Vitals
 from monitor.outputs.observer import Observer
 from monitor.runtime import bed as bed_module
-from monitor.runtime import load, rota, silence
+from monitor.runtime import load, scheduler, watchdog
 from monitor.sources.base import Fault, Gap, Samples, Status
 from monitor.sources.replayed import ReplaySource
 from replay.errors import EcgmonError, InputError
 from replay.recording import StreamInfo
 from replay.simulator import open_scenario
 from tests.monitor.parts import until
-from tests.monitor.runtime.parts import FOREVER, FS, INFO, Door, Script, Seen, ecg, watched
+from tests.monitor.runtime.parts import (
+    FOREVER,
+    FS,
+    INFO,
+    Script,
+    ScriptedListener,
+    Seen,
+    ecg,
+    watched,
+)
 
 
 @pytest.fixture
-def impatient(monkeypatch):
-    monkeypatch.setattr(silence, "NO_DATA_S", 0.3)
-    monkeypatch.setattr(silence, "FIRST_DATA_S", 0.3)
-    monkeypatch.setattr(silence, "PATIENCE_S", 0.6)
-    monkeypatch.setattr(bed_module, "FIRST_SAMPLE_S", 0.6)
+def short_timeouts(monkeypatch):
+    monkeypatch.setattr(watchdog, "NO_DATA_S", 0.3)
+    monkeypatch.setattr(watchdog, "FIRST_DATA_S", 0.3)
+    monkeypatch.setattr(watchdog, "ASSUME_LOST_S", 0.6)
+    monkeypatch.setattr(bed_module, "MIN_FIRST_SAMPLE_WAIT_S", 0.6)
 
 
 async def test_a_bed_gives_the_beats_of_the_core():
@@ -121,7 +130,7 @@ async def test_stop_before_the_start():
 
 async def test_cancelling_closes_everything_and_leaves_no_task():
     before = asyncio.all_tasks()
-    ward, seen = watched(Script(INFO, *ecg(0, 1), FOREVER), Door())
+    ward, seen = watched(Script(INFO, *ecg(0, 1), FOREVER), ScriptedListener())
     running = asyncio.create_task(ward.run())
     await until(lambda: seen.samples)
     running.cancel()
@@ -179,26 +188,28 @@ async def test_an_unpaced_replay_waits_for_a_congested_output_and_a_live_source_
 
 async def test_a_listener_ends_when_its_beds_have_reached_the_duration():
     senders = [Script(INFO, *ecg(0, 5), FOREVER, live=True) for _ in range(2)]
-    ward, seen = watched(Door(*senders), duration=3)
+    ward, seen = watched(ScriptedListener(*senders), duration=3)
     await ward.run()
     assert sorted(seen.ended) == ["bed", "bed-2"]
 
 
 async def test_a_bad_sender_does_not_fail_the_run():
     bad = Script(StreamInfo(1), name="bad", live=True)
-    ward, seen = watched(Door(bad, Script(INFO, *ecg(0, 5), live=True)), duration=3)
+    ward, seen = watched(ScriptedListener(bad, Script(INFO, *ecg(0, 5), live=True)), duration=3)
     await ward.run()
     assert seen.states("no_data", "bad") == ["start", "end"]
     assert seen.beats()
 
 
 async def test_a_listener_that_fails_stops_the_ward():
-    ward, _ = watched(Door(error=InputError("port is in use")), Script(INFO, FOREVER))
+    ward, _ = watched(ScriptedListener(error=InputError("port is in use")), Script(INFO, FOREVER))
     with pytest.raises(InputError, match="port is in use"):
         await ward.run()
 
 
-async def test_a_source_that_never_connects_raises_no_data_and_ends_with_the_duration(impatient):
+async def test_a_source_that_never_connects_raises_no_data_and_ends_with_the_duration(
+    short_timeouts,
+):
     ward, seen = watched(Script(Status("refused"), FOREVER, live=True), duration=0.1)
     with pytest.raises(EcgmonError, match="no signal came from bed"):
         await ward.run()
@@ -207,7 +218,7 @@ async def test_a_source_that_never_connects_raises_no_data_and_ends_with_the_dur
     assert "refused" in start.text
 
 
-async def test_lost_time_is_counted_once_and_beats_resume(impatient):
+async def test_lost_time_is_counted_once_and_beats_resume(short_timeouts):
     async def fall_silent():
         await until(lambda: seen.gaps)
 
@@ -222,7 +233,7 @@ async def test_lost_time_is_counted_once_and_beats_resume(impatient):
     assert {(vitals.hr, vitals.quality) for vitals in blind} == {(None, "no_data")}
 
 
-async def test_a_source_that_vanishes_still_ends_with_the_duration(impatient):
+async def test_a_source_that_vanishes_still_ends_with_the_duration(short_timeouts):
     ward, seen = watched(Script(INFO, *ecg(0, 5), FOREVER, live=True), duration=6)
     await ward.run()
     assert sum(seen.gaps) == pytest.approx(1)
@@ -243,7 +254,7 @@ async def test_overload_names_the_beds_that_are_behind():
 
 async def test_a_live_bed_whose_analysis_is_too_slow_raises_overload(monkeypatch):
     monkeypatch.setattr(load, "BEHIND_S", 0.3)
-    monkeypatch.setattr(bed_module, "_REAL_TIME", 0)
+    monkeypatch.setattr(bed_module, "_MAX_REAL_TIME_SPEED", 0)
 
     class Sluggish(Analyzer):
         def steps(self, values, lead_off):
@@ -284,7 +295,7 @@ async def test_a_late_bed_takes_its_backlog_in_one_piece_and_finds_the_same_beat
     prompt, on_time = watched(Script(INFO, *small(0, 20)))
     await prompt.run()
     monkeypatch.setattr(bed_module, "LATE_S", -1)
-    monkeypatch.setattr(bed_module, "_REAL_TIME", np.inf)
+    monkeypatch.setattr(bed_module, "_MAX_REAL_TIME_SPEED", np.inf)
     sizes = []
     ward, late = watched(Script(INFO, *small(0, 20)), make=partial(Counting, sizes))
     await ward.run()
@@ -294,7 +305,7 @@ async def test_a_late_bed_takes_its_backlog_in_one_piece_and_finds_the_same_beat
 
 async def test_a_source_that_outruns_the_clock_keeps_its_pieces(monkeypatch):
     monkeypatch.setattr(bed_module, "LATE_S", -1)
-    monkeypatch.setattr(bed_module, "_REAL_TIME", 0)
+    monkeypatch.setattr(bed_module, "_MAX_REAL_TIME_SPEED", 0)
     sizes = []
     ward, _ = watched(Script(INFO, *small(0, 5), live=True), make=partial(Counting, sizes))
     await ward.run()
@@ -302,7 +313,7 @@ async def test_a_source_that_outruns_the_clock_keeps_its_pieces(monkeypatch):
 
 
 async def test_other_tasks_get_a_turn_between_the_beds_of_a_busy_ward(monkeypatch):
-    monkeypatch.setattr(rota, "SHIFT_S", 1e-9)
+    monkeypatch.setattr(scheduler, "BATCH_S", 1e-9)
     sizes, fed_in_a_pass = [], []
     ward, _ = watched(*(Script(INFO, *ecg(0, 3)) for _ in range(10)), make=partial(Counting, sizes))
     running = asyncio.create_task(ward.run())

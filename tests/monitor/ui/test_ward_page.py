@@ -7,7 +7,7 @@ import pytest
 
 from benchmarks.dashboard.stage import Stage
 from tests.monitor.parts import until
-from tests.monitor.runtime.parts import INFO, Door, Script, ecg
+from tests.monitor.runtime.parts import INFO, Script, ScriptedListener, ecg
 from tests.monitor.ui.parts import Held, dots_of, raise_alarm, region_of, row_of
 
 
@@ -73,7 +73,10 @@ async def test_with_32_beds_no_alarm_is_out_of_sight_and_its_ecg_is_two_keys_awa
 
 async def test_a_bed_whose_source_fails_says_why():
     stage = Stage(
-        [Door(Script(INFO, *ecg(0, 9), OSError(5, "Cable cut"), name="cot")), "sim:normal"]
+        [
+            ScriptedListener(Script(INFO, *ecg(0, 9), OSError(5, "Cable cut"), name="cot")),
+            "sim:normal",
+        ]
     )
     async with stage.shown(160, 48):
         await until(
@@ -85,7 +88,7 @@ async def test_a_bed_whose_source_fails_says_why():
 
 
 async def test_a_listener_without_senders_says_that_it_waits_and_ignores_keys():
-    async with Stage([Door()]).shown(80, 24) as stage:
+    async with Stage([ScriptedListener()]).shown(80, 24) as stage:
         await stage.press("enter", "a", "n", "tab", "down", "f", "1", "escape")
         assert "Waiting for a sender on door" in stage.text
         assert "Not monitoring" in stage.text

@@ -1,4 +1,4 @@
-"""What the silence of a live source means. Does no I/O and is told the time."""
+"""Noticing that a live source has stopped sending. Does no I/O and is told the time."""
 
 from monitor.sources.base import Fault, Gap, Item, Samples
 from replay.recording import StreamInfo
@@ -9,17 +9,18 @@ NO_DATA_S = 2.25
 FIRST_DATA_S = 2.75
 """The same before the first sample, since a board restarts when its port is opened."""
 
-PATIENCE_S = 6.0
+ASSUME_LOST_S = 6.0
 """Silence after which the missing signal is taken for lost, and the bed's time runs on."""
 
 CATCH_UP_S = 0.3
 """How long samples are held after a silence, to see whether the missing ones follow."""
 
 _JITTER_S = 0.5
-_LONGEST_TICK_S = 0.5
+"""Signal that may be missing after a silence without counting as a gap."""
+_MAX_TICK_S = 0.5
 
 
-class Silence:
+class NoDataWatchdog:
     """Passes a live source's items on, adding ``no_data`` and the gaps that the source missed.
 
     Signal that stops may be late (a stalled network) or lost (a paused device). Late signal must
@@ -30,22 +31,22 @@ class Silence:
     def __init__(self, now: float) -> None:
         self._fs = 0.0
         self._started = False
-        self._heard = self._ticked = now
-        self._quiet_s = 0.0
+        self._sampled_at = self._last_tick_at = now
+        self._silent_s = 0.0
         self._alarmed = False
         self._status = ""
         self._assumed_s = 0.0
         """Time that was counted as lost and that the source has not reported yet."""
         self._counted_s = 0.0
         """All gaps since the last samples."""
-        self._explained = False
+        self._gap_reported = False
         self._held: list[Item] = []
         self._held_s = 0.0
         self._held_since = 0.0
 
     def uncounted(self, now: float) -> float:
         """Return the length of the present silence that is not yet in the bed's time."""
-        return now - self._heard - self._counted_s if self._alarmed and not self._held else 0.0
+        return now - self._sampled_at - self._counted_s if self._alarmed and not self._held else 0.0
 
     def receive(self, item: Item, now: float) -> list[Item]:
         """Return what the bed should act on, now that `item` came from the source."""
@@ -69,39 +70,39 @@ class Silence:
 
     def tick(self, now: float) -> list[Item]:
         """Return what the passing of time brings. Call it several times a second."""
-        # While this process was held up, it could not have heard the source.
-        self._quiet_s += min(now - max(self._ticked, self._heard), _LONGEST_TICK_S)
-        self._ticked = now
+        # While this process was held up, it could not have read from the source.
+        self._silent_s += min(now - max(self._last_tick_at, self._sampled_at), _MAX_TICK_S)
+        self._last_tick_at = now
         if self._held:
             return self.release(now) if now - self._held_since >= CATCH_UP_S else []
-        if not self._alarmed and self._quiet_s >= (NO_DATA_S if self._started else FIRST_DATA_S):
+        if not self._alarmed and self._silent_s >= (NO_DATA_S if self._started else FIRST_DATA_S):
             self._alarmed = True
             return [Fault("no_data", True, f"No data ({self._status})" if self._status else "")]
-        if self._quiet_s >= PATIENCE_S and self._started and (lost := self.uncounted(now)) > 0:
+        if self._silent_s >= ASSUME_LOST_S and self._started and (lost := self.uncounted(now)) > 0:
             self._assumed_s += lost
             self._counted_s += lost
             return [Gap(lost)]
         return []
 
     def release(self, now: float) -> list[Item]:
-        """Return the samples that are being held, behind the gap that they leave unexplained."""
+        """Return the held samples, after a gap for the time that they do not cover."""
         if not self._held:
             return []
         lost = self._missing(now)
         gap = [Gap(max(lost, 0.0))] if lost > _JITTER_S or self._assumed_s else []
         items: list[Item] = [*gap, Fault("no_data", False), *self._held]
         self._held, self._held_s, self._alarmed = [], 0.0, False
-        self._hear(now)
+        self._note_samples(now)
         return items
 
     def _missing(self, now: float) -> float:
-        if self._explained or not self._started:
+        if self._gap_reported or not self._started:
             return 0.0
-        return now - self._heard - self._counted_s - self._held_s
+        return now - self._sampled_at - self._counted_s - self._held_s
 
     def _receive_samples(self, samples: Samples, now: float) -> list[Item]:
         if not self._alarmed:
-            self._hear(now)
+            self._note_samples(now)
             return [samples]
         if not self._held:
             self._held_since = now
@@ -119,10 +120,10 @@ class Silence:
         known = min(gap.seconds, self._assumed_s)
         self._assumed_s -= known
         self._counted_s += gap.seconds - known
-        self._explained |= gap.seconds > 0
+        self._gap_reported |= gap.seconds > 0
         return [Gap(gap.seconds - known)]
 
-    def _hear(self, now: float) -> None:
-        self._heard = now
-        self._started, self._explained = True, False
-        self._quiet_s = self._assumed_s = self._counted_s = 0.0
+    def _note_samples(self, now: float) -> None:
+        self._sampled_at = now
+        self._started, self._gap_reported = True, False
+        self._silent_s = self._assumed_s = self._counted_s = 0.0

@@ -13,7 +13,7 @@ from monitor.analysis.model import Model
 from monitor.events import Beat
 from monitor.outputs.observer import Observer
 from monitor.runtime import bed as bed_module
-from monitor.runtime import rota
+from monitor.runtime import scheduler
 from monitor.sources.base import Gap, Samples
 from replay.readers import open_recording
 from tests.monitor.parts import until
@@ -24,9 +24,9 @@ SCENARIOS = "demo", "af", "vt", "vf", "asystole", "paced", "bigeminy"
 
 
 @pytest.fixture(autouse=True)
-def _whole_shifts(monkeypatch):
+def _whole_batches(monkeypatch):
     """Make the batches and pieces independent of how fast the machine is."""
-    monkeypatch.setattr(rota, "SHIFT_S", np.inf)
+    monkeypatch.setattr(scheduler, "BATCH_S", np.inf)
     monkeypatch.setattr(bed_module, "LATE_S", np.inf)
 
 
@@ -182,9 +182,11 @@ async def test_an_observer_never_finds_a_bed_half_way_through_its_samples():
     assert seen.alarms("record_failed", "second")[0].at == 2
 
 
-@pytest.mark.parametrize(("beds", "waits"), [(1, False), (rota.FEW_BEDS, False), (30, True)])
+@pytest.mark.parametrize(
+    ("beds", "waits"), [(1, False), (scheduler.SMALL_WARD_BEDS, False), (30, True)]
+)
 async def test_only_a_large_ward_waits_to_gather_and_a_stop_loses_nothing(monkeypatch, beds, waits):
-    monkeypatch.setattr(rota, "GATHER_S", 1e4)
+    monkeypatch.setattr(scheduler, "LARGE_WARD_INTERVAL_S", 1e4)
     started = asyncio.Event()
     sources = [Script(INFO, *ecg(0, 2), started.wait, *ecg(2, 3), FOREVER) for _ in range(beds)]
     ward, seen = watched(*sources)
