@@ -8,7 +8,7 @@ from importlib.metadata import version
 from benchmarks.dashboard import ageing, live, widgets
 from benchmarks.machine import machine
 from benchmarks.tables import publish, table
-from monitor.ui.app import FRAMES_A_SECOND
+from monitor.ui.app import FRAME_RATE_HZ
 from replay.readers import open_recording
 
 _DOC = "docs/dashboard.md"
@@ -55,8 +55,8 @@ def main() -> None:
         ("ours", widgets.ours),
     ):
         cost = asyncio.run(widgets.frame_cost_s(make, signal))
-        rows.append([name, f"{cost * 1000:.1f} ms", f"{cost * FRAMES_A_SECOND:.0%}"])
-    head2 = ("Widget", "CPU a frame", f"Share of a core at {FRAMES_A_SECOND} frames a second")
+        rows.append([name, f"{cost * 1000:.1f} ms", f"{cost * FRAME_RATE_HZ:.0%}"])
+    head2 = ("Widget", "CPU a frame", f"Share of a core at {FRAME_RATE_HZ} frames a second")
     publish(_DOC, "widgets", table(head2, rows))
 
 

@@ -2,8 +2,8 @@
 
 import time
 
+from benchmarks.dashboard.headless import HeadlessDashboard
 from benchmarks.dashboard.live import SIZE
-from benchmarks.dashboard.stage import Stage
 
 _FRAMES = 300
 _STRETCH_S = 1200
@@ -14,20 +14,23 @@ async def frame_costs_s(record: str) -> tuple[float, float]:
 
     The two dashboards take turns, so that a change in the machine's speed reaches both.
     """
-    async with Stage([record]).shown(*SIZE) as young, Stage([record]).shown(*SIZE) as old:
-        bed = old.desk.beds.all[0]
+    async with (
+        HeadlessDashboard([record]).shown(*SIZE) as young,
+        HeadlessDashboard([record]).shown(*SIZE) as old,
+    ):
+        bed = old.state.beds.all[0]
         assert bed.transport is not None
         while bed.t < 3599:
             await old.play(_STRETCH_S)
             bed.transport.seek(0)
         spent = dict.fromkeys((young, old), 0.0)
-        for stage in spent:
-            await stage.play(30)
+        for screen in spent:
+            await screen.play(30)
         for _ in range(_FRAMES):
-            for stage in spent:
-                await stage.advance(0.04)
+            for screen in spent:
+                await screen.advance(0.04)
                 began = time.thread_time()
-                stage.frame()
-                stage.rows()
-                spent[stage] += time.thread_time() - began
+                screen.frame()
+                screen.rows()
+                spent[screen] += time.thread_time() - began
         return spent[young] / _FRAMES, spent[old] / _FRAMES

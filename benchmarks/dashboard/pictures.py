@@ -4,7 +4,7 @@ import asyncio
 import os
 from collections.abc import Sequence
 
-from benchmarks.dashboard.stage import Stage
+from benchmarks.dashboard.headless import HeadlessDashboard
 from benchmarks.dashboard.svg import to_svg
 from benchmarks.tables import ROOT
 
@@ -15,11 +15,11 @@ async def picture(
     name: str, title: str, sources: Sequence[str], size: tuple[int, int], t: float, *keys: str
 ) -> None:
     """Save the screen as it is after `t` seconds of the sources, and some keys."""
-    async with Stage(sources).shown(*size) as stage:
-        await stage.play(t)
-        await stage.press(*keys)
+    async with HeadlessDashboard(sources).shown(*size) as screen:
+        await screen.play(t)
+        await screen.press(*keys)
         path = ROOT / "docs" / "images" / f"{name}.svg"
-        path.write_text(to_svg(stage.rows(), title), encoding="utf-8")
+        path.write_text(to_svg(screen.rows(), title), encoding="utf-8")
         print(path.relative_to(ROOT))
 
 

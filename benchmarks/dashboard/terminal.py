@@ -90,18 +90,18 @@ class Terminal:
             self.read(left)
         return bytes(self.output[start:])
 
-    def expect(self, pattern: bytes, patience: float = 120) -> float:
+    def expect(self, pattern: bytes, timeout_s: float = 120) -> float:
         """Wait for new output that matches, and return how long that took."""
         start, began = len(self.output), time.monotonic()
         while not re.search(pattern, self.output[start:], re.DOTALL):
             gone = not self.read(0.1) and self.process.poll() is not None
-            if gone or time.monotonic() - began > patience:
+            if gone or time.monotonic() - began > timeout_s:
                 raise TimeoutError(f"no {pattern!r}; last came {bytes(self.output[-600:])!r}")
         return time.monotonic() - began
 
-    def finish(self, patience: float = 120) -> int:
+    def finish(self, timeout_s: float = 120) -> int:
         """Read to the end, and return the exit status."""
-        end = time.monotonic() + patience
+        end = time.monotonic() + timeout_s
         while (self.read(0.05) or self.process.poll() is None) and time.monotonic() < end:
             pass
         return self.process.wait(0)

@@ -17,8 +17,8 @@ from monitor.runtime.ward import Ward
 from monitor.ui.drawing import braille
 from monitor.ui.drawing.canvas import Canvas
 from monitor.ui.drawing.ink import Ink
-from monitor.ui.state.desk import Desk
-from monitor.ui.state.gain import Window
+from monitor.ui.state.dashboard import DashboardState
+from monitor.ui.state.gain import YRange
 from monitor.ui.widgets.panel import Panel
 from replay.recording import Signal
 
@@ -26,7 +26,7 @@ WIDTH, HEIGHT = 114, 16
 """The size of the main trace on a screen of 160x48."""
 
 _PER_DOT = 9
-_WINDOW = Window(-1.5, 2.5)
+_WINDOW = YRange(-1.5, 2.5)
 _FRAMES = 50
 _FRAME_S = 0.06
 
@@ -53,23 +53,23 @@ class _Ours(Panel):
     samples: Signal = np.zeros(1)
     _frames = count()
 
-    def state(self) -> object:
+    def snapshot(self) -> object:
         return next(self._frames)
 
     def paint(self, canvas: Canvas) -> None:
-        extremes = braille.squeeze(self.samples, 2 * canvas.width)
+        extremes = braille.min_max(self.samples, 2 * canvas.width)
         canvas.picture(braille.line(extremes, _WINDOW, canvas.height), Ink.TRACE)
 
 
 def _points(samples: Signal) -> tuple[Signal, Signal]:
     """Return the fewest points that keep every peak, so that no widget does needless work."""
-    values = np.column_stack(braille.squeeze(samples, 2 * WIDTH)).ravel().astype(np.float64)
+    values = np.column_stack(braille.min_max(samples, 2 * WIDTH)).ravel().astype(np.float64)
     return np.arange(len(values)) // 2 / 2, values
 
 
 def ours() -> tuple[Widget, Draw]:
     """Return the widget, and what draws a frame on it."""
-    widget = _Ours(Desk(Ward([], lambda *_: NotImplemented)))
+    widget = _Ours(DashboardState(Ward([], lambda *_: NotImplemented)))
 
     def draw(samples: Signal) -> None:
         widget.samples = samples

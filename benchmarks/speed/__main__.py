@@ -18,7 +18,7 @@ from benchmarks.tables import publish
 from monitor.cli.options import positive
 from replay.errors import EcgmonError
 
-_Part = Callable[[Path, float], results.Outcome]
+_Part = Callable[[Path, float], results.PartResult]
 
 _SIDE_BY_SIDE = ("length", "soak")
 """These are long, and count only CPU time, so they share the machine."""

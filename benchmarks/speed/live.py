@@ -4,7 +4,7 @@ from dataclasses import asdict
 from itertools import cycle, islice
 from pathlib import Path
 
-from benchmarks.speed.results import Outcome, Row
+from benchmarks.speed.results import PartResult, ResultRow
 from benchmarks.speed.signals import RECORDS
 from benchmarks.speed.wards import WardRun, by_replay, by_websocket
 
@@ -23,13 +23,13 @@ def run_seconds(scale: float) -> int:
     return max(10, round(30 * scale))
 
 
-def replayed(folder: Path, scale: float, beds: int = BEDS) -> Outcome:
+def replayed(folder: Path, scale: float, beds: int = BEDS) -> PartResult:
     """A ward of replays, and a single one to tell the memory that a bed adds."""
     one = by_replay([_ECTOPIC], run_seconds(0), folder)
     return _outcome("replay", one, by_replay(patients(beds), run_seconds(scale), folder))
 
 
-def sent(folder: Path, scale: float, beds: int = BEDS) -> Outcome:
+def sent(folder: Path, scale: float, beds: int = BEDS) -> PartResult:
     """One websocket sender, and a ward of them."""
     one = by_websocket([_ECTOPIC], run_seconds(scale), folder)
     outcome = _outcome("websocket", one, by_websocket(patients(beds), run_seconds(scale), folder))
@@ -37,35 +37,35 @@ def sent(folder: Path, scale: float, beds: int = BEDS) -> Outcome:
     return outcome
 
 
-def in_step(folder: Path, scale: float, beds: int = BEDS) -> Outcome:
+def in_step(folder: Path, scale: float, beds: int = BEDS) -> PartResult:
     """The hardest case: all senders begin at one instant, so all beds have work at once."""
     many = by_websocket(patients(beds), run_seconds(scale), folder, spread_s=0)
-    return Outcome([_delay(f"{beds} senders in lockstep", many, 100)], asdict(many))
+    return PartResult([_delay(f"{beds} senders in lockstep", many, 100)], asdict(many))
 
 
-def _outcome(way: str, one: WardRun, many: WardRun) -> Outcome:
+def _outcome(way: str, one: WardRun, many: WardRun) -> PartResult:
     each_mb = (many.peak_mb - one.peak_mb) / (many.beds - 1)
     rows = [
-        Row(
+        ResultRow(
             f"{many.beds} beds by {way}, on one core",
             f"{many.load:.0%} of the core; {many.intact} beds complete and on time",
             f"{BEDS}, none losing a sample",
             many.intact == many.beds >= BEDS,
         ),
         _delay(f"{many.beds} beds by {way}", many, 100),
-        Row(
+        ResultRow(
             f"Memory, by {way}",
             f"{one.peak_mb:.0f} MB for one bed, {each_mb:.2f} MB for each further bed",
             "under 250 MB and 3 MB",
             one.peak_mb < 250 and each_mb < 3,
         ),
     ]
-    return Outcome(rows, {"one": asdict(one), "many": asdict(many)})
+    return PartResult(rows, {"one": asdict(one), "many": asdict(many)})
 
 
-def _delay(ward: str, run: WardRun, limit_ms: int) -> Row:
+def _delay(ward: str, run: WardRun, limit_ms: int) -> ResultRow:
     lost = f"; {run.undelivered} not delivered" if run.undelivered else ""
-    return Row(
+    return ResultRow(
         f"Deciding sample to hook, {ward}",
         f"p99 {run.p99_ms:.0f} ms, median {run.median_ms:.0f} ms, of {run.alarms} alarms{lost}",
         f"p99 under {limit_ms} ms",

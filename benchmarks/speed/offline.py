@@ -4,37 +4,37 @@ import time
 from pathlib import Path
 
 from benchmarks.speed.processes import ECGMON, measured
-from benchmarks.speed.results import Outcome, Row
-from benchmarks.speed.signals import HALF_HOUR, pieces, write_record
+from benchmarks.speed.results import PartResult, ResultRow
+from benchmarks.speed.signals import HALF_HOUR_SAMPLES, pieces, write_record
 from monitor.analysis.findings import FS
 from replay.readers import open_recording
 
-_MEMORY_SLACK = 1.05
+_MAX_MEMORY_RATIO = 1.05
 
 
-def beside_xqrs(folder: Path, scale: float) -> Outcome:
+def beside_xqrs(folder: Path, scale: float) -> PartResult:
     """Compare CPU times. That of XQRS leaves out start-up and reading, and ours does not."""
     from wfdb.processing import xqrs_detect
 
     hours = 5 * scale
     record = write_record(folder / "joined", hours)
     own_s = measured([*ECGMON, "analyze", record], folder).cpu_s
-    halves = pieces(open_recording(str(record)).read(), HALF_HOUR)
+    halves = pieces(open_recording(str(record)).read(), HALF_HOUR_SAMPLES)
     began = time.thread_time()
     for half in halves:
         xqrs_detect(half, FS, verbose=False)
     xqrs_s = time.thread_time() - began
-    row = Row(
+    row = ResultRow(
         f"`ecgmon analyze` on {hours:g} h, CPU time with start-up",
         f"{own_s:.1f} s, {hours * 3600 / own_s:,.0f}x real time; XQRS takes {xqrs_s:.1f} s, "
         f"{xqrs_s / own_s:.1f}x as long",
         "4x faster than XQRS",
         xqrs_s >= 4 * own_s,
     )
-    return Outcome([row], {"hours": hours, "cpu_s": own_s, "xqrs_cpu_s": xqrs_s})
+    return PartResult([row], {"hours": hours, "cpu_s": own_s, "xqrs_cpu_s": xqrs_s})
 
 
-def tenfold(folder: Path, scale: float) -> Outcome:
+def tenfold(folder: Path, scale: float) -> PartResult:
     """Analyse a day ten times over, and the day alone before and after, in case the pace drifts."""
     hours = 24 * scale
     before, long, after = (
@@ -44,17 +44,17 @@ def tenfold(folder: Path, scale: float) -> Outcome:
     short = before._replace(cpu_s=(before.cpu_s + after.cpu_s) / 2)
     lengths = f"{hours:g} h and {10 * hours:g} h"
     rows = [
-        Row(
+        ResultRow(
             f"CPU time of `analyze` on {lengths}",
             f"{short.cpu_s:.0f} s and {long.cpu_s:.0f} s: {long.cpu_s / short.cpu_s:.1f}x",
             "at most 11x",
             long.cpu_s <= 11 * short.cpu_s,
         ),
-        Row(
+        ResultRow(
             f"Peak memory of `analyze` on {lengths}",
             f"{short.peak_mb:.0f} MB and {long.peak_mb:.0f} MB",
             "no growth (5%)",
-            long.peak_mb <= _MEMORY_SLACK * short.peak_mb,
+            long.peak_mb <= _MAX_MEMORY_RATIO * short.peak_mb,
         ),
     ]
-    return Outcome(rows, {"hours": hours, "short": short._asdict(), "long": long._asdict()})
+    return PartResult(rows, {"hours": hours, "short": short._asdict(), "long": long._asdict()})

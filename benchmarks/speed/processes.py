@@ -17,7 +17,7 @@ from benchmarks.tables import ROOT
 ECGMON = sys.executable, "-m", "monitor"
 
 _POLL_S = 0.05
-_PATIENCE_S = 120.0
+_TIMEOUT_S = 120.0
 
 
 class Usage(NamedTuple):
@@ -64,7 +64,7 @@ class Process:
 
     def address(self) -> str:
         """Wait for a monitor with a ``listen://`` source, and return the address for senders."""
-        deadline = time.monotonic() + _PATIENCE_S
+        deadline = time.monotonic() + _TIMEOUT_S
         while self.running and time.monotonic() < deadline:
             if found := re.search(r"(ws://\S+)\s", self._notes.read_text()):
                 return found[1]

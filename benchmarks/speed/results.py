@@ -15,7 +15,7 @@ RESULTS_FORMAT = 1
 
 
 @dataclass(frozen=True, slots=True)
-class Row:
+class ResultRow:
     """One line of the table. `met` is None where there is no target."""
 
     measure: str
@@ -25,10 +25,10 @@ class Row:
 
 
 @dataclass(frozen=True, slots=True)
-class Outcome:
+class PartResult:
     """The rows of one part, and the figures behind them."""
 
-    rows: list[Row]
+    rows: list[ResultRow]
     figures: dict[str, Any] = field(default_factory=dict)
 
 
@@ -45,7 +45,7 @@ def others_are_running() -> bool:
     return idle_after - idle < 0.75 * (total_after - total)
 
 
-def entry(outcome: Outcome, scale: float, busy: bool) -> dict[str, Any]:
+def entry(outcome: PartResult, scale: float, busy: bool) -> dict[str, Any]:
     """Return an outcome in its stored form."""
     day = datetime.now(UTC).date().isoformat()
     where = machine(["numpy", "onnxruntime"])

@@ -15,8 +15,8 @@ _IN_ORDER = sorted((*DS1, *DS2, *PACED_TRAIN, *PACED_TEST))
 RECORDS = [_IN_ORDER[(number * 11) % len(_IN_ORDER)] for number in range(len(_IN_ORDER))]
 """All 48, mixed: the plain rhythms have the low numbers, and would flatter a short run."""
 
-HALF_HOUR = 1800 * FS
-_GAIN = 200
+HALF_HOUR_SAMPLES = 1800 * FS
+_GAIN = 200  # counts a millivolt
 
 
 def first_seconds(record: str, seconds: float) -> Signal:
@@ -29,7 +29,7 @@ def write_record(path: Path, hours: float, repeats: int = 1) -> Path:
     length = round(hours * 3600 * FS)
     content = b"".join(
         np.round(first_seconds(record, 1800)[: length - start] * _GAIN).astype("<i2").tobytes()
-        for start, record in zip(range(0, length, HALF_HOUR), cycle(RECORDS))
+        for start, record in zip(range(0, length, HALF_HOUR_SAMPLES), cycle(RECORDS))
     )
     with path.with_suffix(".dat").open("wb") as file:
         file.writelines([content] * repeats)

@@ -21,27 +21,29 @@ import numpy as np
 from websockets.exceptions import InvalidStatus
 from websockets.sync.client import ClientConnection, connect
 
-from benchmarks.speed import witness
+from benchmarks.speed import capture
 from benchmarks.speed.processes import ECGMON, Process, Usage, started
-from benchmarks.speed.results import Outcome, Row
+from benchmarks.speed.results import PartResult, ResultRow
 from benchmarks.speed.signals import as_json, first_seconds, message, pieces
 from monitor.analysis.findings import FS
 from monitor.analysis.resample import Resampler
 from replay.readers import open_recording
 
 _RECORD = "mitdb/105"
-_RATE = 250
+_RATE_HZ = 250
 _LAP_S, _MESSAGE_S, _GAP_S = 1800, 8, 40
 _MEMORY_SLACK_MB, _COST_SLACK = 5.0, 1.15
-_PATIENCE_S = 120.0
+_TIMEOUT_S = 120.0
 
 
-def soak(folder: Path, scale: float) -> Outcome:
+def soak(folder: Path, scale: float) -> PartResult:
     """See whether a run ages, and account for every event and sample."""
     laps = max(8, round(144 * scale))
     quarter = laps // 4 + 1
-    signal = Resampler(FS, _RATE).feed(first_seconds(_RECORD, _LAP_S))[: (_LAP_S - _GAP_S) * _RATE]
-    lap = list(map(as_json, pieces(signal, _MESSAGE_S * _RATE)))
+    signal = Resampler(FS, _RATE_HZ).feed(first_seconds(_RECORD, _LAP_S))[
+        : (_LAP_S - _GAP_S) * _RATE_HZ
+    ]
+    lap = list(map(as_json, pieces(signal, _MESSAGE_S * _RATE_HZ)))
     with (
         _monitor(folder / "old", laps) as old,
         _monitor(folder / "new", quarter) as new,
@@ -65,20 +67,20 @@ def soak(folder: Path, scale: float) -> Outcome:
     unrecorded = laps * len(signal) - _recorded(folder / "old" / "records")
     name = f"Soak of {laps / 2:g} h"
     rows = [
-        Row(
+        ResultRow(
             f"{name}: second quarter and last",
             f"{memory[0]:.0f} and {memory[1]:.0f} MB; {handles[0]:.0f} and {handles[1]:.0f} "
             "handles",
             f"flat ({_MEMORY_SLACK_MB:g} MB, 0)",
             memory[1] <= memory[0] + _MEMORY_SLACK_MB and handles[1] <= handles[0],
         ),
-        Row(
+        ResultRow(
             f"{name}: a new monitor and the last quarter, side by side",
             f"{cost[0]:.2f} and {cost[1]:.2f} ms of CPU a second of signal",
             f"flat ({_COST_SLACK - 1:.0%})",
             bool(cost[1] <= _COST_SLACK * cost[0]),
         ),
-        Row(
+        ResultRow(
             f"{name}: drift and loss",
             f"beat times drift {drift_ms:.1f} ms; {lost} of {events:,} events lost; "
             f"{unrecorded} samples not recorded",
@@ -87,7 +89,7 @@ def soak(folder: Path, scale: float) -> Outcome:
         ),
     ]
     figures = {"memory_mb": memory, "handles": handles, "cpu_ms_per_s": cost}
-    return Outcome(rows, figures | {"drift_ms": drift_ms, "events": events, "lost": lost})
+    return PartResult(rows, figures | {"drift_ms": drift_ms, "events": events, "lost": lost})
 
 
 def _seconds(laps: int) -> int:
@@ -97,7 +99,7 @@ def _seconds(laps: int) -> int:
 def _monitor(folder: Path, laps: int) -> AbstractContextManager[Process]:
     folder.mkdir()
     command = [*ECGMON, "run", "listen://127.0.0.1:0", "--duration", _seconds(laps)]
-    command += ["--record", folder / "records", *witness.options(folder)]
+    command += ["--record", folder / "records", *capture.options(folder)]
     return started(command, folder, max(os.sched_getaffinity(0)))
 
 
@@ -114,17 +116,17 @@ def _send(
                 sender.close()
                 sender = _connect(address)
                 usages.append(monitor.usage())
-            sender.send(message(_RATE, number * _LAP_S // _MESSAGE_S + place, samples))
+            sender.send(message(_RATE_HZ, number * _LAP_S // _MESSAGE_S + place, samples))
     sender.close()
     return usages
 
 
 def _connect(address: str) -> ClientConnection:
     """Connect once the monitor has taken in all that the last connection sent."""
-    deadline = time.monotonic() + _PATIENCE_S
+    deadline = time.monotonic() + _TIMEOUT_S
     while True:
         try:
-            return connect(address, proxy=None, ping_interval=None, close_timeout=_PATIENCE_S)
+            return connect(address, proxy=None, ping_interval=None, close_timeout=_TIMEOUT_S)
         except InvalidStatus:
             if time.monotonic() > deadline:
                 raise
@@ -135,7 +137,7 @@ def _account(folder: Path, laps: int) -> tuple[float, int, int]:
     """Return the drift in ms, the number of events, and how many the log or the hook lacks."""
     counts: Counter[str] = Counter()
     beats = defaultdict(list)
-    for event in witness.logged(folder):
+    for event in capture.logged(folder):
         counts[event["type"]] += 1
         if event["type"] == "beat":
             lap, t = divmod(event["t"], _LAP_S)
@@ -144,7 +146,7 @@ def _account(folder: Path, laps: int) -> tuple[float, int, int]:
     drift_ms = 1000 * float(np.median(np.abs(last[:, None] - second).min(axis=1)))
     lost = abs(_seconds(laps) - counts["vitals"])
     lost += sum(abs(len(beats[lap]) - len(second)) for lap in range(2, laps))
-    lost += abs(counts["alarm"] - sum(1 for _ in witness.hooked(folder)))
+    lost += abs(counts["alarm"] - sum(1 for _ in capture.hooked(folder)))
     return drift_ms, counts.total(), lost
 
 

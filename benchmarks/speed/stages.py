@@ -7,13 +7,13 @@ from pathlib import Path
 from benchmarks.speed import sampled
 from benchmarks.speed.live import BEDS, patients, run_seconds
 from benchmarks.speed.processes import measured
-from benchmarks.speed.results import Outcome
+from benchmarks.speed.results import PartResult
 from benchmarks.speed.signals import write_record
 from benchmarks.speed.wards import by_websocket
 from benchmarks.tables import table
 
 
-def stages(folder: Path, scale: float, beds: int = BEDS) -> Outcome:
+def stages(folder: Path, scale: float, beds: int = BEDS) -> PartResult:
     """Return the microseconds of CPU that each stage takes for a second of signal."""
     profile = folder / "profile.json"
     program = sys.executable, "-m", sampled.__name__, profile
@@ -27,7 +27,7 @@ def stages(folder: Path, scale: float, beds: int = BEDS) -> Outcome:
     figures = {f"{beds} beds by websocket": costs(beds * seconds)}
     measured([*program, "analyze", write_record(folder / "joined", hours)], folder)
     figures[f"`analyze` on {hours:g} h"] = costs(hours * 3600)
-    return Outcome([], figures)
+    return PartResult([], figures)
 
 
 def stages_text(figures: dict[str, dict[str, float]]) -> str:

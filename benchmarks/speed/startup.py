@@ -7,23 +7,23 @@ from statistics import median
 
 from benchmarks.dashboard.terminal import TRACE, Terminal
 from benchmarks.speed.processes import ECGMON
-from benchmarks.speed.results import Outcome, Row
+from benchmarks.speed.results import PartResult, ResultRow
 from benchmarks.tables import ROOT
 
 _GREEN_TRACE = rb"38;2;43;255;92;[^m]*m *" + TRACE
 """The calibration mark is braille too, but it is not green."""
 
 
-def startup(folder: Path, scale: float) -> Outcome:
+def startup(folder: Path, scale: float) -> PartResult:
     """Take the median of several starts, by the clock."""
     runs = max(1, round(5 * scale))
     help_s = median(_help() for _ in range(runs))
     trace_s = median(_first_trace() for _ in range(runs))
     rows = [
-        Row("`ecgmon --help`", f"{help_s:.2f} s", "under 0.3 s", help_s < 0.3),
-        Row("`ecgmon demo` to its first trace", f"{trace_s:.2f} s", "under 2 s", trace_s < 2),
+        ResultRow("`ecgmon --help`", f"{help_s:.2f} s", "under 0.3 s", help_s < 0.3),
+        ResultRow("`ecgmon demo` to its first trace", f"{trace_s:.2f} s", "under 2 s", trace_s < 2),
     ]
-    return Outcome(rows, {"help_s": help_s, "first_trace_s": trace_s})
+    return PartResult(rows, {"help_s": help_s, "first_trace_s": trace_s})
 
 
 def _help() -> float:

@@ -13,16 +13,16 @@ from pathlib import Path
 import numpy as np
 from websockets.asyncio.client import connect
 
-from benchmarks.speed import witness
+from benchmarks.speed import capture
+from benchmarks.speed.capture import Entry
 from benchmarks.speed.processes import ECGMON, Process, spare_core, started
 from benchmarks.speed.signals import as_json, first_seconds, message, pieces
-from benchmarks.speed.witness import Entry
 from monitor import Analyzer
 from monitor.analysis.findings import FS
 from replay.pacing import PIECE_S
 from replay.readers import open_recording
 
-PIECE = int(PIECE_S * FS)
+PIECE_SAMPLES = int(PIECE_S * FS)
 """Samples in a message, as in a piece of a replay."""
 
 _Key = tuple[object, ...]
@@ -49,7 +49,7 @@ class WardRun:
 
 def by_replay(records: Sequence[str], seconds: int, folder: Path) -> WardRun:
     """Replay a record at each bed."""
-    command = [*ECGMON, "run", *records, "--duration", seconds, *witness.options(folder)]
+    command = [*ECGMON, "run", *records, "--duration", seconds, *capture.options(folder)]
     with spare_core() as core, started(command, folder, core) as monitor:
         while monitor.running and not (folder / "events.jsonl").stat().st_size:
             time.sleep(0.05)
@@ -57,7 +57,7 @@ def by_replay(records: Sequence[str], seconds: int, folder: Path) -> WardRun:
         peak_mb = monitor.finish().peak_mb
     # A replay's own clock cannot be seen from outside. Its promptest event is taken as on time.
     origins: dict[str, float] = {}
-    for event in witness.logged(folder):
+    for event in capture.logged(folder):
         origin = datetime.fromisoformat(event["time"]).timestamp() - event["at"]
         origins[event["bed"]] = min(origin, origins.get(event["bed"], origin))
     beds, arrivals = {}, {}
@@ -65,7 +65,10 @@ def by_replay(records: Sequence[str], seconds: int, folder: Path) -> WardRun:
         repeat = records[: number + 1].count(record)
         bed = open_recording(record).name + (f"-{repeat}" if repeat > 1 else "")
         beds[bed] = record
-        arrivals[bed] = (origins[bed] + np.arange(PIECE, seconds * FS + PIECE, PIECE) / FS).tolist()
+        arrivals[bed] = (
+            origins[bed]
+            + np.arange(PIECE_SAMPLES, seconds * FS + PIECE_SAMPLES, PIECE_SAMPLES) / FS
+        ).tolist()
     return judge(beds, arrivals, seconds, folder, load, peak_mb)
 
 
@@ -80,7 +83,7 @@ def by_websocket(
     """Send a record to each bed from this process. The senders begin over `spread_s`."""
     beds = {f"bed{number}": record for number, record in enumerate(records)}
     source = f"listen://127.0.0.1:0?beds={len(beds)}"
-    command = [*program, "run", source, "--duration", seconds, *witness.options(folder)]
+    command = [*program, "run", source, "--duration", seconds, *capture.options(folder)]
     messages = {bed: _messages(record, seconds) for bed, record in beds.items()}
 
     async def run(monitor: Process) -> tuple[dict[str, list[float]], float]:
@@ -91,7 +94,7 @@ def by_websocket(
                 sender = connect(f"{address}/{bed}", compression=None, proxy=None)
                 sends[bed] = (await stack.enter_async_context(sender)).send
             schedule = sorted(
-                (spread_s * number / len(beds) + seq * PIECE / FS, bed, text)
+                (spread_s * number / len(beds) + seq * PIECE_SAMPLES / FS, bed, text)
                 for number, bed in enumerate(beds)
                 for seq, text in enumerate(messages[bed])
             )
@@ -119,7 +122,7 @@ async def _load(monitor: Process, seconds: int) -> float:
 
 @cache
 def _messages(record: str, seconds: int) -> list[str]:
-    cut = pieces(first_seconds(record, seconds), PIECE)
+    cut = pieces(first_seconds(record, seconds), PIECE_SAMPLES)
     return [message(FS, seq, as_json(piece)) for seq, piece in enumerate(cut)]
 
 
@@ -129,7 +132,9 @@ def _expected(record: str, seconds: int) -> dict[_Key, int | None]:
     analyzer = Analyzer(FS)
     decided: dict[_Key, int | None] = {
         _key(event.to_dict()): number
-        for number, piece in enumerate(pieces(first_seconds(record, seconds).round(3), PIECE))
+        for number, piece in enumerate(
+            pieces(first_seconds(record, seconds).round(3), PIECE_SAMPLES)
+        )
         for event in analyzer.feed(piece)
     }
     return decided | {_key(event.to_dict()): None for event in analyzer.flush()}
@@ -155,7 +160,7 @@ def judge(
     peak_mb: float,
 ) -> WardRun:
     """Assess what a run wrote, given each bed's record and when each of its pieces arrived."""
-    logged, hooked = _by_bed(witness.logged(folder)), _by_bed(witness.hooked(folder))
+    logged, hooked = _by_bed(capture.logged(folder)), _by_bed(capture.hooked(folder))
     intact = undelivered = 0
     delays = []
     for bed, record in beds.items():

@@ -4,7 +4,6 @@ import os
 import sys
 from typing import ClassVar
 
-from rich.style import Style
 from textual.app import App, ComposeResult
 from textual.binding import Binding, BindingType
 from textual.driver import Driver
@@ -14,8 +13,8 @@ from textual.timer import Timer
 from monitor.text import describe
 from monitor.ui import keys
 from monitor.ui.drawing.ink import Ink
-from monitor.ui.state.desk import Desk, Page
-from monitor.ui.terminal import Output, looks_light
+from monitor.ui.state.dashboard import DashboardState, Page
+from monitor.ui.terminal import TerminalOutput, looks_light
 from monitor.ui.themes import DARK, LIGHT
 from monitor.ui.widgets.banner import Banner
 from monitor.ui.widgets.bed_page import BedPage
@@ -28,11 +27,11 @@ from monitor.ui.widgets.title_bar import TitleBar
 from monitor.ui.widgets.ward_grid import WardGrid
 from replay.errors import EcgmonError
 
-FRAMES_A_SECOND = 25
+FRAME_RATE_HZ = 25
 
 
 class Dashboard(App[None]):
-    """Shows a `Desk`. It neither starts nor stops the ward."""
+    """Shows a `DashboardState`. It neither starts nor stops the ward."""
 
     TITLE = "ecgmon"
     CSS_PATH = "dashboard.tcss"
@@ -46,34 +45,25 @@ class Dashboard(App[None]):
         Binding("t", "switch_theme"),
     ]
 
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, state: DashboardState) -> None:
         # Without its own ANSI colours, Textual answers NO_COLOR with shades of grey.
         super().__init__(ansi_color="NO_COLOR" in os.environ)
-        self.desk = desk
-        self.output = Output(self)
+        self.state = state
+        self.output = TerminalOutput(self)
         self.failure: Exception | None = None
         """What crashed the app."""
         self.frames: Timer
-        self._inks: list[Style] = []
         self._pages = {
-            Page.BED: BedPage(desk),
-            Page.WARD: WardGrid(desk),
-            Page.HELP: HelpPage(desk),
+            Page.BED: BedPage(state),
+            Page.WARD: WardGrid(state),
+            Page.HELP: HelpPage(state),
         }
-        self._off_screen = OffScreen(desk)
+        self._off_screen = OffScreen(state)
         self._panels: list[Panel] = []
         self._layout: object = None
         self.register_theme(DARK)
         self.register_theme(LIGHT)
         self.theme = LIGHT.name if looks_light() else DARK.name
-
-    @property
-    def inks(self) -> list[Style]:
-        """The style of each `Ink` in the current theme."""
-        if not self._inks:
-            styles = [self.get_component_styles(ink.css_class).rich_style for ink in Ink]
-            self._inks = [style.without_color for style in styles] if self.no_color else styles
-        return self._inks
 
     def get_driver_class(self) -> type[Driver]:
         if sys.platform == "win32" or "TEXTUAL_DRIVER" in os.environ:
@@ -84,59 +74,61 @@ class Dashboard(App[None]):
 
     def compose(self) -> ComposeResult:
         self._arrange()
-        yield TitleBar(self.desk)
-        yield Banner(self.desk)
+        yield TitleBar(self.state)
+        yield Banner(self.state)
         yield from self._pages.values()
         yield self._off_screen
-        yield StatusLine(self.desk)
-        yield KeyBar(self.desk)
+        yield StatusLine(self.state)
+        yield KeyBar(self.state)
 
     def on_mount(self) -> None:
         self._panels = list(self.query(Panel))
-        self.theme_changed_signal.subscribe(self, self._change_inks)
-        self.frames = self.set_interval(1 / FRAMES_A_SECOND, self.frame)
+        self.theme_changed_signal.subscribe(self, self._apply_theme)
+        self._apply_theme()
+        self.frames = self.set_interval(1 / FRAME_RATE_HZ, self.frame)
         self.frame()
 
     def frame(self) -> None:
         """Bring the screen up to date, unless the terminal is still busy with earlier frames."""
-        self.desk.advance()
+        self.state.advance()
         if self.output.behind:
             return
-        if self.desk.rings():
+        if self.state.bell_due():
             self.bell()
         self._arrange()
         for panel in self._panels:
             panel.tick()
 
     def on_key(self, event: Key) -> None:
-        if action := keys.action_for(self.desk, event.key):
-            self.desk.advance()
-            self.desk.keys += 1
-            self.desk.tell("")
+        if action := keys.action_for(self.state, event.key):
+            self.state.advance()
+            self.state.key_count += 1
+            self.state.show_notice("")
             try:
-                action(self.desk)
+                action(self.state)
             except (EcgmonError, OSError) as error:
-                self.desk.tell(describe(error))
+                self.state.show_notice(describe(error))
             self.frame()
 
     def action_switch_theme(self) -> None:
         self.theme = LIGHT.name if self.current_theme.dark else DARK.name
 
-    def _change_inks(self, _: object) -> None:
-        self._inks = []
+    def _apply_theme(self, _: object = None) -> None:
+        styles = [self.get_component_styles(ink.css_class).rich_style for ink in Ink]
         for panel in self._panels:
+            panel.inks = [style.without_color for style in styles] if self.no_color else styles
             panel.refresh()
 
     def _arrange(self) -> None:
-        desk = self.desk
-        reviewing = desk.bed is not None and desk.bed.view.review is not None
-        layout = desk.page, reviewing, len(desk.beds.all) > 1
+        state = self.state
+        reviewing = state.bed is not None and state.bed.view.review is not None
+        layout = state.page, reviewing, len(state.beds.all) > 1
         if layout != self._layout:
             self._layout = layout
             for page, widget in self._pages.items():
-                widget.display = page is desk.page
+                widget.display = page is state.page
             self._pages[Page.BED].set_class(reviewing, "-reviewing")
-            self._off_screen.display = len(desk.beds.all) > 1
+            self._off_screen.display = len(state.beds.all) > 1
 
     def _handle_exception(self, error: Exception) -> None:
         """Keep the error for the caller. Textual would print local variables, secrets included."""

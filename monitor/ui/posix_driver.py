@@ -1,4 +1,8 @@
-"""Textual's driver for Linux and macOS, mended where a terminal could end or hang a monitor."""
+"""Textual's driver for Linux and macOS, changed so that no terminal can end or hang a monitor.
+
+Textual has no public way to do this. It is pinned, and test_textual_internals.py checks each
+private name that is used here, in terminal.py and in app.py.
+"""
 
 import os
 import select
@@ -14,11 +18,11 @@ _ESCAPE_S = 0.025
 """How long an escape character may wait for the rest of a sequence before it is the Esc key."""
 
 _IDLE_S = 0.1
-_LEAVING_S = 5.0
+_EXIT_TIMEOUT_S = 5.0
 """A terminal that takes no output for this long is left as it is."""
 
 
-class _Screen:
+class _DescriptorWriter:
     """Writes UTF-8 to a descriptor. It holds no lock, so a stalled write cannot block the exit."""
 
     def __init__(self, descriptor: int) -> None:
@@ -46,7 +50,7 @@ class PosixDriver(LinuxDriver):
     def __init__(self, *arguments: Any, **options: Any) -> None:
         super().__init__(*arguments, **options)
         assert self._file is not None
-        self._file = _Screen(self._file.fileno())  # type: ignore[assignment]
+        self._file = _DescriptorWriter(self._file.fileno())  # type: ignore[assignment]
         if "ESCDELAY" not in os.environ:
             constants.ESCAPE_DELAY = _ESCAPE_S  # type: ignore[misc]
 
@@ -68,9 +72,9 @@ class PosixDriver(LinuxDriver):
         if (writer := self._writer_thread) is not None:
             writer._queue.maxsize = 0
             writer._queue.put(None)
-            writer.join(_LEAVING_S)
+            writer.join(_EXIT_TIMEOUT_S)
 
     def _sigcont_application(self, *_: object) -> None:
-        # After a SIGSTOP nothing was given up. Starting again would save the raw mode as the usual.
+        # After SIGSTOP the terminal is still in raw mode, which Textual would save as the original.
         if self._must_signal_resume:
             super()._sigcont_application()

@@ -10,11 +10,11 @@ from monitor.notices import notices_to
 from monitor.runtime.signals import stopped_by_signals
 from monitor.runtime.ward import Ward
 from monitor.ui.app import Dashboard
-from monitor.ui.state.desk import Desk
+from monitor.ui.state.dashboard import DashboardState
 from monitor.ui.terminal import on_standard_output
 
-_MOST_WARNINGS = 20
-_PATIENCE_S = 3.0
+_MAX_WARNINGS = 20
+_CLOSING_NOTICE_S = 3.0
 
 
 async def run_dashboard(ward: Ward) -> None:
@@ -23,13 +23,13 @@ async def run_dashboard(ward: Ward) -> None:
     When the sources end, the screen stays for review, unless the ward was given a duration.
     Warnings are printed, and errors raised, once the terminal is restored and the outputs closed.
     """
-    app = Dashboard(Desk(ward))
-    warnings: deque[str] = deque(maxlen=_MOST_WARNINGS)
+    app = Dashboard(DashboardState(ward))
+    warnings: deque[str] = deque(maxlen=_MAX_WARNINGS)
     signalled = left = False
 
     def warn(text: str) -> None:
         warnings.append(text)
-        app.desk.tell(text)
+        app.state.show_notice(text)
 
     def on_signal() -> None:
         nonlocal signalled
@@ -56,7 +56,7 @@ async def run_dashboard(ward: Ward) -> None:
         finally:
             left = True
             ward.stop()
-            if not (await asyncio.wait([monitoring], timeout=_PATIENCE_S))[0]:
+            if not (await asyncio.wait([monitoring], timeout=_CLOSING_NOTICE_S))[0]:
                 with suppress(OSError):  # The terminal has gone.
                     print("ecgmon: waiting for hooks and files; Ctrl-C gives up", file=sys.stderr)
                 await asyncio.wait([monitoring])

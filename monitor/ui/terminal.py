@@ -9,11 +9,11 @@ from typing import Any
 
 from textual.app import App
 
-_BEHIND = 6
+_MAX_QUEUED_WRITES = 6
 """Writes that may wait for the terminal before frames are left out."""
 
 
-class Output:
+class TerminalOutput:
     """Keeps a slow or stalled terminal from holding up the event loop, and with it detection.
 
     Textual hands what it draws to a thread through a short queue, and blocks when that is full.
@@ -30,7 +30,7 @@ class Output:
         if not isinstance(queue, Queue):
             return False
         queue.maxsize = 0
-        return queue.qsize() > _BEHIND
+        return queue.qsize() > _MAX_QUEUED_WRITES
 
 
 @contextmanager

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from monitor.ui.drawing.canvas import BLANK, Glyphs
-from monitor.ui.state.gain import Window
+from monitor.ui.state.gain import YRange
 
 Extremes = tuple[NDArray[np.floating], NDArray[np.floating]]
 """The lowest and the highest value in each column of dots, so that no peak is missed."""
@@ -21,19 +21,19 @@ _LEFT = _runs((0x01, 0x02, 0x04, 0x40))
 _RIGHT = _runs((0x08, 0x10, 0x20, 0x80))
 
 
-def squeeze(samples: NDArray[np.floating], dots: int) -> Extremes:
+def min_max(samples: NDArray[np.floating], dots: int) -> Extremes:
     """Share `samples` out among `dots` columns."""
     edges = np.arange(dots) * len(samples) // dots
     return np.fmin.reduceat(samples, edges), np.fmax.reduceat(samples, edges)
 
 
-def line(extremes: Extremes, window: Window, height: int) -> Glyphs:
+def line(extremes: Extremes, y_range: YRange, height: int) -> Glyphs:
     """Return `height` rows with the thinnest unbroken line through an even number of columns.
 
-    A column that is NaN stays empty. Values outside the window run along its edge.
+    A column that is NaN stays empty. Values outside the y_range run along its edge.
     """
     dots = 4 * height
-    rows = (window.high - np.array(extremes[::-1], np.float64)) * (dots / window.span)
+    rows = (y_range.high - np.array(extremes[::-1], np.float64)) * (dots / y_range.span)
     # A column that spans less than a dot gets one, even where it crosses from one to the next.
     trim = np.minimum(rows[1] - rows[0], 1) / 2
     rows[0] += trim

@@ -18,11 +18,11 @@ from monitor.ui.drawing.ink import Ink
 Glyphs = NDArray[np.uint32]
 """Code points, one a cell."""
 
-Row = list[tuple[str, int]]
+TextRuns = list[tuple[str, int]]
 """Runs of text, each with its ink."""
 
 BLANK = ord(" ")
-_LONGEST = 1000
+_MAX_TEXT_CHARS = 1000
 _COVERED = "\0"
 """The second cell of a wide character."""
 _CLUSTERS = 0xF0000
@@ -44,12 +44,12 @@ def _cells(text: str) -> tuple[str, ...]:
 
 def width_of(text: str) -> int:
     """Return how many cells `text` takes."""
-    return len(_cells(text[:_LONGEST]))
+    return len(_cells(text[:_MAX_TEXT_CHARS]))
 
 
 def shortened(name: str, room: int) -> str:
     """Return a name in at most `room` cells, without its middle: names often differ at the end."""
-    cells = _cells(name[:_LONGEST])
+    cells = _cells(name[:_MAX_TEXT_CHARS])
     if len(cells) <= room:
         return name
     tail = max(0, room - 1) * 2 // 3
@@ -107,7 +107,7 @@ class Canvas:
         room = self.width - x if limit is None else min(limit, self.width - x)
         if room <= 0 or not 0 <= y < self.height:
             return x
-        cells = _cells(text[:_LONGEST])
+        cells = _cells(text[:_MAX_TEXT_CHARS])
         if len(cells) > room:
             halved = cells[room - 1] == _COVERED
             cells = (*cells[: room - 1 - halved], "…")
@@ -142,7 +142,7 @@ class Canvas:
         self.part(0, 0, 1, 1).fill(Ink.RULE, "┬")
         return self.part(1, 1, self.width, self.height)
 
-    def rows(self) -> Iterator[Row]:
+    def rows(self) -> Iterator[TextRuns]:
         """Yield the rows from the top."""
         height, width = self.glyphs.shape
         if 0 in self._unusual:

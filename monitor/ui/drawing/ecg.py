@@ -12,8 +12,8 @@ from monitor.events import Label
 from monitor.ui.drawing import braille
 from monitor.ui.drawing.canvas import Canvas
 from monitor.ui.drawing.ink import BEAT_INKS, Ink
-from monitor.ui.state.gain import Window
-from monitor.ui.state.history import History
+from monitor.ui.state.gain import YRange
+from monitor.ui.state.history import TraceHistory
 
 GUTTER = 5
 """Columns on the left of a trace, for the calibration mark and the names of the label rows."""
@@ -21,7 +21,7 @@ GUTTER = 5
 SPLICE = "┊"
 
 _ECTOPIC = (Label.S, Label.V, Label.F)
-_INTERVAL_CELLS = 6
+_MIN_RR_COLUMNS = 6
 _COLOURED_S = (0.08, 0.12)
 
 
@@ -62,17 +62,19 @@ class Axis:
         return [(second, x) for second in seconds if 0 <= (x := self.column(second)) < self.width]
 
 
-def draw_trace(canvas: Canvas, history: History, axis: Axis, window: Window, ink: Ink) -> None:
+def draw_trace(
+    canvas: Canvas, history: TraceHistory, axis: Axis, y_range: YRange, ink: Ink
+) -> None:
     """Draw the signal, with each ectopic QRS complex in the colour of its label.
 
-    A line parts two stretches that were not recorded one after the other.
+    A line separates two stretches that were not recorded one after the other.
     """
     if not (canvas.width and canvas.height):
         return
     stop = axis.stop_dot * axis.per_dot
     samples = history.samples(stop - 2 * axis.width * axis.per_dot, stop)
     canvas.picture(
-        braille.line(braille.squeeze(samples, 2 * axis.width), window, canvas.height), ink
+        braille.line(braille.min_max(samples, 2 * axis.width), y_range, canvas.height), ink
     )
     if ink is Ink.TRACE:
         before, after = _COLOURED_S
@@ -92,11 +94,11 @@ def draw_labels(canvas: Canvas, y: int, beats: Iterable[tuple[float, Label]], ax
             canvas.text(x, y, label, BEAT_INKS[label])
 
 
-def draw_intervals(canvas: Canvas, y: int, history: History, axis: Axis) -> None:
+def draw_intervals(canvas: Canvas, y: int, history: TraceHistory, axis: Axis) -> None:
     """Write the RR intervals in milliseconds between the labels, if every one has room."""
     times = [t for t, _ in history.beats(axis.start, axis.stop)]
     spans = [(a, b, axis.column(a), axis.column(b)) for a, b in pairwise(times)]
-    if all(right - left >= _INTERVAL_CELLS for _, _, left, right in spans):
+    if all(right - left >= _MIN_RR_COLUMNS for _, _, left, right in spans):
         for a, b, left, right in spans:
             if history.unbroken(a, b):
                 between = canvas.part(left + 1, y, right - left - 1, 1)
@@ -104,15 +106,15 @@ def draw_intervals(canvas: Canvas, y: int, history: History, axis: Axis) -> None
 
 
 def draw_time_marks(
-    canvas: Canvas, y: int, axis: Axis, stamp: Callable[[float], str] | None = None
+    canvas: Canvas, y: int, axis: Axis, timestamp: Callable[[float], str] | None = None
 ) -> None:
-    """Mark each second, and with `stamp` name as many of them as there is room for."""
+    """Mark each second, and with `timestamp` name as many of them as there is room for."""
     cells_a_second = FS / axis.per_dot / 2
     named = next((every for every in (1, 2, 5) if every * cells_a_second >= 12), 10)
     for _, x in axis.seconds():
         canvas.text(x, y, "╵", Ink.DIM)
     for second, x in axis.seconds():
-        if stamp and second % named == 0 and x < axis.width - len(text := stamp(second)):
+        if timestamp and second % named == 0 and x < axis.width - len(text := timestamp(second)):
             canvas.text(x + 1, y, text, Ink.DIM)
 
 
@@ -125,20 +127,20 @@ def draw_pointer(canvas: Canvas, x: int, y: int, ink: Ink) -> None:
     canvas.text(x, y, "▲", ink)
 
 
-def draw_calibration(canvas: Canvas, window: Window) -> str:
+def draw_calibration(canvas: Canvas, y_range: YRange) -> str:
     """Draw a square pulse in the gutter, 1 mV high where that fits, and return its height."""
     if not canvas.height or canvas.width < GUTTER:
         return ""
-    dot = window.span / (4 * canvas.height)
+    dot = y_range.span / (4 * canvas.height)
     sizes = (1, 0.5, 0.2, 0.1, 0.05, 2, 5, 10, 20, 50, 100, 1000)
-    size = next((size for size in sizes if 2 * dot <= size <= 1.001 * window.span), None)
+    size = next((size for size in sizes if 2 * dot <= size <= 1.001 * y_range.span), None)
     if size is None:
         return ""
     # Counted in whole dots, so that the corners are square and the height is the nearest there is.
     dots = 4 * canvas.height
     rise = min(round(size / dot), dots - 1)
-    foot = max(0, min(int(-window.low / dot), dots - 1 - rise))
+    foot = max(0, min(int(-y_range.low / dot), dots - 1 - rise))
     low = foot + 0.01 + rise * np.array([np.nan, 0, 0, 1, 1, 0, 0, np.nan])
     high = foot + 0.99 + rise * np.array([np.nan, 0, 1, 1, 1, 1, 0, np.nan])
-    canvas.picture(braille.line((low, high), Window(0, dots), canvas.height), Ink.DIM)
+    canvas.picture(braille.line((low, high), YRange(0, dots), canvas.height), Ink.DIM)
     return f"{size:g} mV"

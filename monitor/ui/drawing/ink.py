@@ -1,4 +1,4 @@
-"""The roles that a character can have. The style sheet says how each looks."""
+"""An ink is the role of a character, such as trace or alarm. The style sheet gives its look."""
 
 from enum import IntEnum, auto
 from typing import Literal

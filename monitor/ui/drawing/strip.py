@@ -7,18 +7,18 @@ from monitor.ui.drawing.canvas import Canvas
 from monitor.ui.drawing.ecg import GUTTER, Axis
 from monitor.ui.drawing.ink import Ink
 from monitor.ui.state.bed import BedState
-from monitor.ui.state.gain import Window
-from monitor.ui.state.history import History
+from monitor.ui.state.gain import YRange
+from monitor.ui.state.history import TraceHistory
 
-_ERASE_BAR = 2
+_ERASE_BAR_COLUMNS = 2
 
 
 def draw_strip(
     canvas: Canvas,
     bed: BedState,
-    history: History,
+    history: TraceHistory,
     axis: Axis,
-    window: Window,
+    y_range: YRange,
     *,
     ink: Ink = Ink.TRACE,
     stamps: bool = False,
@@ -39,15 +39,15 @@ def draw_strip(
     height = canvas.height - top
     if height > 4:
         height -= 1
-        ecg.draw_time_marks(body, top + height, axis, bed.stamp if stamps else None)
-    ecg.draw_trace(body.part(0, top, axis.width, height), history, axis, window, ink)
+        ecg.draw_time_marks(body, top + height, axis, bed.timestamp if stamps else None)
+    ecg.draw_trace(body.part(0, top, axis.width, height), history, axis, y_range, ink)
     if ruled:
         ecg.draw_intervals(body, 1, history, axis)
         for _, x in axis.seconds():
             body.part(x, top, 1, height).behind("╵", Ink.RULE)
     size = "uncalibrated" if bed.info else ""
     if bed.calibrated:
-        size = ecg.draw_calibration(canvas.part(0, top, GUTTER, height), window)
+        size = ecg.draw_calibration(canvas.part(0, top, GUTTER, height), y_range)
     gain = f"gain {2 ** (bed.view.zoom / 2):.2g}x" if bed.view.zoom else "auto gain"
     return " · ".join(filter(None, (size, gain, f"{axis.stop - axis.start:.1f} s")))
 
@@ -56,6 +56,6 @@ def sweep(canvas: Canvas, axis: Axis) -> None:
     """Rearrange a strip so that it stands still, and a blank bar writes the new over the old."""
     body = canvas.part(GUTTER, 1, axis.width, canvas.height)
     if axis.width:
-        body.part(0, 0, _ERASE_BAR, body.height).fill(Ink.TRACE)
+        body.part(0, 0, _ERASE_BAR_COLUMNS, body.height).fill(Ink.TRACE)
         for plane in body.glyphs, body.inks:
             plane[:] = np.roll(plane, axis.stop_dot // 2 % axis.width, axis=1)

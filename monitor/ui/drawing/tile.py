@@ -8,57 +8,57 @@ from monitor.ui.drawing.ecg import Axis
 from monitor.ui.drawing.ink import Ink
 from monitor.ui.drawing.words import (
     alarm_note,
+    current_alarm_text,
     flashing_ink,
     pvc_text,
     rate_ink,
     rate_text,
     rhythm_name,
-    standing_text,
     value_ink,
 )
 from monitor.ui.state.bed import BedState
 from monitor.ui.state.view import scale_for
 
-_SECONDS = 4.0
-_WIDE = 50
-_TALL = 8
-_ALARM_ROOM = 20
+_TRACE_S = 4.0
+_WIDE_COLUMNS = 50
+_TALL_ROWS = 8
+_ALARM_COLUMNS = 20
 
 
 def draw_tile(canvas: Canvas, bed: BedState, selected: bool, now: float) -> None:
     """Draw the name and the worst alarm on the top row, over the trace and the rate."""
-    side = 5 if canvas.width < _WIDE else 14 if canvas.height < _TALL else 23
+    side = 5 if canvas.width < _WIDE_COLUMNS else 14 if canvas.height < _TALL_ROWS else 23
     _draw_head(canvas.part(0, 0, canvas.width, 1), bed, selected, now)
     _draw_trace(canvas.part(1, 1, canvas.width - side - 1, canvas.height), bed, now)
     _draw_numbers(canvas.part(canvas.width - side + 1, 1, side - 2, canvas.height), bed, now)
 
 
 def _draw_head(canvas: Canvas, bed: BedState, selected: bool, now: float) -> None:
-    standing, vitals = bed.alerts.standing(), bed.vitals(now)
-    bar = flashing_ink(standing[0], now) if standing else Ink.BAR
+    current, vitals = bed.alerts.current(), bed.vitals(now)
+    bar = flashing_ink(current[0], now) if current else Ink.BAR
     canvas.fill(bar)
-    name = shortened(bed.name, max(canvas.width // 3, canvas.width - 2 * _ALARM_ROOM))
+    name = shortened(bed.name, max(canvas.width // 3, canvas.width - 2 * _ALARM_COLUMNS))
     head = f"{'>' if selected else ' '}{name} "
     x = canvas.text(0, 0, head, Ink.SELECTED if selected else Ink.BAR_STRONG)
     if bed.simulated:
         x = canvas.text(x, 0, "SIM ", Ink.SELECTED if selected else Ink.BAR_DIM)
     state = rhythm_name(bed, vitals) if vitals else ""
-    if standing:
-        note = alarm_note(standing[0])
-        state = standing_text(standing[0], canvas.width - x - 2 - len(note)) + note
+    if current:
+        note = alarm_note(current[0])
+        state = current_alarm_text(current[0], canvas.width - x - 2 - len(note)) + note
     canvas.text(max(x + 1, canvas.width - 1 - width_of(state)), 0, state, bar)
 
 
 def _draw_trace(canvas: Canvas, bed: BedState, now: float) -> None:
-    blind = bed.blindness(now)
-    axis = Axis.ending(bed.edge(now), scale_for(canvas.width, _SECONDS), canvas.width)
+    idle = bed.idle_reason(now)
+    axis = Axis.ending(bed.edge(now), scale_for(canvas.width, _TRACE_S), canvas.width)
     top = int(canvas.height > 4)
     trace = canvas.part(0, top, canvas.width, canvas.height)
-    ecg.draw_trace(trace, bed.history, axis, bed.gain.window, Ink.DIM if blind else Ink.TRACE)
+    ecg.draw_trace(trace, bed.history, axis, bed.gain.y_range, Ink.DIM if idle else Ink.TRACE)
     beats = bed.history.beats(axis.start, axis.stop)
     ecg.draw_labels(canvas, 0, [beat for beat in beats if top or beat[1] is not Label.N], axis)
-    if blind:
-        canvas.centre(canvas.height // 2, f" {blind.upper()} ", Ink.TECHNICAL_LIT)
+    if idle:
+        canvas.centre(canvas.height // 2, f" {idle.upper()} ", Ink.TECHNICAL_LIT)
 
 
 def _draw_numbers(canvas: Canvas, bed: BedState, now: float) -> None:

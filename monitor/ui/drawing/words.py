@@ -7,7 +7,7 @@ from monitor.alarms.catalog import CATALOG
 from monitor.events import Priority, Quality, Rhythm, Vitals
 from monitor.ui.drawing.canvas import width_of
 from monitor.ui.drawing.ink import Ink, alarm_ink
-from monitor.ui.state.alerts import Alert
+from monitor.ui.state.alerts import AlertRow
 from monitor.ui.state.bed import BedState
 
 MARKS = {Priority.HIGH: "***", Priority.MEDIUM: "**", Priority.LOW: "*", Priority.TECHNICAL: "!"}
@@ -51,7 +51,7 @@ _RATE_ALARMS = {"asystole", "vf", "vt", "svt", *_LIMIT_ALARMS}
 
 def rhythm_name(bed: BedState, vitals: Vitals) -> str:
     """Return the rhythm as a monitor names it."""
-    if vitals.rhythm is Rhythm.REGULAR and any(a.name == "pvc_rate" for a in bed.alerts.standing()):
+    if vitals.rhythm is Rhythm.REGULAR and any(a.name == "pvc_rate" for a in bed.alerts.current()):
         return "Regular with PVCs"
     return _RHYTHMS.get(vitals.rhythm, vitals.rhythm.capitalize())
 
@@ -64,15 +64,15 @@ def rate_text(vitals: Vitals | None) -> str:
 def pvc_text(bed: BedState, vitals: Vitals | None) -> str:
     """Return the V beats of the last minute, or dashes while beats cannot be counted."""
     counting = vitals is not None and vitals.hr is not None and vitals.quality is Quality.GOOD
-    return str(bed.pvcs_a_minute()) if counting else "--"
+    return str(bed.pvcs_per_minute()) if counting else "--"
 
 
-def alarm_title(alert: Alert) -> str:
+def alarm_title(alert: AlertRow) -> str:
     """Return what all alarms of this kind are called."""
     return CATALOG[alert.name].title if alert.name in CATALOG else alert.name
 
 
-def alarm_words(alert: Alert, room: int) -> str:
+def alarm_words(alert: AlertRow, room: int) -> str:
     """Return the fullest wording of an alarm that fits in `room` cells, or else the shortest."""
     title, text = alarm_title(alert), alert.text
     if alert.name in _LIMIT_ALARMS and not text.startswith(title):
@@ -81,35 +81,35 @@ def alarm_words(alert: Alert, room: int) -> str:
     return next(fitting, _BRIEF.get(alert.name, title))
 
 
-def alarm_text(alert: Alert, room: int) -> str:
+def alarm_text(alert: AlertRow, room: int) -> str:
     """Return an alarm with the mark of its priority, so that colour is never the only sign."""
     mark = MARKS[alert.priority]
     words = alarm_words(alert, room - len(mark) - 1)
     return f"{mark} {words.upper() if alert.priority is Priority.HIGH else words}"
 
 
-def standing_text(alert: Alert, room: int) -> str:
-    """Return `alarm_text`, without a rate at onset that the live rate beside it would belie."""
+def current_alarm_text(alert: AlertRow, room: int) -> str:
+    """Return `alarm_text`, without the rate at onset, which would contradict the live rate."""
     if alert.active and alert.name in _RATE_ALARMS:
         alert = replace(alert, text=alarm_title(alert))
     return alarm_text(alert, room)
 
 
-def alarm_state(alert: Alert) -> str:
+def alarm_state(alert: AlertRow) -> str:
     """Return where an alarm stands, in a word, or nothing if it is over."""
     if alert.active:
         return "acked" if alert.acknowledged else "active"
     return "latched" if alert.latched else ""
 
 
-def alarm_note(alert: Alert) -> str:
-    """Return what sets a standing alarm apart from one that is new, to put after its text."""
+def alarm_note(alert: AlertRow) -> str:
+    """Return what sets a current alarm apart from one that is new, to put after its text."""
     state = alarm_state(alert)
     return f" ({state})" if state in ("acked", "latched") else ""
 
 
-def flashing_ink(alert: Alert, now: float) -> Ink:
-    """Return the band of a standing alarm at this instant.
+def flashing_ink(alert: AlertRow, now: float) -> Ink:
+    """Return the band of a current alarm at this instant.
 
     Acknowledging ends the flashing, and leaves only a high alarm lit.
     """
@@ -127,5 +127,5 @@ def rate_ink(bed: BedState, vitals: Vitals | None) -> Ink:
 
 def value_ink(bed: BedState, alarms: Container[str], usual: Ink) -> Ink:
     """Return the colour of the worst of some alarms that is active, or else the `usual` one."""
-    active = (alert for alert in bed.alerts.standing() if alert.active and alert.name in alarms)
+    active = (alert for alert in bed.alerts.current() if alert.active and alert.name in alarms)
     return next((alarm_ink(alert.priority) for alert in active), usual)

@@ -6,20 +6,20 @@ from dataclasses import dataclass, field
 
 from monitor.alarms.catalog import severity, visible
 from monitor.events import Alarm, AlarmState, Priority
-from monitor.ui.state.history import History
+from monitor.ui.state.history import TraceHistory
 
 GROUP_S = {Priority.MEDIUM: 60, Priority.TECHNICAL: 60, Priority.LOW: 300}
 """An alert that comes again within this time joins its earlier row. A high one never does."""
 
-MOMENT_S = 4
+MOMENTARY_S = 4
 """How long a momentary alert stands in the banner."""
 
 CLIP_AFTER_S = 600
 CLIP_S = (10, 8)
 """What is kept before and after an alert that is about to outlive the history."""
 
-MOST_CLIPS = 24
-MOST_ROWS = 200
+MAX_CLIPS = 24
+MAX_ROWS = 200
 
 RECENT_S = 60
 BEAT_ALARMS = ("v_beat", "f_beat", "s_beat")
@@ -28,7 +28,7 @@ _RANK = {Priority.HIGH: 3, Priority.MEDIUM: 2, Priority.TECHNICAL: 1, Priority.L
 
 
 @dataclass(eq=False, slots=True)
-class Alert:
+class AlertRow:
     """A row of the list: one alarm, or several of one name in close succession."""
 
     name: str
@@ -40,11 +40,11 @@ class Alert:
     """When each began, as far as its ECG is still held."""
     count: int = 0
     until: float = 0.0
-    """When the latest stopped standing by itself."""
+    """When the latest stopped current by itself."""
     active: bool = False
     acknowledged: bool = False
     sounded: bool = False
-    clip: History | None = None
+    clip: TraceHistory | None = None
 
     @property
     def t(self) -> float:
@@ -67,20 +67,20 @@ class Alerts:
     """Every alert in the list has its ECG, in the history or in a clip of its own."""
 
     def __init__(self) -> None:
-        self._rows: list[Alert] = []
-        self._standing: list[Alert] = []
+        self._rows: list[AlertRow] = []
+        self._current: list[AlertRow] = []
         self._now = 0.0
         self.version = 0
         """Changes whenever anything here does."""
 
-    def rows(self) -> list[Alert]:
+    def rows(self) -> list[AlertRow]:
         """Return what stands, then what is recent, each worst first, then the rest, newest first.
 
         Recent rows keep their order as beats come, so that none moves from under a finger.
         """
         latest = {row.name: row for row in self._rows}
 
-        def order(alert: Alert) -> tuple[float, ...]:
+        def order(alert: AlertRow) -> tuple[float, ...]:
             newest = latest[alert.name] is alert
             if alert.active or (newest and alert.latched):
                 return 2, *alert.urgency
@@ -91,9 +91,9 @@ class Alerts:
 
         return sorted(self._rows, key=order, reverse=True)
 
-    def standing(self) -> list[Alert]:
+    def current(self) -> list[AlertRow]:
         """Return one alert of each name that calls for attention now, worst first."""
-        return self._standing
+        return self._current
 
     def add(self, alarm: Alarm) -> None:
         """Take in an event. Call `advance` afterwards."""
@@ -109,7 +109,7 @@ class Alerts:
     def acknowledge(self) -> None:
         """Acknowledge everything that stands. Call `advance` afterwards."""
         for alert in self._rows:
-            if alert.active or alert.latched or alert in self._standing:
+            if alert.active or alert.latched or alert in self._current:
                 alert.acknowledged = True
         self.version += 1
 
@@ -125,12 +125,12 @@ class Alerts:
         shown = [row for row in current if row.name in names]
         shown += [row for row in self._rows if row.latched]
         shown.sort(key=lambda row: row.urgency)
-        standing = sorted({row.name: row for row in shown}.values(), key=shown.index, reverse=True)
-        if standing != self._standing:
-            self._standing = standing
+        current = sorted({row.name: row for row in shown}.values(), key=shown.index, reverse=True)
+        if current != self._current:
+            self._current = current
             self.version += 1
 
-    def preserve(self, history: History, now: float) -> None:
+    def preserve(self, history: TraceHistory, now: float) -> None:
         """Clip the ECG of old alerts. Call this before `history` moves on to `now`."""
         old = [row for row in self._rows if row.clip is None and row.times[0] < now - CLIP_AFTER_S]
         for row in old:
@@ -139,23 +139,23 @@ class Alerts:
             if row.t < now - CLIP_AFTER_S:
                 row.clip = history.clip(max(0.0, row.t - CLIP_S[0]), row.t + CLIP_S[1])
         if old:
-            self._drop([row for row in self._rows if row.clip], MOST_CLIPS)
+            self._drop([row for row in self._rows if row.clip], MAX_CLIPS)
             self.version += 1
 
     def _begin(self, alarm: Alarm) -> None:
         momentary = alarm.state is AlarmState.ONCE
         alert = next((row for row in reversed(self._rows) if row.name == alarm.name), None)
         if alert is None or alarm.t - alert.until > GROUP_S.get(alarm.priority, -math.inf):
-            self._drop(self._rows, MOST_ROWS - 1)
-            alert = Alert(alarm.name, alarm.priority, momentary)
+            self._drop(self._rows, MAX_ROWS - 1)
+            alert = AlertRow(alarm.name, alarm.priority, momentary)
             self._rows.append(alert)
         alert.id, alert.text, alert.momentary = alarm.id, alarm.text, momentary
         alert.active, alert.acknowledged, alert.clip = not momentary, False, None
-        alert.sounded, alert.until = False, alarm.t + MOMENT_S
+        alert.sounded, alert.until = False, alarm.t + MOMENTARY_S
         alert.times.append(alarm.t)
         alert.count += 1
 
-    def _drop(self, rows: list[Alert], keep: int) -> None:
+    def _drop(self, rows: list[AlertRow], keep: int) -> None:
         """Forget the least important of `rows`, oldest first, until `keep` are left."""
         if len(rows) > keep:
             ranked = sorted(rows, key=lambda r: (r.active, r.latched, _RANK[r.priority], r.t))

@@ -14,7 +14,7 @@ from monitor.sources.base import Samples, Source
 from monitor.ui.state.alerts import Alerts
 from monitor.ui.state.display_filter import DisplayFilter
 from monitor.ui.state.gain import AutoGain
-from monitor.ui.state.history import History
+from monitor.ui.state.history import TraceHistory
 from monitor.ui.state.playhead import Playhead
 from monitor.ui.state.ring import Values
 from monitor.ui.state.trend import Trend
@@ -24,13 +24,13 @@ from replay.recording import Signal, StreamInfo
 STALE_S = 3.0
 """Numbers go when no sample has come for this long, or no vitals for this much signal."""
 
-SHAPE_S = (0.3, 0.4)
+BEAT_PICTURE_S = (0.3, 0.4)
 """What a picture of one beat shows before and after the R peak."""
 
 _BATCH_S = 1.0
 
 
-class Shape(NamedTuple):
+class AbnormalBeat(NamedTuple):
     """One beat, cut out of the trace."""
 
     t: float
@@ -39,7 +39,7 @@ class Shape(NamedTuple):
 
 
 class BedState:
-    """Samples wait, for at most a second of signal, until `settle` makes them part of the trace."""
+    """Samples wait, for at most a second of signal, until `update_trace` filters them."""
 
     def __init__(self, name: str, source: Source) -> None:
         self.name = name
@@ -48,21 +48,21 @@ class BedState:
         self.status = "starting"
         self.ended = False
         self.t = 0.0
-        self.history = History()
+        self.history = TraceHistory()
         self.gain = AutoGain()
         self.trend = Trend()
         self.alerts = Alerts()
         self.view = View()
         self.counts: Counter[Label] = Counter()
-        self.abnormal: Shape | None = None
+        self.abnormal: AbnormalBeat | None = None
         """The latest S, V or F beat."""
         self._block_s = 0.0
         self._playhead = Playhead()
         self._vitals: Vitals | None = None
-        self._uncut: Beat | None = None
+        self._pending_abnormal: Beat | None = None
         self._filter: DisplayFilter | None = None
         self._waiting: list[Signal] = []
-        self._heard: float | None = None
+        self._sampled_at: float | None = None
         self._epoch = time.time()
         self._second = 0
 
@@ -86,17 +86,17 @@ class BedState:
         """This is a replay that has been paused."""
         return self.transport is not None and self.transport.paused and not self.ended
 
-    def blindness(self, now: float) -> str | None:
+    def idle_reason(self, now: float) -> str | None:
         """Say why nothing is known of the patient at the monotonic time `now`, if that is so."""
         if self.ended:
             return "Ended"
         if self.paused:
             return "Paused"
         quality = self._vitals.quality if self._vitals else Quality.GOOD
-        alarms = {alert.name for alert in self.alerts.standing()}
-        if self._heard is None and "no_data" not in alarms:
+        alarms = {alert.name for alert in self.alerts.current()}
+        if self._sampled_at is None and "no_data" not in alarms:
             return "Waiting for signal"
-        silent = self._heard is None or now - self._heard > STALE_S
+        silent = self._sampled_at is None or now - self._sampled_at > STALE_S
         if silent or "no_data" in alarms or quality is Quality.NO_DATA:
             return "No signal"
         return "Lead off" if "lead_off" in alarms or quality is Quality.LEAD_OFF else None
@@ -104,24 +104,24 @@ class BedState:
     def vitals(self, now: float) -> Vitals | None:
         """Return the latest vitals, unless they are stale."""
         fresh = self._vitals is not None and self.t - self._vitals.t <= STALE_S
-        return self._vitals if fresh and not self.blindness(now) else None
+        return self._vitals if fresh and not self.idle_reason(now) else None
 
-    def keep_time(self, now: float) -> None:
+    def hold_while_paused(self, now: float) -> None:
         """Call this every frame, so that a replay's pause is not taken for silence."""
-        if self.paused and self._heard is not None:
-            self._heard = now
+        if self.paused and self._sampled_at is not None:
+            self._sampled_at = now
 
     def edge(self, now: float) -> float:
         """Bring the trace up to date, and return the time at which a moving one ends."""
-        self.settle()
+        self.update_trace()
         speed = self.transport.speed if self.transport is not None else 1.0
         return self._playhead.move(now, self.history.newest, self._block_s, speed or 1.0)
 
-    def pvcs_a_minute(self) -> int:
+    def pvcs_per_minute(self) -> int:
         """Count the V beats of the last minute."""
         return sum(label is Label.V for _, label in self.history.beats(self.t - 60, self.t + 1))
 
-    def stamp(self, t: float) -> str:
+    def timestamp(self, t: float) -> str:
         """Name a moment: by its place in the recording for a replay, else by the time of day."""
         if self.transport is not None:
             return duration(self.transport.recording_time(t))
@@ -130,7 +130,7 @@ class BedState:
     def set_info(self, info: StreamInfo) -> None:
         """Take the format of the samples that follow."""
         if self.info is not None and info.fs != self.info.fs:
-            self.break_off()
+            self.end_segment()
         self.info = info
 
     def add_samples(self, t: float, samples: Samples, now: float) -> None:
@@ -139,22 +139,22 @@ class BedState:
             return
         fs = self.info.fs
         if self._filter is None or abs(t - self.t) > 2 / fs:
-            self.break_off()
+            self.end_segment()
             self._filter = DisplayFilter(fs, t, self.history.write)
         lost = samples.lead_off
         self._waiting.append(np.full(len(samples.values), np.nan) if lost else samples.values)
         self._block_s = len(samples.values) / fs
         self.t = t + self._block_s
-        self._heard = now
+        self._sampled_at = now
         # Kept steady, or every time on the screen would flicker between two seconds.
         if abs((epoch := time.time() - self.t) - self._epoch) > 2:
             self._epoch = epoch
         if self.t - self._filter.t >= _BATCH_S:
-            self.settle()
+            self.update_trace()
 
     def add_gap(self, t: float, seconds: float) -> None:
         """Let time pass without samples."""
-        self.break_off()
+        self.end_segment()
         self.t = t + seconds
         self.alerts.preserve(self.history, self.t)
         self.history.skip_to(self.t)
@@ -175,26 +175,26 @@ class BedState:
         self.alerts.advance(math.inf if self.ended else self.t)
 
     def end(self) -> None:
-        """Take the end of the source. Only latched alarms stand from here on."""
-        self.break_off()
+        """Take the end of the source. Only latched alarms are current from here on."""
+        self.end_segment()
         self.ended = True
         self.alerts.advance(math.inf)
 
     def restart(self, now: float) -> None:
         """Go live again after `end`, without the numbers from before it."""
-        self.ended, self._vitals, self._heard = False, None, now
+        self.ended, self._vitals, self._sampled_at = False, None, now
         self.view.review = None
 
-    def break_off(self) -> None:
+    def end_segment(self) -> None:
         """Finish the trace, because the signal does not go on from here."""
-        self.settle()
+        self.update_trace()
         if self._filter is not None:
             self._filter.flush()
             self._filter = None
             self.history.add_break(self.t)
         self._cut_abnormal(finished=True)
 
-    def settle(self) -> None:
+    def update_trace(self) -> None:
         """Bring the trace and its gain up to date."""
         if self._filter is None or not self._waiting:
             return
@@ -202,7 +202,7 @@ class BedState:
             self.alerts.preserve(self.history, self.t)
         self._filter.feed(np.concatenate(self._waiting))
         self._waiting.clear()
-        if not self._filter.flowing:
+        if not self._filter.in_segment:
             self.history.skip_to(self.t)
         self._cut_abnormal(finished=False)
         self._follow_gain()
@@ -213,14 +213,17 @@ class BedState:
         self.counts[beat.label] += 1
         if beat.label in (Label.S, Label.V, Label.F):
             self._cut_abnormal(finished=False)
-            self._uncut = beat
+            self._pending_abnormal = beat
 
     def _cut_abnormal(self, finished: bool) -> None:
-        beat = self._uncut
-        if beat is not None and (finished or beat.t + SHAPE_S[1] <= self.history.newest):
-            first, stop = round((beat.t - SHAPE_S[0]) * FS), round((beat.t + SHAPE_S[1]) * FS)
-            self.abnormal = Shape(beat.t, beat.label, self.history.samples(first, stop))
-            self._uncut = None
+        beat = self._pending_abnormal
+        if beat is not None and (finished or beat.t + BEAT_PICTURE_S[1] <= self.history.newest):
+            first, stop = (
+                round((beat.t - BEAT_PICTURE_S[0]) * FS),
+                round((beat.t + BEAT_PICTURE_S[1]) * FS),
+            )
+            self.abnormal = AbnormalBeat(beat.t, beat.label, self.history.samples(first, stop))
+            self._pending_abnormal = None
 
     def _follow_gain(self) -> None:
         newest = int(self.history.newest)

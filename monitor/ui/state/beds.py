@@ -1,4 +1,4 @@
-"""The dashboard's ear on the ward."""
+"""The observer through which the dashboard follows the ward."""
 
 import time
 from collections.abc import Callable, Sequence
@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from monitor.events import Event
 from monitor.outputs.observer import Observer
 from monitor.sources.base import Samples, Source
-from monitor.ui.state.alerts import Alert
+from monitor.ui.state.alerts import AlertRow
 from monitor.ui.state.bed import BedState
 from replay.recording import StreamInfo
 
@@ -19,9 +19,9 @@ class Beds(Observer):
         self.all: list[BedState] = []
         self._named: dict[str, BedState] = {}
 
-    def standing(self) -> list[tuple[BedState, Alert]]:
+    def current(self) -> list[tuple[BedState, AlertRow]]:
         """Return what calls for attention at every bed, worst first."""
-        found = [(bed, alert) for bed in self.all for alert in bed.alerts.standing()]
+        found = [(bed, alert) for bed in self.all for alert in bed.alerts.current()]
         # Each bed has a time of its own, so times do not rank the alarms of different beds.
         return sorted(found, key=lambda entry: entry[1].urgency[:-1], reverse=True)
 

@@ -30,7 +30,7 @@ class DisplayFilter:
         self._received = 0
         self._write = write
         self._continuity = Continuity(fs)
-        self._stretch: _Stretch | None = None
+        self._segment: _Segment | None = None
 
     @property
     def t(self) -> float:
@@ -38,9 +38,9 @@ class DisplayFilter:
         return self._start + self._received / self.fs
 
     @property
-    def flowing(self) -> bool:
+    def in_segment(self) -> bool:
         """The latest samples were usable, so the filters hold some that are yet to be written."""
-        return self._stretch is not None
+        return self._segment is not None
 
     def feed(self, samples: Signal) -> None:
         """Take the next samples, of which there must be at least one."""
@@ -48,19 +48,19 @@ class DisplayFilter:
             if quality is not Quality.GOOD:
                 self.flush()
             else:
-                if self._stretch is None:
-                    self._stretch = _Stretch(self.fs, round(self.t * FS), run[0], self._write)
-                self._stretch.feed(run)
+                if self._segment is None:
+                    self._segment = _Segment(self.fs, round(self.t * FS), run[0], self._write)
+                self._segment.feed(run)
             self._received += len(run)
 
     def flush(self) -> None:
         """Write the samples that the filters still hold, because the signal breaks off."""
-        if self._stretch is not None:
-            self._stretch.flush()
-            self._stretch = None
+        if self._segment is not None:
+            self._segment.flush()
+            self._segment = None
 
 
-class _Stretch:
+class _Segment:
     def __init__(
         self, fs: float, index: int, level: float, write: Callable[[int, Signal], None]
     ) -> None:

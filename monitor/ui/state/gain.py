@@ -8,19 +8,20 @@ import numpy as np
 
 from monitor.ui.state.ring import Values
 
-SMALLEST_MV = 1.0
+MIN_SPAN_MV = 1.0
 """Calibrated signal is never drawn larger than this to the full height, so flat looks flat."""
 
-_STEP = 2**0.5
-_HEADROOM = 1.15
-_MODEST = 1.5
+_STEP_RATIO = 2**0.5
+_HEADROOM_RATIO = 1.15
+_MAX_ECTOPIC_RATIO = 1.5
+"""The range grows for a single second only if it has to grow by less than this."""
 _LEARN_S = 4
 _CLIPPING_S = 8
-_TINY_S = 6
-_SMALL_S = 60
+_FAST_ENLARGE_S = 6
+_SLOW_ENLARGE_S = 60
 
 
-class Window(NamedTuple):
+class YRange(NamedTuple):
     """The values at the bottom and at the top of a trace."""
 
     low: float
@@ -31,23 +32,23 @@ class Window(NamedTuple):
         """The full height, in the units of the signal."""
         return self.high - self.low
 
-    def zoomed(self, steps: int) -> "Window":
-        """Return the window that draws the signal larger by `steps`, about the same baseline."""
-        return Window(self.low / _STEP**steps, self.high / _STEP**steps)
+    def zoomed(self, steps: int) -> "YRange":
+        """Return the range that draws the signal larger by `steps`, about the same baseline."""
+        return YRange(self.low / _STEP_RATIO**steps, self.high / _STEP_RATIO**steps)
 
-    def holding(self, samples: Values) -> "Window":
-        """Return this window, or a wider one if some of `samples` would be cut off."""
+    def holding(self, samples: Values) -> "YRange":
+        """Return this range, or a wider one if some of `samples` would be cut off."""
         low = float(np.fmin.reduce(samples, initial=self.low))
-        return Window(low, float(np.fmax.reduce(samples, initial=self.high)))
+        return YRange(low, float(np.fmax.reduce(samples, initial=self.high)))
 
 
-def fitted(low: float, high: float, calibrated: bool) -> Window:
-    """Return a window with room for the values from `low` to `high`, and for the baseline."""
+def fitted(low: float, high: float, calibrated: bool) -> YRange:
+    """Return a range with room for the values from `low` to `high`, and for the baseline."""
     low, high = min(low, 0.0), max(high, 0.0)
-    needed = max((high - low) * _HEADROOM, SMALLEST_MV if calibrated else 1e-12)
-    span = _STEP ** (math.ceil(2 * math.log(needed, _STEP)) / 2)
+    needed = max((high - low) * _HEADROOM_RATIO, MIN_SPAN_MV if calibrated else 1e-12)
+    span = _STEP_RATIO ** (math.ceil(2 * math.log(needed, _STEP_RATIO)) / 2)
     bottom = (low + high - span) / 2
-    return Window(bottom, bottom + span)
+    return YRange(bottom, bottom + span)
 
 
 class AutoGain:
@@ -55,26 +56,26 @@ class AutoGain:
 
     One second far out of range changes nothing. The trace is enlarged only while there are beats,
     so that asystole is not blown up into something that looks alive. Room that was made for noise
-    or a loose lead is given up once the beats fit the earlier window again.
+    or a loose lead is given up once the beats fit the earlier range again.
     """
 
     def __init__(self) -> None:
-        self._seconds: deque[tuple[float, float, bool]] = deque(maxlen=_SMALL_S)
-        self._changes: deque[tuple[float, Window]] = deque(maxlen=256)
-        self._undisturbed: tuple[Window, float] | None = None
-        """The window from before a disturbance, and the time when that was last seen."""
-        self.window = Window(-1.0, 1.8)
+        self._seconds: deque[tuple[float, float, bool]] = deque(maxlen=_SLOW_ENLARGE_S)
+        self._changes: deque[tuple[float, YRange]] = deque(maxlen=256)
+        self._undisturbed: tuple[YRange, float] | None = None
+        """The range from before a disturbance, and the time when that was last seen."""
+        self.y_range = YRange(-1.0, 1.8)
 
-    def at(self, t: float) -> Window:
-        """Return the window that suits the signal at time `t`."""
-        # A change answers the signal of the seconds before it.
-        earlier = (window for since, window in reversed(self._changes) if since <= t + _LEARN_S)
-        return next(earlier, self._changes[0][1] if self._changes else self.window)
+    def at(self, t: float) -> YRange:
+        """Return the range that suits the signal at time `t`."""
+        # A change is made for the signal of the seconds before it, so it applies to those too.
+        earlier = (y_range for since, y_range in reversed(self._changes) if since <= t + _LEARN_S)
+        return next(earlier, self._changes[0][1] if self._changes else self.y_range)
 
     def preview(self, samples: Values, calibrated: bool) -> None:
         """Fit an unknown scale to the first samples, before there is a whole second of them."""
         if not calibrated and not self._seconds and len(known := samples[samples == samples]):
-            self.window = fitted(float(known.min()), float(known.max()), calibrated)
+            self.y_range = fitted(float(known.min()), float(known.max()), calibrated)
 
     def disturb(self, t: float) -> None:
         """Note that the signal at `t` is unreadable, as it may have been for some seconds."""
@@ -87,61 +88,61 @@ class AutoGain:
         if not len(known):
             return
         self._seconds.append((float(known.min()), float(known.max()), beating))
-        window = self._recovered(t)
-        if window is None and (needed := self._needed(calibrated)) is not None:
-            window = fitted(*needed, calibrated)
-        if window is not None and window != self.window:
-            self.window = window
-            self._changes.append((t, window))
+        y_range = self._recovered(t)
+        if y_range is None and (needed := self._needed(calibrated)) is not None:
+            y_range = fitted(*needed, calibrated)
+        if y_range is not None and y_range != self.y_range:
+            self.y_range = y_range
+            self._changes.append((t, y_range))
 
-    def _recovered(self, t: float) -> Window | None:
+    def _recovered(self, t: float) -> YRange | None:
         if self._undisturbed is None:
             return None
         before, seen = self._undisturbed
-        if t - seen > _SMALL_S or len(self._seconds) <= _TINY_S:
+        if t - seen > _SLOW_ENLARGE_S or len(self._seconds) <= _FAST_ENLARGE_S:
             self._undisturbed = None
-        elif t - seen >= _TINY_S:
-            recent = list(self._seconds)[-_TINY_S:]
-            fits = not any(_cuts(before, Window(low, high)) for low, high, _ in recent)
-            if fits and recent[-1][2] and before.span < self.window.span:
-                self._undisturbed, self._seconds = None, deque(recent, _SMALL_S)
+        elif t - seen >= _FAST_ENLARGE_S:
+            recent = list(self._seconds)[-_FAST_ENLARGE_S:]
+            fits = not any(_clips(before, YRange(low, high)) for low, high, _ in recent)
+            if fits and recent[-1][2] and before.span < self.y_range.span:
+                self._undisturbed, self._seconds = None, deque(recent, _SLOW_ENLARGE_S)
                 return before
         return None
 
-    def _needed(self, calibrated: bool) -> Window | None:
+    def _needed(self, calibrated: bool) -> YRange | None:
         seconds = np.array(self._seconds)
         if len(seconds) <= _LEARN_S:
-            seen = Window(seconds[:, 0].min(), seconds[:, 1].max())
-            fit = not calibrated or len(seconds) == _LEARN_S or _cuts(self.window, seen)
+            seen = YRange(seconds[:, 0].min(), seconds[:, 1].max())
+            fit = not calibrated or len(seconds) == _LEARN_S or _clips(self.y_range, seen)
             return seen if fit else None
-        if _cuts(self.window, recent := _extent(seconds[-_CLIPPING_S:])):
-            return Window(min(recent.low, self._room.low), max(recent.high, self._room.high))
+        if _clips(self.y_range, recent := _extent(seconds[-_CLIPPING_S:])):
+            return YRange(min(recent.low, self._used.low), max(recent.high, self._used.high))
         # An ectopic beat is often a little larger than the rest, and is the one to see whole.
-        if _cuts(self.window, last := Window(*seconds[-1, :2])):
-            room = Window(min(last.low, self._room.low), max(last.high, self._room.high))
-            if fitted(*room, calibrated).span < _MODEST * self.window.span:
+        if _clips(self.y_range, last := YRange(*seconds[-1, :2])):
+            room = YRange(min(last.low, self._used.low), max(last.high, self._used.high))
+            if fitted(*room, calibrated).span < _MAX_ECTOPIC_RATIO * self.y_range.span:
                 return room
-        for length, share in ((_TINY_S, 0.2), (_SMALL_S, 0.5)):
+        for length, share in ((_FAST_ENLARGE_S, 0.2), (_SLOW_ENLARGE_S, 0.5)):
             part = seconds[-length:]
             if len(part) == length and part[:, 2].mean() >= 0.5 and part[-2:, 2].any():
                 extent = _extent(part)
-                smaller = fitted(*extent, calibrated).span < self.window.span
-                if smaller and extent.span < share * self.window.span:
+                smaller = fitted(*extent, calibrated).span < self.y_range.span
+                if smaller and extent.span < share * self.y_range.span:
                     return extent
         return None
 
     @property
-    def _room(self) -> Window:
-        """The part of the window that the signal of the last minute has used."""
+    def _used(self) -> YRange:
+        """The part of the range that the signal of the last minute has used."""
         used = _extent(np.array(self._seconds))
-        return Window(max(used.low, self.window.low), min(used.high, self.window.high))
+        return YRange(max(used.low, self.y_range.low), min(used.high, self.y_range.high))
 
 
-def _cuts(window: Window, extent: Window) -> bool:
-    slack = 0.03 * window.span
-    return extent.low < window.low - slack or extent.high > window.high + slack
+def _clips(y_range: YRange, extent: YRange) -> bool:
+    slack = 0.03 * y_range.span
+    return extent.low < y_range.low - slack or extent.high > y_range.high + slack
 
 
-def _extent(seconds: np.ndarray) -> Window:
+def _extent(seconds: np.ndarray) -> YRange:
     """Return the range of some seconds, without the one that reaches furthest on each side."""
-    return Window(float(np.sort(seconds[:, 0])[1]), float(np.sort(seconds[:, 1])[-2]))
+    return YRange(float(np.sort(seconds[:, 0])[1]), float(np.sort(seconds[:, 1])[-2]))

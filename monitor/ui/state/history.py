@@ -8,22 +8,22 @@ import numpy as np
 
 from monitor.analysis.findings import FS
 from monitor.events import Label
-from monitor.ui.state.ring import Ring, Values
+from monitor.ui.state.ring import RingBuffer, Values
 from replay.recording import Signal
 
 HISTORY_S = 660
 
-_MOST_BREAKS = 1000
+_MAX_BREAKS = 1000
 
 
-class History:
+class TraceHistory:
     """Filtered signal at 360 Hz and its beats, for the last `seconds`."""
 
     def __init__(self, seconds: float = HISTORY_S) -> None:
-        self._ring = Ring(round(seconds * FS))
+        self._ring = RingBuffer(round(seconds * FS))
         self._times = array("d")
         self._labels: list[Label] = []
-        self._breaks: deque[float] = deque(maxlen=_MOST_BREAKS)
+        self._breaks: deque[float] = deque(maxlen=_MAX_BREAKS)
         self.version = 0
         """Changes whenever a beat is added."""
 
@@ -77,9 +77,9 @@ class History:
         found = slice(bisect_left(self._times, start), bisect_left(self._times, stop))
         return list(zip(self._times[found], self._labels[found], strict=True))
 
-    def clip(self, start: float, stop: float) -> "History":
+    def clip(self, start: float, stop: float) -> "TraceHistory":
         """Return a copy of one stretch, which outlives its place here."""
-        clip = History(stop - start)
+        clip = TraceHistory(stop - start)
         clip._breaks.extend(t for t in self._breaks if start < t < stop)
         first = round(start * FS)
         clip._ring.write(first, self.samples(first, round(stop * FS)))

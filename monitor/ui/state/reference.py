@@ -6,7 +6,7 @@ from monitor.events import Label
 from monitor.sources.base import Transport
 
 
-class Reference:
+class ReferenceLabels:
     """Annotated beats, for display only. Making one reads the annotation file."""
 
     def __init__(self, transport: Transport) -> None:

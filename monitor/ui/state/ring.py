@@ -1,4 +1,4 @@
-"""A fixed amount of the recent past."""
+"""A ring buffer that is addressed by the index of the whole series."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 Values = NDArray[np.float32]
 
 
-class Ring:
+class RingBuffer:
     """The last `size` values of an endless series. Whatever was never written reads as NaN."""
 
     def __init__(self, size: int) -> None:

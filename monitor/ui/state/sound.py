@@ -31,7 +31,7 @@ class Sound:
         """Begin a pause, or end one early."""
         self._paused_until = now if self.paused_for(now) else now + SOUND_PAUSE_S
 
-    def rings(self, now: float, priority: Priority | None, new: bool = False) -> bool:
+    def bell_due(self, now: float, priority: Priority | None, new: bool = False) -> bool:
         """Say whether a pulse is due. Call this every frame.
 
         A `new` alarm does not wait for the next burst of an earlier one of its priority.

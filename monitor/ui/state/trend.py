@@ -3,7 +3,7 @@
 import numpy as np
 
 from monitor.events import Label
-from monitor.ui.state.ring import Ring, Values
+from monitor.ui.state.ring import RingBuffer, Values
 
 STEP_S = 2
 SPANS_S = (120, 300, 600, 1800, 3600, 7200, 14400, 28800)
@@ -14,8 +14,8 @@ class Trend:
 
     def __init__(self) -> None:
         size = SPANS_S[-1] // STEP_S
-        self._rate = Ring(size)
-        self._counts = {Label.S: Ring(size), Label.V: Ring(size)}
+        self._rate = RingBuffer(size)
+        self._counts = {Label.S: RingBuffer(size), Label.V: RingBuffer(size)}
 
     @property
     def steps(self) -> int:
@@ -49,7 +49,7 @@ class Trend:
         counts = np.add.reduceat(np.nan_to_num(values), edges)
         return np.asarray(counts * 60 / STEP_S / steps, np.float32)
 
-    def _cut(self, ring: Ring, columns: int) -> tuple[Values, np.ndarray]:
+    def _cut(self, ring: RingBuffer, columns: int) -> tuple[Values, np.ndarray]:
         length = self.span // STEP_S
         values = ring.read(self.steps - length, self.steps)
         return values, np.arange(columns) * length // columns

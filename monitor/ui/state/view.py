@@ -3,19 +3,22 @@
 from dataclasses import dataclass
 
 from monitor.analysis.findings import FS
-from monitor.ui.state.alerts import Alert
-from monitor.ui.state.reference import Reference
+from monitor.ui.state.alerts import AlertRow
+from monitor.ui.state.reference import ReferenceLabels
 
-SCALES = (3, 6, 9, 12, 18, 24, 36, 72)
+SAMPLES_PER_DOT = (3, 6, 9, 12, 18, 24, 36, 72)
 """Samples at 360 Hz in a column of dots."""
 
-_USUAL = SCALES.index(9)
-_MOST_ZOOM = 8
+_DEFAULT_SCALE = SAMPLES_PER_DOT.index(9)
+_MAX_ZOOM_STEPS = 8
 
 
 def scale_for(width: int, seconds: float) -> int:
     """Return the finest of the usual scales at which `width` cells hold `seconds`."""
-    return next((n for n in SCALES[_USUAL:] if 2 * width * n >= seconds * FS), SCALES[-1])
+    return next(
+        (n for n in SAMPLES_PER_DOT[_DEFAULT_SCALE:] if 2 * width * n >= seconds * FS),
+        SAMPLES_PER_DOT[-1],
+    )
 
 
 @dataclass(slots=True)
@@ -25,7 +28,7 @@ class Review:
     t: float
     place: float
     """Where across the strip `t` is: 0 on the left, 1 on the right."""
-    alert: Alert | None = None
+    alert: AlertRow | None = None
     mark: float | None = None
     """The moment of the alert that is being looked at."""
     span: float = 5.0
@@ -40,22 +43,26 @@ class View:
     scale: int = 0
     sweep: bool = False
     review: Review | None = None
-    reference: Reference | None = None
+    reference: ReferenceLabels | None = None
     """The record's own labels, while they are shown."""
-    _usual: int = _USUAL
+    _default_scale: int = _DEFAULT_SCALE
 
     def per_dot(self, width: int, seconds: float) -> int:
         """Return the scale for a trace of `width` cells that is meant to hold `seconds`."""
-        self._usual = SCALES.index(scale_for(width, seconds))
-        return SCALES[_within(self._usual + self.scale, 0, len(SCALES) - 1)]
+        self._default_scale = SAMPLES_PER_DOT.index(scale_for(width, seconds))
+        return SAMPLES_PER_DOT[
+            _clamp(self._default_scale + self.scale, 0, len(SAMPLES_PER_DOT) - 1)
+        ]
 
     def change_scale(self, steps: int) -> None:
         """Show more seconds, or with negative `steps` fewer."""
-        self.scale = _within(self.scale + steps, -self._usual, len(SCALES) - 1 - self._usual)
+        self.scale = _clamp(
+            self.scale + steps, -self._default_scale, len(SAMPLES_PER_DOT) - 1 - self._default_scale
+        )
 
     def change_zoom(self, steps: int) -> None:
         """Draw the trace larger, or with negative `steps` smaller."""
-        self.zoom = _within(self.zoom + steps, -_MOST_ZOOM, _MOST_ZOOM)
+        self.zoom = _clamp(self.zoom + steps, -_MAX_ZOOM_STEPS, _MAX_ZOOM_STEPS)
 
     def reset_scales(self) -> None:
         """Leave gain and time scale to the monitor."""
@@ -66,5 +73,5 @@ class View:
         self.sweep = not self.sweep
 
 
-def _within(value: int, lowest: int, highest: int) -> int:
+def _clamp(value: int, lowest: int, highest: int) -> int:
     return max(lowest, min(value, highest))

@@ -5,7 +5,7 @@ from textual.events import Click
 from monitor.ui.drawing.canvas import Canvas, width_of
 from monitor.ui.drawing.ink import Ink, alarm_ink
 from monitor.ui.drawing.words import MARKS, alarm_state, alarm_words
-from monitor.ui.state.alerts import BEAT_ALARMS, Alert
+from monitor.ui.state.alerts import BEAT_ALARMS, AlertRow
 from monitor.ui.state.bed import BedState
 from monitor.ui.widgets.panel import BedPanel
 
@@ -17,9 +17,9 @@ class AlertList(BedPanel):
     """
 
     _first = 0
-    _listed: tuple[Alert, ...] = ()
+    _listed: tuple[AlertRow, ...] = ()
 
-    def bed_state(self, bed: BedState) -> object:
+    def bed_snapshot(self, bed: BedState) -> object:
         return bed.alerts.version, int(bed.t), _selected(bed)
 
     def paint_bed(self, canvas: Canvas, bed: BedState) -> None:
@@ -34,7 +34,7 @@ class AlertList(BedPanel):
             canvas.right(canvas.width - 1, 0, f" * {', '.join(unseen)} ", Ink.LOW_BAR)
         if not rows:
             canvas.text(2, 1, "None so far", Ink.DIM)
-        stamps = [bed.stamp(alert.t) for alert in self._listed]
+        stamps = [bed.timestamp(alert.t) for alert in self._listed]
         for y, (alert, stamp) in enumerate(zip(self._listed, stamps, strict=True), 1):
             line = canvas.part(0, y, canvas.width - 1, 1)
             fresh = alert.momentary and bed.t < alert.until
@@ -44,24 +44,24 @@ class AlertList(BedPanel):
                 line.inks[:] = Ink.SELECTED
 
     def on_click(self, event: Click) -> None:
-        if self.desk.bed is not None and 1 <= event.y <= len(self._listed):
-            self.desk.review(self.desk.bed, self._listed[event.y - 1])
+        if self.state.bed is not None and 1 <= event.y <= len(self._listed):
+            self.state.review(self.state.bed, self._listed[event.y - 1])
 
 
-def _selected(bed: BedState) -> Alert | None:
+def _selected(bed: BedState) -> AlertRow | None:
     return bed.view.review.alert if bed.view.review else None
 
 
-def _draw_row(line: Canvas, number: int, stamp: str, alert: Alert, fresh: bool) -> None:
-    ink, state = alarm_ink(alert.priority), alarm_state(alert)
+def _draw_row(line: Canvas, number: int, stamp: str, alert: AlertRow, fresh: bool) -> None:
+    ink, status = alarm_ink(alert.priority), alarm_state(alert)
     line.right(2, 0, str(number) if number <= 99 else "", Ink.DIM)
     x = line.text(3, 0, stamp, Ink.DIM) + 1
     x = line.text(x, 0, MARKS[alert.priority].ljust(3), ink) + 1
     count = f" x{alert.count}" if alert.count > 1 else ""
     room = line.width - x - len(count)
     spare = room - width_of(alarm_words(alert, 0))
-    if word := next((word for word in (state, state[:3]) if len(word) < spare), ""):
+    if word := next((word for word in (status, status[:3]) if len(word) < spare), ""):
         line.right(line.width, 0, word, ink)
         room -= len(word) + 1
-    x = line.text(x, 0, alarm_words(alert, room), ink if state or fresh else Ink.TEXT, room)
+    x = line.text(x, 0, alarm_words(alert, room), ink if status or fresh else Ink.TEXT, room)
     line.text(x, 0, count, Ink.STRONG)

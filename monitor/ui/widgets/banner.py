@@ -5,13 +5,13 @@ from typing import NamedTuple
 from monitor.events import Priority
 from monitor.ui.drawing.canvas import Canvas, shortened, width_of
 from monitor.ui.drawing.ink import Ink
-from monitor.ui.drawing.words import alarm_note, flashing_ink, standing_text
-from monitor.ui.state.alerts import Alert
+from monitor.ui.drawing.words import alarm_note, current_alarm_text, flashing_ink
+from monitor.ui.state.alerts import AlertRow
 from monitor.ui.state.bed import BedState
-from monitor.ui.state.desk import Page
+from monitor.ui.state.dashboard import Page
 from monitor.ui.widgets.panel import Panel
 
-_Found = list[tuple[BedState, Alert]]
+_Found = list[tuple[BedState, AlertRow]]
 _OTHER = "OTHER BED: "
 
 
@@ -26,22 +26,22 @@ class Banner(Panel):
     While a bed is open, a worse alarm at another bed takes its place.
     """
 
-    def state(self) -> list[_Field]:
-        desk, width = self.desk, self.app.size.width
-        standing, beds = desk.beds.standing(), desk.beds.all
+    def snapshot(self) -> list[_Field]:
+        state, width = self.state, self.app.size.width
+        current, beds = state.beds.current(), state.beds.all
         elsewhere: _Found = []
-        if desk.page is Page.BED:
-            elsewhere = [(b, a) for b, a in standing if b is not desk.bed and not a.momentary]
-            standing, beds = [entry for entry in standing if entry[0] is desk.bed], desk.on_screen()
-        technical = [entry for entry in standing if entry[1].priority is Priority.TECHNICAL]
-        patient = [entry for entry in standing if entry[1].priority is not Priority.TECHNICAL]
+        if state.page is Page.BED:
+            elsewhere = [(b, a) for b, a in current if b is not state.bed and not a.momentary]
+            current, beds = [entry for entry in current if entry[0] is state.bed], state.on_screen()
+        technical = [entry for entry in current if entry[1].priority is Priority.TECHNICAL]
+        patient = [entry for entry in current if entry[1].priority is not Priority.TECHNICAL]
         worse = [entry for entry in elsewhere if _outranks(entry[1], patient)]
         named, fields = len(beds) > 1, []
         if technical:
             shared = patient or worse
             fields.append(self._field(technical, named, width * 2 // 5 if shared else width))
-        elif all(bed.blindness(desk.now) for bed in beds):
-            reasons = {str(bed.blindness(desk.now)).lower() for bed in beds}
+        elif all(bed.idle_reason(state.now) for bed in beds):
+            reasons = {str(bed.idle_reason(state.now)).lower() for bed in beds}
             reason = reasons.pop() if len(reasons) == 1 else "no signal"
             fields.append(_Field(f"Not monitoring: {reason}", Ink.TECHNICAL_BAR))
         room = width - sum(_width(field, width) for field in fields)
@@ -57,7 +57,7 @@ class Banner(Panel):
 
     def paint(self, canvas: Canvas) -> None:
         stop = canvas.width
-        fields = self.state()
+        fields = self.snapshot()
         for field in reversed(fields):
             start = 0 if field is fields[0] else stop - _width(field, canvas.width)
             part = canvas.part(start, 0, stop - start, canvas.height)
@@ -71,13 +71,13 @@ class Banner(Panel):
         more = sum(not other.momentary for _, other in found[1:])
         for others in f"  +{more} more", f" +{more}":
             rest = where + alarm_note(alert) + (others if more else "")
-            text = standing_text(alert, room - 2 - width_of(rest)) + rest
+            text = current_alarm_text(alert, room - 2 - width_of(rest)) + rest
             if width_of(text) <= room - 2:
                 break
-        return _Field(text, flashing_ink(alert, self.desk.now))
+        return _Field(text, flashing_ink(alert, self.state.now))
 
 
-def _outranks(alert: Alert, own: _Found) -> bool:
+def _outranks(alert: AlertRow, own: _Found) -> bool:
     """Say whether another bed's alarm needs the banner more than those of the open bed."""
     above = {Priority.HIGH: (Priority.HIGH,), Priority.MEDIUM: (Priority.HIGH, Priority.MEDIUM)}
     if alert.acknowledged or alert.priority not in above:

@@ -7,21 +7,21 @@ from monitor.ui.drawing import braille
 from monitor.ui.drawing.canvas import Canvas
 from monitor.ui.drawing.ink import BEAT_INKS, Ink
 from monitor.ui.state.bed import BedState
-from monitor.ui.state.gain import Window
+from monitor.ui.state.gain import YRange
 from monitor.ui.widgets.panel import BedPanel
 
 
 class BeatShapes(BedPanel):
     """Both beats have one scale, and their R peaks are at the same place in their halves."""
 
-    def bed_state(self, bed: BedState) -> object:
-        return int(bed.t), self.desk.keys, bed.abnormal and bed.abnormal.t
+    def bed_snapshot(self, bed: BedState) -> object:
+        return int(bed.t), self.state.key_count, bed.abnormal and bed.abnormal.t
 
     def paint_bed(self, canvas: Canvas, bed: BedState) -> None:
         half = canvas.width // 2
         left = canvas.part(0, 0, half, canvas.height)
         right = canvas.part(half, 0, canvas.width, canvas.height)
-        dominant, abnormal = self.desk.ward.dominant_beat(bed.name), bed.abnormal
+        dominant, abnormal = self.state.ward.dominant_beat(bed.name), bed.abnormal
         left.titled("Dominant" if half >= 11 else "Usual")
         shapes: list[tuple[Canvas, NDArray[np.floating], Ink]] = []
         if dominant is None:
@@ -33,7 +33,7 @@ class BeatShapes(BedPanel):
             right.centre(right.height // 2, "none", Ink.DIM)
         else:
             ink = BEAT_INKS[abnormal.label]
-            right.heading(f"Last {abnormal.label}", bed.stamp(abnormal.t), ink)
+            right.heading(f"Last {abnormal.label}", bed.timestamp(abnormal.t), ink)
             shapes.append((right, abnormal.samples, ink))
         shapes = [
             (part, _levelled(wave), ink) for part, wave, ink in shapes if np.isfinite(wave).any()
@@ -41,11 +41,11 @@ class BeatShapes(BedPanel):
         if not shapes:
             return
         everything = np.concatenate([wave for _, wave, _ in shapes])
-        window = Window(float(np.nanmin(everything)), float(np.nanmax(everything)) + 1e-12)
+        y_range = YRange(float(np.nanmin(everything)), float(np.nanmax(everything)) + 1e-12)
         for part, wave, ink in shapes:
             width, height = half - 3, part.height - 1
             if width > 0 and height > 0:
-                glyphs = braille.line(braille.squeeze(wave, 2 * width), window, height)
+                glyphs = braille.line(braille.min_max(wave, 2 * width), y_range, height)
                 part.picture(glyphs, ink, 1 + (part is left), 1)
 
 

@@ -2,7 +2,7 @@
 
 from textual.app import ComposeResult
 
-from monitor.ui.state.desk import Desk
+from monitor.ui.state.dashboard import DashboardState
 from monitor.ui.widgets.alert_list import AlertList
 from monitor.ui.widgets.beat_shapes import BeatShapes
 from monitor.ui.widgets.live_trace import LiveTrace
@@ -16,13 +16,13 @@ from monitor.ui.widgets.trend_chart import TrendChart
 class BedPage(Group):
     """Three rows, which the style sheet sizes: live, strip, and the summaries."""
 
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, state: DashboardState) -> None:
         super().__init__()
-        self._desk = desk
+        self._state = state
 
     def compose(self) -> ComposeResult:
-        desk = self._desk
-        yield Group(LiveTrace(desk), Numerics(desk), id="live")
-        yield Overview(desk)
-        yield ReviewStrip(desk)
-        yield Group(AlertList(desk), TrendChart(desk), BeatShapes(desk), id="summaries")
+        state = self._state
+        yield Group(LiveTrace(state), Numerics(state), id="live")
+        yield Overview(state)
+        yield ReviewStrip(state)
+        yield Group(AlertList(state), TrendChart(state), BeatShapes(state), id="summaries")

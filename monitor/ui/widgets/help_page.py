@@ -8,9 +8,9 @@ from monitor.ui.drawing.words import MARKS
 from monitor.ui.keys import KEYS
 from monitor.ui.widgets.panel import Panel
 
-_COLUMN = 40
-_LABEL = 10
-_Line = tuple[str, Ink, str]
+_SECTION_COLUMNS = 40
+_LABEL_COLUMNS = 10
+_HelpLine = tuple[str, Ink, str]
 
 _BEATS = {
     Label.N: "Normal",
@@ -33,7 +33,7 @@ _STATES = {
 _TRACE_MARKS = {"▲": "The moment of the alert", SPLICE: "A jump in the signal"}
 
 
-def _sections() -> dict[str, list[_Line]]:
+def _sections() -> dict[str, list[_HelpLine]]:
     sections = {
         title: [(key.label, Ink.STRONG, key.help) for key in keys if key.help]
         for title, keys in KEYS.items()
@@ -48,12 +48,12 @@ def _sections() -> dict[str, list[_Line]]:
 class HelpPage(Panel):
     """Takes the place of the traces only: the banner stays in view."""
 
-    def state(self) -> object:
-        return self.desk.help_scroll
+    def snapshot(self) -> object:
+        return self.state.help_scroll
 
     def paint(self, canvas: Canvas) -> None:
-        count = max(1, min(3, canvas.width // _COLUMN))
-        width = min(canvas.width // count, _COLUMN + 8)
+        count = max(1, min(3, canvas.width // _SECTION_COLUMNS))
+        width = min(canvas.width // count, _SECTION_COLUMNS + 8)
         heights = [0] * count
         sheet = Canvas(canvas.width, sum(len(lines) + 2 for lines in _sections().values()))
         for title, lines in _sections().items():
@@ -63,10 +63,10 @@ class HelpPage(Panel):
             part.heading(title)
             for y, (label, ink, text) in enumerate(lines, 1):
                 part.text(1, y, label, ink)
-                part.text(1 + _LABEL, y, text, Ink.TEXT)
+                part.text(1 + _LABEL_COLUMNS, y, text, Ink.TEXT)
             heights[column] += len(lines) + 2
         hidden = max(0, max(heights) - 1 - canvas.height)
-        top = self.desk.help_scroll = min(self.desk.help_scroll, hidden)
+        top = self.state.help_scroll = min(self.state.help_scroll, hidden)
         shown = sheet.part(0, top, canvas.width, canvas.height)
         canvas.glyphs[: shown.height], canvas.inks[: shown.height] = shown.glyphs, shown.inks
         if top < hidden:

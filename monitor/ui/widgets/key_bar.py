@@ -2,19 +2,19 @@
 
 from monitor.ui.drawing.canvas import Canvas
 from monitor.ui.drawing.ink import Ink
-from monitor.ui.keys import Key, available
+from monitor.ui.keys import Keys, available
 from monitor.ui.widgets.panel import Panel
 
 
 class KeyBar(Panel):
     """The keys that work now: as many as fit, and always those for help and for quitting."""
 
-    def state(self) -> list[Key]:
-        return [key for key in available(self.desk) if key.hint]
+    def snapshot(self) -> list[Keys]:
+        return [key for key in available(self.state) if key.hint]
 
     def paint(self, canvas: Canvas) -> None:
         canvas.fill(Ink.BAR)
-        keys = self.state()
+        keys = self.snapshot()
         while keys and sum(len(key.label) + len(key.hint) + 3 for key in keys) > canvas.width + 1:
             keys.remove(max(reversed(keys), key=lambda key: key.rank))
         x = 1

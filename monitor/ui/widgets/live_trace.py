@@ -7,7 +7,7 @@ from monitor.ui.drawing.strip import draw_strip, sweep
 from monitor.ui.state.bed import BedState
 from monitor.ui.widgets.panel import BedPanel
 
-_SECONDS = 4.5
+_TRACE_S = 4.5
 
 
 class LiveTrace(BedPanel):
@@ -15,27 +15,27 @@ class LiveTrace(BedPanel):
 
     _end = 0.0
 
-    def bed_state(self, bed: BedState) -> object:
-        self._end = bed.edge(self.desk.now)
+    def bed_snapshot(self, bed: BedState) -> object:
+        self._end = bed.edge(self.state.now)
         view = bed.view
         settings = view.zoom, view.scale, view.sweep, view.reference, bed.info
-        blind = bed.blindness(self.desk.now)
-        return self._end, bed.history.version, bed.gain.window, blind, settings
+        idle = bed.idle_reason(self.state.now)
+        return self._end, bed.history.version, bed.gain.y_range, idle, settings
 
     def paint_bed(self, canvas: Canvas, bed: BedState) -> None:
         width = canvas.width - GUTTER - 1
-        axis = Axis.ending(self._end, bed.view.per_dot(width, _SECONDS), width)
+        axis = Axis.ending(self._end, bed.view.per_dot(width, _TRACE_S), width)
         if bed.view.sweep:
             axis = Axis(axis.stop_dot // 2 * 2, axis.per_dot, axis.width)
-        blind = bed.blindness(self.desk.now)
-        window = bed.gain.window.zoomed(bed.view.zoom)
-        ink = Ink.DIM if blind and not bed.paused else Ink.TRACE
-        scales = draw_strip(canvas, bed, bed.history, axis, window, ink=ink)
+        idle = bed.idle_reason(self.state.now)
+        y_range = bed.gain.y_range.zoomed(bed.view.zoom)
+        ink = Ink.DIM if idle and not bed.paused else Ink.TRACE
+        scales = draw_strip(canvas, bed, bed.history, axis, y_range, ink=ink)
         if bed.view.sweep:
             sweep(canvas, axis)
         lead = bed.info.lead if bed.info else ""
         title = lead if lead.upper().startswith("ECG") else f"ECG {lead}"
         canvas.heading(title[:16].strip(), scales)
-        if blind:
+        if idle:
             row = canvas.height - 1 if bed.paused else canvas.height // 2
-            canvas.centre(row, f"  {blind.upper()}  ", Ink.TECHNICAL_LIT)
+            canvas.centre(row, f"  {idle.upper()}  ", Ink.TECHNICAL_LIT)

@@ -15,38 +15,38 @@ from monitor.ui.drawing.words import (
 from monitor.ui.state.bed import BedState
 from monitor.ui.widgets.panel import BedPanel
 
-_LIMITS = 3
+_LIMIT_COLUMNS = 3
 """Columns for the alarm limits, on the left of the rate."""
-_COUNT = 7
+_COUNT_COLUMNS = 7
 _RHYTHM_ALARMS = {"asystole", "vf", "vt", "svt", "af"}
 
 
 class Numerics(BedPanel):
     """Shows dashes, never an old number, when nothing is known."""
 
-    def bed_state(self, bed: BedState) -> object:
-        now = self.desk.now
-        return bed.vitals(now), bed.blindness(now), bed.history.version, bed.alerts.version
+    def bed_snapshot(self, bed: BedState) -> object:
+        now = self.state.now
+        return bed.vitals(now), bed.idle_reason(now), bed.history.version, bed.alerts.version
 
     def paint_bed(self, canvas: Canvas, bed: BedState) -> None:
-        vitals = bed.vitals(self.desk.now)
+        vitals = bed.vitals(self.state.now)
         rate, ink = rate_text(vitals), rate_ink(bed, vitals)
         body = canvas.titled(f"HR {rate} bpm", ink=ink).part(1, 0, canvas.width - 3, canvas.height)
         lines = 3 + -(-len(Label) // _counts_a_line(body))
         y = 0
         room = body.height - lines if body.height >= lines + 4 else body.height - 1
-        if (glyphs := numerals(rate.rjust(3), body.width - _LIMITS - 1, room)) is not None:
+        if (glyphs := numerals(rate.rjust(3), body.width - _LIMIT_COLUMNS - 1, room)) is not None:
             y = int(body.height >= len(glyphs) + lines + 2)
             body.picture(glyphs, ink, body.width - glyphs.shape[1], y)
-            limits = self.desk.ward.limits(bed.name)
+            limits = self.state.ward.limits(bed.name)
             for row, name in (y, "tachy"), (y + len(glyphs) - 1, "brady"):
                 limit = "off" if name in limits.off else f"{getattr(limits, f'{name}_bpm'):.0f}"
-                body.right(_LIMITS, row, limit, Ink.DIM)
+                body.right(_LIMIT_COLUMNS, row, limit, Ink.DIM)
             y += len(glyphs)
         spare = body.height - y - lines
         y += spare >= 1
         if vitals is None:
-            body.right(body.width, y, bed.blindness(self.desk.now) or "Starting", Ink.TECHNICAL)
+            body.right(body.width, y, bed.idle_reason(self.state.now) or "Starting", Ink.TECHNICAL)
         else:
             ink = value_ink(bed, _RHYTHM_ALARMS, ink)
             body.right(body.width, y, rhythm_name(bed, vitals), ink)
@@ -65,7 +65,7 @@ def _line(canvas: Canvas, y: int, name: str, value: str, ink: Ink) -> None:
 
 
 def _counts_a_line(canvas: Canvas) -> int:
-    return max(1, min(len(Label), (canvas.width + 1) // _COUNT))
+    return max(1, min(len(Label), (canvas.width + 1) // _COUNT_COLUMNS))
 
 
 def _counts(canvas: Canvas, bed: BedState) -> None:

@@ -5,33 +5,35 @@ from monitor.ui.drawing.ink import Ink
 from monitor.ui.drawing.words import alarm_text, flashing_ink
 from monitor.ui.widgets.panel import Panel
 
-_COUNT = len(" +999 more")
-_NAME = 16
+_COUNT_COLUMNS = len(" +999 more")
+_NAME_COLUMNS = 16
 
 
 class OffScreen(Panel):
     """Names as many alarming beds as fit, worst first, and counts the rest."""
 
-    def state(self) -> tuple[int, list[tuple[str, Ink]]]:
-        seen = set(self.desk.on_screen())
-        hidden = len(self.desk.beds.all) - len(seen)
+    def snapshot(self) -> tuple[int, list[tuple[str, Ink]]]:
+        seen = set(self.state.on_screen())
+        hidden = len(self.state.beds.all) - len(seen)
         signs = []
-        for bed, alert in self.desk.beds.standing():
+        for bed, alert in self.state.beds.current():
             if bed not in seen:
                 seen.add(bed)
-                sign = f" {alarm_text(alert, _NAME)} · {shortened(bed.name, _NAME)} "
-                signs.append((sign, flashing_ink(alert, self.desk.now)))
+                sign = (
+                    f" {alarm_text(alert, _NAME_COLUMNS)} · {shortened(bed.name, _NAME_COLUMNS)} "
+                )
+                signs.append((sign, flashing_ink(alert, self.state.now)))
         return hidden, signs
 
     def paint(self, canvas: Canvas) -> None:
-        hidden, signs = self.state()
+        hidden, signs = self.snapshot()
         if not hidden:
             return
         x = canvas.text(1, 0, f"{hidden} off screen:", Ink.DIM) + 1
         if not signs:
             canvas.text(x, 0, "no alarms", Ink.DIM)
         for shown, (sign, ink) in enumerate(signs):
-            room = canvas.width - x - _COUNT * (shown < len(signs) - 1)
+            room = canvas.width - x - _COUNT_COLUMNS * (shown < len(signs) - 1)
             if shown and width_of(sign) > room:
                 canvas.text(x, 0, f"+{len(signs) - shown} more", ink)
                 break

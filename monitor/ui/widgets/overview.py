@@ -6,19 +6,19 @@ from monitor.ui.drawing.strip import draw_strip
 from monitor.ui.state.bed import BedState
 from monitor.ui.widgets.panel import BedPanel
 
-_PER_DOT = 30
+_SAMPLES_PER_DOT = 30
 
 
 class Overview(BedPanel):
     """A slow trace, in which a rhythm's pattern shows."""
 
-    def bed_state(self, bed: BedState) -> object:
-        stop = Axis.ending(bed.history.newest, _PER_DOT, 0).stop_dot // 2
-        return stop, bed.history.version, bed.gain.window, bed.view.zoom, bed.view.reference
+    def bed_snapshot(self, bed: BedState) -> object:
+        stop = Axis.ending(bed.history.newest, _SAMPLES_PER_DOT, 0).stop_dot // 2
+        return stop, bed.history.version, bed.gain.y_range, bed.view.zoom, bed.view.reference
 
     def paint_bed(self, canvas: Canvas, bed: BedState) -> None:
-        axis = Axis.ending(bed.history.newest, _PER_DOT, canvas.width - GUTTER - 1)
+        axis = Axis.ending(bed.history.newest, _SAMPLES_PER_DOT, canvas.width - GUTTER - 1)
         axis = Axis(axis.stop_dot // 2 * 2, axis.per_dot, axis.width)
-        window = bed.gain.window.zoomed(bed.view.zoom)
-        scales = draw_strip(canvas, bed, bed.history, axis, window, stamps=True)
+        y_range = bed.gain.y_range.zoomed(bed.view.zoom)
+        scales = draw_strip(canvas, bed, bed.history, axis, y_range, stamps=True)
         canvas.heading("Rhythm strip", scales)

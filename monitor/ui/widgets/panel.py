@@ -1,36 +1,33 @@
 """What all the widgets have in common."""
 
-from typing import TYPE_CHECKING, cast
-
 from rich.segment import Segment
 from rich.style import Style
 from textual.geometry import Region, Size
 from textual.strip import Strip
 from textual.widget import Widget
 
-from monitor.ui.drawing.canvas import Canvas, Row
+from monitor.ui.drawing.canvas import Canvas, TextRuns
 from monitor.ui.state.bed import BedState
-from monitor.ui.state.desk import Desk
-
-if TYPE_CHECKING:
-    from monitor.ui.app import Dashboard
+from monitor.ui.state.dashboard import DashboardState
 
 
 class Panel(Widget):
-    """A widget that paints the desk on a canvas, and only when what it shows has changed."""
+    """A widget that paints part of the state on a canvas, and only when that part has changed."""
 
     ALLOW_SELECT = False
 
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, state: DashboardState) -> None:
         super().__init__()
         self.auto_links = False
-        self.desk = desk
+        self.state = state
+        self.inks: list[Style] = []
+        """The style of each `Ink` in the current theme. The app sets it."""
         self._shown: object = None
         self._strips: list[Strip] = []
-        self._rows: list[Row] = []
+        self._rows: list[TextRuns] = []
         self._painted_for: tuple[Size, list[Style]] | None = None
 
-    def state(self) -> object:
+    def snapshot(self) -> object:
         """Return something that changes whenever the picture would. It is asked every frame."""
         raise NotImplementedError
 
@@ -43,8 +40,8 @@ class Panel(Widget):
         if not self.is_on_screen:
             # It must not come back with an old picture, which may be of another bed.
             self._painted_for = None
-        elif (state := self.state()) != self._shown:
-            self._shown = state
+        elif (snapshot := self.snapshot()) != self._shown:
+            self._shown = snapshot
             if changed := self._paint():
                 top, bottom = changed[0], changed[-1] + 1
                 self.refresh(Region(0, top, self.outer_size.width, bottom - top))
@@ -52,7 +49,7 @@ class Panel(Widget):
     def render_lines(self, crop: Region) -> list[Strip]:
         # A panel has no border, padding or tint, and Textual's care for those doubles the cost.
         if self._painted_for != self._conditions():
-            self._shown = self.state()
+            self._shown = self.snapshot()
             self._paint()
         strips = self._strips[crop.y : crop.bottom]
         if crop.width == self.outer_size.width:
@@ -60,7 +57,7 @@ class Panel(Widget):
         return [strip.crop(crop.x, crop.right) for strip in strips]
 
     def _conditions(self) -> tuple[Size, list[Style]]:
-        return self.outer_size, cast("Dashboard", self.app).inks
+        return self.outer_size, self.inks
 
     def _paint(self) -> list[int]:
         """Return the rows that are not as they were."""
@@ -89,18 +86,18 @@ class Group(Widget):
 class BedPanel(Panel):
     """A panel about the open bed."""
 
-    def bed_state(self, bed: BedState) -> object:
-        """Like `state`."""
+    def bed_snapshot(self, bed: BedState) -> object:
+        """Like `snapshot`."""
         raise NotImplementedError
 
     def paint_bed(self, canvas: Canvas, bed: BedState) -> None:
         """Like `paint`."""
         raise NotImplementedError
 
-    def state(self) -> object:
-        bed = self.desk.bed
-        return bed and (bed, self.bed_state(bed))
+    def snapshot(self) -> object:
+        bed = self.state.bed
+        return bed and (bed, self.bed_snapshot(bed))
 
     def paint(self, canvas: Canvas) -> None:
-        if self.desk.bed is not None:
-            self.paint_bed(canvas, self.desk.bed)
+        if self.state.bed is not None:
+            self.paint_bed(canvas, self.state.bed)

@@ -9,18 +9,18 @@ from monitor.ui.drawing.ink import Ink, alarm_ink
 from monitor.ui.drawing.strip import draw_strip
 from monitor.ui.drawing.words import alarm_text, alarm_title
 from monitor.ui.state.bed import BedState, duration
-from monitor.ui.state.desk import reviewed_history
+from monitor.ui.state.dashboard import reviewed_history
 from monitor.ui.widgets.panel import BedPanel
 
 _BEAT_S = 4.8
 _EPISODE_S = 7.0
-_HEADING = len("- REVIEW  -  -")
+_HEADING_COLUMNS = len("- REVIEW  -  -")
 
 
 class ReviewStrip(BedPanel):
     """The strip of an alert, or the frozen trace. Seconds that are yet to come fill in."""
 
-    def bed_state(self, bed: BedState) -> object:
+    def bed_snapshot(self, bed: BedState) -> object:
         review, view = bed.view.review, bed.view
         if review is None:
             return None
@@ -40,19 +40,19 @@ class ReviewStrip(BedPanel):
         review.t = max(review.t, history.oldest)
         axis = Axis.ending(review.t + (1 - review.place) * review.span, per_dot, width)
         shown = history.samples(round(axis.start * FS), round(axis.stop * FS))
-        window = bed.gain.at(min(axis.stop, review.t + 1)).holding(shown).zoomed(bed.view.zoom)
-        scales = draw_strip(canvas, bed, history, axis, window, stamps=True, ruled=True)
+        y_range = bed.gain.at(min(axis.stop, review.t + 1)).holding(shown).zoomed(bed.view.zoom)
+        scales = draw_strip(canvas, bed, history, axis, y_range, stamps=True, ruled=True)
         if alert is None or review.mark is None:
-            title = f"FROZEN at {bed.stamp(review.t)}, {duration(bed.t - review.t)} ago"
+            title = f"FROZEN at {bed.timestamp(review.t)}, {duration(bed.t - review.t)} ago"
             canvas.heading(title, scales, Ink.TAG)
             return
-        when = f" at {bed.stamp(review.mark)}"
+        when = f" at {bed.timestamp(review.mark)}"
         if alert.count > 1 and review.mark in alert.times:
             number = alert.count - len(alert.times) + alert.times.index(review.mark) + 1
             when += f", {number} of {alert.count}"
         # The text of a group, with its numbers, is that of the latest alarm.
         named = alert if review.mark == alert.t else replace(alert, text=alarm_title(alert))
-        room = canvas.width - len(when) - len(scales) - _HEADING
+        room = canvas.width - len(when) - len(scales) - _HEADING_COLUMNS
         canvas.heading(f"REVIEW {alarm_text(named, room)}{when}", scales, Ink.TAG)
         if canvas.height and 0 <= (x := axis.column(review.mark)) < width:
             draw_pointer(canvas, GUTTER + x, canvas.height - 1, alarm_ink(alert.priority))

@@ -5,30 +5,30 @@ import time
 from monitor.ui.drawing.canvas import Canvas, shortened, width_of
 from monitor.ui.drawing.ink import Ink
 from monitor.ui.state.bed import BedState, duration
-from monitor.ui.state.desk import Page
+from monitor.ui.state.dashboard import Page
 from monitor.ui.widgets.panel import Panel
 
 
 class TitleBar(Panel):
     """A simulated patient and a paused sound are marked here, whatever else has to give way."""
 
-    def state(self) -> tuple[str, bool, str, int, str]:
-        desk = self.desk
-        rest = desk.sound.paused_for(desk.now), time.strftime("%H:%M:%S")
-        if desk.page is Page.BED and desk.bed is not None:
-            count = len(desk.beds.all)
-            place = f"bed {desk.selected + 1} of {count} · " if count > 1 else ""
-            return desk.bed.name, desk.bed.simulated, place + _source(desk.bed), *rest
-        beds = desk.beds.all
+    def snapshot(self) -> tuple[str, bool, str, int, str]:
+        state = self.state
+        rest = state.sound.paused_for(state.now), time.strftime("%H:%M:%S")
+        if state.page is Page.BED and state.bed is not None:
+            count = len(state.beds.all)
+            place = f"bed {state.selected + 1} of {count} · " if count > 1 else ""
+            return state.bed.name, state.bed.simulated, place + _source(state.bed), *rest
+        beds = state.beds.all
         about = f"{len(beds)} bed{'s' * (len(beds) != 1)}"
-        if desk.page is Page.WARD and len(beds) > desk.tiles:
-            pages = -(-len(beds) // desk.tiles)
-            about += f" · page {desk.selected // desk.tiles + 1} of {pages}"
+        if state.page is Page.WARD and len(beds) > state.tiles:
+            pages = -(-len(beds) // state.tiles)
+            about += f" · page {state.selected // state.tiles + 1} of {pages}"
         simulated = bool(beds) and all(bed.simulated for bed in beds)
-        return "Ward" if desk.page is Page.WARD else "ecgmon", simulated, about, *rest
+        return "Ward" if state.page is Page.WARD else "ecgmon", simulated, about, *rest
 
     def paint(self, canvas: Canvas) -> None:
-        name, simulated, about, paused, clock = self.state()
+        name, simulated, about, paused, clock = self.snapshot()
         canvas.fill(Ink.BAR)
         stop = canvas.right(canvas.width - 1, 0, clock, Ink.BAR) - 1
         if paused:

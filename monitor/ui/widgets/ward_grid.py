@@ -7,24 +7,24 @@ from monitor.ui.drawing.ink import Ink
 from monitor.ui.drawing.tile import draw_tile
 from monitor.ui.widgets.panel import Panel
 
-_MANY = 16
+_MANY_TILES = 16
 _MANY_FRAME_S = 0.08
-"""More than `_MANY` tiles are drawn half as often. Their traces are slow, so little is lost."""
+"""More tiles than that are drawn half as often. Their traces are slow, so little is lost."""
 
-_SMALLEST = (38, 4)
-_TALLEST = 14
+_MIN_TILE_SIZE = (38, 4)
+_MAX_TILE_ROWS = 14
 
 
 def arrange(beds: int, width: int, height: int) -> tuple[int, int]:
     """Return the columns and rows of tiles: few columns, so that traces are long."""
-    most_columns = max(1, (width + 1) // (_SMALLEST[0] + 1))
-    most_rows = max(1, height // _SMALLEST[1])
-    for tile_height, widest in (10, 2), (5, most_columns), (_SMALLEST[1], most_columns):
-        for columns in range(1, min(widest, most_columns) + 1):
+    max_columns = max(1, (width + 1) // (_MIN_TILE_SIZE[0] + 1))
+    max_rows = max(1, height // _MIN_TILE_SIZE[1])
+    for tile_height, widest in (10, 2), (5, max_columns), (_MIN_TILE_SIZE[1], max_columns):
+        for columns in range(1, min(widest, max_columns) + 1):
             rows = max(1, -(-beds // columns))
             if rows * tile_height <= height:
                 return columns, rows
-    return min(most_columns, max(1, beds)), most_rows
+    return min(max_columns, max(1, beds)), max_rows
 
 
 class WardGrid(Panel):
@@ -32,35 +32,35 @@ class WardGrid(Panel):
 
     _tile = (1, 1)
 
-    def state(self) -> object:
-        desk = self.desk
+    def snapshot(self) -> object:
+        state = self.state
         return (
-            desk.now // _MANY_FRAME_S if desk.tiles > _MANY else desk.now,
-            desk.selected,
-            desk.keys,
+            state.now // _MANY_FRAME_S if state.tiles > _MANY_TILES else state.now,
+            state.selected,
+            state.key_count,
         )
 
     def paint(self, canvas: Canvas) -> None:
-        desk = self.desk
-        if not desk.beds.all:
-            names = ", ".join(listener.name for listener in desk.ward.listeners)
+        state = self.state
+        if not state.beds.all:
+            names = ", ".join(listener.name for listener in state.ward.listeners)
             waiting = f"Waiting for a sender on {names}" if names else "Starting"
             canvas.centre(canvas.height // 2, waiting, Ink.TEXT)
             return
-        columns, rows = arrange(len(desk.beds.all), canvas.width, canvas.height)
-        desk.columns, desk.tiles = columns, columns * rows
+        columns, rows = arrange(len(state.beds.all), canvas.width, canvas.height)
+        state.columns, state.tiles = columns, columns * rows
         width, height = self._tile = (
             (canvas.width + 1) // columns,
-            min(_TALLEST, canvas.height // rows),
+            min(_MAX_TILE_ROWS, canvas.height // rows),
         )
-        for place, bed in enumerate(desk.on_screen()):
+        for place, bed in enumerate(state.on_screen()):
             row, column = divmod(place, columns)
             tile = canvas.part(column * width, row * height, width - 1, height)
-            draw_tile(tile, bed, bed is desk.bed, desk.now)
+            draw_tile(tile, bed, bed is state.bed, state.now)
 
     def on_click(self, event: Click) -> None:
-        desk, beds = self.desk, self.desk.on_screen()
+        state, beds = self.state, self.state.on_screen()
         column, row = event.x // self._tile[0], event.y // self._tile[1]
-        if column < desk.columns and (place := row * desk.columns + column) < len(beds):
-            desk.selected = desk.beds.all.index(beds[place])
-            desk.open_bed()
+        if column < state.columns and (place := row * state.columns + column) < len(beds):
+            state.selected = state.beds.all.index(beds[place])
+            state.open_bed()

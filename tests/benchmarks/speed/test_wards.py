@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from benchmarks.speed import wards, witness
+from benchmarks.speed import capture, wards
 from monitor.cli import main
 
 RECORD, SECONDS = "mitdb/208", 10
@@ -17,10 +17,10 @@ def events(data, capfd):
 
 
 def judged(folder, logged, hooked):
-    witness.options(folder)
+    capture.options(folder)
     for name, entries in ("events", logged), ("hooked", hooked):
         (folder / f"{name}.jsonl").write_text("".join(f"{json.dumps(e)}\n" for e in entries))
-    arrivals = [(number + 1) * wards.PIECE / 360 for number in range(300)]
+    arrivals = [(number + 1) * wards.PIECE_SAMPLES / 360 for number in range(300)]
     return wards.judge({"208": RECORD}, {"208": arrivals}, SECONDS, folder, 0, 0)
 
 

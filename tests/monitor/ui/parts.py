@@ -12,7 +12,7 @@ FS = 360
 _BITS = ((0x01, 0x02, 0x04, 0x40), (0x08, 0x10, 0x20, 0x80))
 
 
-class Held(Recording):
+class InMemory(Recording):
     """Samples in memory."""
 
     def __init__(self, samples, name="bed", info=None):
@@ -31,9 +31,9 @@ def spikes(seconds, height=1.0):
     return height * (np.exp(-(((t % 1 - 0.5) / 0.015) ** 2)) + 0.01 * np.sin(9 * t))
 
 
-def raise_alarm(stage, name, state="start", bed=0, text=""):
+def raise_alarm(screen, name, state="start", bed=0, text=""):
     """Tell the dashboard of an alarm that the signal itself does not cause."""
-    target = stage.desk.beds.all[bed]
+    target = screen.state.beds.all[bed]
     target.add_events([alarm(name, target.t, state, text)])
 
 
@@ -52,15 +52,15 @@ def dots_of(lines):
     return dots
 
 
-def row_of(stage, text):
-    return next(y for y, line in enumerate(stage.lines()) if text in line)
+def row_of(screen, text):
+    return next(y for y, line in enumerate(screen.lines()) if text in line)
 
 
-def style_of(stage, text):
-    return next(s.style for row in stage.rows() for s in row if text in s.text)
+def style_of(screen, text):
+    return next(s.style for row in screen.rows() for s in row if text in s.text)
 
 
-def region_of(stage, widget):
+def region_of(screen, widget):
     """Return the lines of one widget."""
-    x, y, width, height = stage.app.query_one(widget).region
-    return [line[x : x + width] for line in stage.lines()[y : y + height]]
+    x, y, width, height = screen.app.query_one(widget).region
+    return [line[x : x + width] for line in screen.lines()[y : y + height]]

@@ -6,12 +6,12 @@ from hypothesis import strategies as st
 from monitor.ui.drawing import braille, ecg
 from monitor.ui.drawing.canvas import Canvas
 from monitor.ui.drawing.digits import numerals
-from monitor.ui.state.gain import Window
+from monitor.ui.state.gain import YRange
 from tests.monitor.ui.parts import dots_of, lines_of
 
 
 def drawn(samples, columns, height=6):
-    glyphs = braille.line(braille.squeeze(np.array(samples), columns), Window(-1, 1), height)
+    glyphs = braille.line(braille.min_max(np.array(samples), columns), YRange(-1, 1), height)
     return dots_of(["".join(map(chr, row)) for row in glyphs])
 
 
@@ -44,7 +44,7 @@ def test_lost_samples_are_a_hole_and_are_not_bridged():
 )
 def test_the_calibration_mark_is_as_high_as_it_says(span, words, millivolts):
     canvas = Canvas(ecg.GUTTER, 10)
-    assert ecg.draw_calibration(canvas, Window(-span / 4, span * 3 / 4)) == words
+    assert ecg.draw_calibration(canvas, YRange(-span / 4, span * 3 / 4)) == words
     rows = np.flatnonzero(dots_of(lines_of(canvas)).any(axis=1))
     assert rows[-1] - rows[0] == pytest.approx(40 * millivolts / span, abs=0.5)
 

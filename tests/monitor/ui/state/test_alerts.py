@@ -1,7 +1,7 @@
 import numpy as np
 
-from monitor.ui.state.alerts import MOST_ROWS, Alerts
-from monitor.ui.state.history import History
+from monitor.ui.state.alerts import MAX_ROWS, Alerts
+from monitor.ui.state.history import TraceHistory
 from tests.monitor.parts import alarm
 from tests.monitor.ui.parts import FS
 
@@ -30,10 +30,10 @@ def test_each_high_alarm_has_its_own_row_and_latches_until_acknowledged():
         now=500,
     )
     assert [row.latched for row in alerts.rows()] == [True, True]
-    assert names(alerts.standing()) == ["vt"]
+    assert names(alerts.current()) == ["vt"]
     alerts.acknowledge()
     alerts.advance(500)
-    assert not alerts.standing()
+    assert not alerts.current()
 
 
 STATES = ((0, "start"), (2, "end"))
@@ -41,13 +41,13 @@ STATES = ((0, "start"), (2, "end"))
 
 def test_a_worse_alarm_hides_a_lesser_one_in_the_banner_but_not_in_the_list():
     alerts = after(alarm("tachy", 1), alarm("vt", 2), alarm("noise", 3))
-    assert names(alerts.standing()) == ["vt", "noise"]
+    assert names(alerts.current()) == ["vt", "noise"]
     assert names(alerts.rows()) == ["vt", "tachy", "noise"]
 
 
 def test_an_alarm_that_comes_back_must_be_acknowledged_again():
     alerts = after(*(alarm("brady", t, s) for t, s in enumerate(("start", "ack", "end", "start"))))
-    assert not alerts.standing()[0].acknowledged
+    assert not alerts.current()[0].acknowledged
 
 
 def test_rows_of_single_beats_do_not_swap_as_beats_come():
@@ -56,14 +56,14 @@ def test_rows_of_single_beats_do_not_swap_as_beats_come():
 
 
 def test_a_full_list_forgets_beats_before_a_latched_alarm():
-    beats = [alarm("s_beat", 1000 * n, "once") for n in range(1, 2 * MOST_ROWS)]
+    beats = [alarm("s_beat", 1000 * n, "once") for n in range(1, 2 * MAX_ROWS)]
     rows = after(alarm("vf", 1), alarm("vf", 9, "end"), *beats).rows()
-    assert len(rows) == MOST_ROWS
+    assert len(rows) == MAX_ROWS
     assert rows[0].name == "vf"
 
 
 def test_an_alert_keeps_its_ecg_after_the_history_has_moved_on():
-    history, alerts = History(), after(alarm("vt", 20))
+    history, alerts = TraceHistory(), after(alarm("vt", 20))
     for second in range(900):
         alerts.preserve(history, second + 1)
         history.write(second * FS, np.full(FS, float(second)))

@@ -6,7 +6,7 @@ from monitor.ui.state.sound import Sound
 
 
 def rung(sound, priority, start, stop):
-    return [now for now in np.arange(start, stop, 0.04) if sound.rings(now, priority)]
+    return [now for now in np.arange(start, stop, 0.04) if sound.bell_due(now, priority)]
 
 
 @pytest.mark.parametrize(
@@ -32,5 +32,5 @@ def test_a_pause_lasts_two_minutes():
 def test_a_new_alarm_does_not_wait_for_the_next_burst():
     sound = Sound()
     rung(sound, Priority.MEDIUM, 0, 3)
-    assert not sound.rings(3, Priority.MEDIUM)
-    assert sound.rings(3.1, Priority.MEDIUM, new=True)
+    assert not sound.bell_due(3, Priority.MEDIUM)
+    assert sound.bell_due(3.1, Priority.MEDIUM, new=True)

@@ -11,7 +11,7 @@ from monitor.events import Beat, Label, Quality, Rhythm, Vitals
 from monitor.sources.base import Samples
 from monitor.ui.state.bed import BedState
 from monitor.ui.state.gain import AutoGain
-from monitor.ui.state.ring import Ring
+from monitor.ui.state.ring import RingBuffer
 from replay.readers import open_recording
 from replay.recording import StreamInfo
 from tests.monitor.runtime.parts import Script
@@ -23,7 +23,7 @@ def fed(samples, fs=FS, calibrated=True, piece=100):
     bed.set_info(StreamInfo(fs, calibrated))
     for start in range(0, len(samples), piece):
         bed.add_samples(start / fs, Samples(samples[start : start + piece]), now=0)
-    bed.settle()
+    bed.update_trace()
     return bed
 
 
@@ -42,13 +42,13 @@ def test_no_samples_break_the_trace_or_the_gain(runs, calibrated):
     signal = np.concatenate([np.full(count, value) for value, count in runs])
     with np.errstate(all="raise", under="ignore"):
         bed = fed(np.append(signal, spikes(2)), calibrated=calibrated)
-    assert 0 < bed.gain.window.span < np.inf
+    assert 0 < bed.gain.y_range.span < np.inf
     assert not np.isinf(bed.history.samples(0, 20 * FS)).any()
 
 
 @given(st.lists(st.tuples(st.integers(0, 30), st.integers(0, 25)), max_size=8))
 def test_a_ring_holds_exactly_the_latest_values(writes):
-    ring, everything = Ring(16), []
+    ring, everything = RingBuffer(16), []
     for skip, count in writes:
         everything += [np.nan] * skip
         values = np.arange(len(everything), len(everything) + count, dtype=float)
@@ -64,7 +64,7 @@ def test_numbers_go_when_samples_stop_even_if_no_alarm_says_so():
     bed.add_events([Vitals("bed", 2, 2, 60, Rhythm.REGULAR, Quality.GOOD)])
     assert bed.vitals(now=1).hr == 60
     assert bed.vitals(now=4) is None
-    assert bed.blindness(now=4) == "No signal"
+    assert bed.idle_reason(now=4) == "No signal"
 
 
 def test_numbers_go_when_samples_come_but_the_analysis_says_nothing():
@@ -76,14 +76,14 @@ def test_numbers_go_when_samples_come_but_the_analysis_says_nothing():
 def test_pvcs_are_those_of_the_last_minute():
     bed = fed(spikes(100), piece=FS)
     bed.add_events([Beat("bed", t, t, Label.V, 1, 1) for t in (10, 39, 41, 99)])
-    assert bed.pvcs_a_minute() == 2
+    assert bed.pvcs_per_minute() == 2
 
 
 def windows(heights, beating=True):
     gain, seen = AutoGain(), []
     for second, height in enumerate(heights):
         gain.add_second(second + 1, spikes(1, height), beating or second < 10, calibrated=True)
-        seen.append(gain.window)
+        seen.append(gain.y_range)
     return seen
 
 
@@ -117,5 +117,5 @@ def test_gain_changes_less_than_once_a_minute_on_real_ecg(data, record):
     trace, gain, seen = fed(signal, piece=60 * FS).history, AutoGain(), []
     for second in range(599):
         gain.add_second(second + 1, trace.samples(second * FS, (second + 1) * FS), True, True)
-        seen.append(gain.window)
+        seen.append(gain.y_range)
     assert sum(a != b for a, b in pairwise(seen[10:])) < 10

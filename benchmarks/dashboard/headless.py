@@ -14,13 +14,13 @@ from monitor.runtime.ward import Ward
 from monitor.sources.base import Item, Listener, Samples, Source
 from monitor.sources.replayed import ReplaySource
 from monitor.ui.app import Dashboard
-from monitor.ui.state.desk import Desk
+from monitor.ui.state.dashboard import DashboardState
 from replay.pacing import PIECE_S, Clock
 from replay.readers import open_recording
 from replay.recording import Recording, Signal
 
 
-class _HeldClock(Clock):
+class _SteppedClock(Clock):
     """Runs without waiting up to `limit`, and stops there."""
 
     def __init__(self) -> None:
@@ -43,11 +43,11 @@ class _HeldClock(Clock):
         self._released.set()
 
 
-class _HeldReplay(ReplaySource):
-    """A replay on a held clock. While it has far to go, it hands out a second at a time."""
+class _SteppedReplay(ReplaySource):
+    """A replay on a stepped clock. While it has far to go, it hands out a second at a time."""
 
     def __init__(self, recording: Recording) -> None:
-        self.clock = _HeldClock()
+        self.clock = _SteppedClock()
         self.played_s = 0.0
         super().__init__(recording, clock=self.clock)
         self._fs = recording.info.fs
@@ -77,7 +77,7 @@ class _HeldReplay(ReplaySource):
             yield joined()
 
 
-class Stage:
+class HeadlessDashboard:
     """A ward of replays, given by name or as recordings, and of any other sources."""
 
     pilot: Pilot[None]
@@ -88,18 +88,18 @@ class Stage:
         observers: Sequence[Observer] = (),
     ) -> None:
         self.now = 0.0
-        self._replays: list[_HeldReplay] = []
+        self._replays: list[_SteppedReplay] = []
         self.ward = Ward(
             [self._source(source) for source in sources],
             lambda bed, fs, start: Analyzer(fs, bed=bed, start=start),
         )
         for observer in observers:
             self.ward.add_observer(observer)
-        self.desk = Desk(self.ward, lambda: self.now)
-        self.app = Dashboard(self.desk)
+        self.state = DashboardState(self.ward, lambda: self.now)
+        self.app = Dashboard(self.state)
 
     @asynccontextmanager
-    async def shown(self, width: int, height: int) -> AsyncIterator["Stage"]:
+    async def shown(self, width: int, height: int) -> AsyncIterator["HeadlessDashboard"]:
         """Run the ward and the app."""
         monitoring = asyncio.create_task(self.ward.run())
         try:
@@ -162,11 +162,11 @@ class Stage:
     def _source(self, source: str | Recording | Source | Listener) -> Source | Listener:
         if isinstance(source, Source | Listener):
             return source
-        replay = _HeldReplay(open_recording(source) if isinstance(source, str) else source)
+        replay = _SteppedReplay(open_recording(source) if isinstance(source, str) else source)
         self._replays.append(replay)
         return replay
 
-    def _playing(self, replay: _HeldReplay) -> bool:
-        bed = next(bed for bed in self.desk.beds.all if bed.transport is replay.transport)
+    def _playing(self, replay: _SteppedReplay) -> bool:
+        bed = next(bed for bed in self.state.beds.all if bed.transport is replay.transport)
         arrived = replay.clock.held and bed.info is not None and bed.t > replay.played_s - 1e-6
         return not (arrived or bed.ended or bed.failed)

@@ -23,10 +23,10 @@ def _notes() -> TextIO:
 
 def options(folder: Path) -> list[object]:
     """Return the options with which a run has the hook and an event log, both in `folder`."""
-    (folder / "witness.py").write_text(Path(__file__).read_text())
+    (folder / "capture.py").write_text(Path(__file__).read_text())
     (folder / "hooked.jsonl").write_text("")
     (folder / "events.jsonl").write_text("")
-    (folder / "ward.toml").write_text('[[hooks]]\npython = "witness.py:note"\n')
+    (folder / "ward.toml").write_text('[[hooks]]\npython = "capture.py:note"\n')
     return ["--headless", "--config", folder / "ward.toml", "--events", folder / "events.jsonl"]
 
 

@@ -9,11 +9,11 @@ from monitor.events import Priority
 from monitor.runtime.ward import Ward
 from monitor.sources.base import Transport
 from monitor.text import describe
-from monitor.ui.state.alerts import Alert
+from monitor.ui.state.alerts import AlertRow
 from monitor.ui.state.bed import BedState
 from monitor.ui.state.beds import Beds
-from monitor.ui.state.history import History
-from monitor.ui.state.reference import Reference
+from monitor.ui.state.history import TraceHistory
+from monitor.ui.state.reference import ReferenceLabels
 from monitor.ui.state.sound import Sound
 from monitor.ui.state.view import Review
 
@@ -21,7 +21,7 @@ SPEEDS = (0.25, 0.5, 1.0, 2.0, 4.0, 8.0, 16.0, 32.0)
 
 _NOTICE_S = 4.0
 _DIGITS_S = 0.7
-_EPISODE_PLACE = 0.7
+_EPISODE_POSITION = 0.7
 """An episode is declared some seconds after it began, so its strip shows more of the past."""
 
 
@@ -33,8 +33,8 @@ class Page(Enum):
     HELP = auto()
 
 
-class Desk:
-    """The state of the dashboard. Making one adds its observer to the ward, and keeps it open."""
+class DashboardState:
+    """The state of the dashboard. Making one adds an observer to the ward, and keeps that open."""
 
     def __init__(self, ward: Ward, clock: Callable[[], float] = time.monotonic) -> None:
         self.ward = ward
@@ -48,14 +48,14 @@ class Desk:
         self.tiles = 1
         """Tiles on a page of the ward, as it was last drawn."""
         self.help_scroll = 0
-        self.keys = 0
+        self.key_count = 0
         """How many keys have been pressed."""
         self._opened = False
-        self._helping = False
+        self._help_open = False
         self._notice = ("", 0.0)
-        self._visited: set[Alert] = set()
+        self._visited: set[AlertRow] = set()
         self._digit = (0, -1, 0.0)
-        """The latest digit, the count of `keys` at it, and its time."""
+        """The latest digit, the `key_count` at it, and its time."""
         self._reading: asyncio.Task[None] | None = None
         ward.add_observer(self.beds)
         ward.stays_open = True
@@ -68,13 +68,13 @@ class Desk:
     @property
     def page(self) -> Page:
         """The ward is shown whenever there is not exactly one bed, until one is opened."""
-        if self._helping:
+        if self._help_open:
             return Page.HELP
         return Page.BED if len(self.beds.all) == 1 or self._opened else Page.WARD
 
     @property
     def notice(self) -> str:
-        """The answer to the last key, for a few seconds."""
+        """The reply to the last key, for a few seconds."""
         text, until = self._notice
         return text if self.now < until else ""
 
@@ -82,7 +82,7 @@ class Desk:
         """Begin a frame."""
         self.now = self.beds.clock()
         for bed in self.beds.all:
-            bed.keep_time(self.now)
+            bed.hold_while_paused(self.now)
 
     def on_screen(self) -> list[BedState]:
         """Return the beds that the page shows."""
@@ -91,25 +91,25 @@ class Desk:
             return self.beds.all[first : first + self.tiles]
         return [self.beds.all[self.selected]] if self.page is Page.BED else []
 
-    def rings(self) -> bool:
+    def bell_due(self) -> bool:
         """Say whether the bell is due. Single beats and couplets are seen but not heard."""
         waiting = [
             alert
-            for _, alert in self.beds.standing()
+            for _, alert in self.beds.current()
             if not alert.acknowledged and not (alert.momentary and alert.priority is Priority.LOW)
         ]
         priority = waiting[0].priority if waiting else None
         new = [alert for alert in waiting if alert.priority is priority and not alert.sounded]
         for alert in new:
             alert.sounded = True
-        return self.sound.rings(self.now, priority, bool(new))
+        return self.sound.bell_due(self.now, priority, bool(new))
 
-    def tell(self, text: str) -> None:
+    def show_notice(self, text: str) -> None:
         """Show a notice."""
         self._notice = (text, self.now + _NOTICE_S)
 
     def toggle_help(self) -> None:
-        self._helping, self.help_scroll = not self._helping, 0
+        self._help_open, self.help_scroll = not self._help_open, 0
 
     def scroll_help(self, lines: int) -> None:
         self.help_scroll = max(0, self.help_scroll + lines)
@@ -129,12 +129,12 @@ class Desk:
         self._opened, bed.view.review = False, None
 
     def open_alarming(self) -> None:
-        """Open the bed with the worst alarm that this has not opened yet, and so go round."""
-        worst: dict[BedState, Alert] = {}
-        for bed, alert in self.beds.standing():
+        """Open the bed with the worst alarm. Further calls go through the other alarming beds."""
+        worst: dict[BedState, AlertRow] = {}
+        for bed, alert in self.beds.current():
             worst.setdefault(bed, alert)
         if not worst:
-            self.tell("No bed is alarming")
+            self.show_notice("No bed is alarming")
             return
         here = self.bed if self.page is Page.BED else None
         others = [bed for bed in worst if bed is not here] or list(worst)
@@ -144,14 +144,14 @@ class Desk:
         bed = next(bed for bed in others if worst[bed] not in self._visited)
         self._visited.add(worst[bed])
         self.selected = self.beds.all.index(bed)
-        self._opened, self._helping = True, False
+        self._opened, self._help_open = True, False
 
     def acknowledge(self, bed: BedState) -> None:
         """Acknowledge every alarm of one bed."""
-        if all(alert.acknowledged for alert in bed.alerts.standing()):
-            elsewhere = any(not alert.acknowledged for _, alert in self.beds.standing())
+        if all(alert.acknowledged for alert in bed.alerts.current()):
+            elsewhere = any(not alert.acknowledged for _, alert in self.beds.current())
             hint = "; n opens the next alarming bed" if elsewhere else ""
-            self.tell(f"Nothing to acknowledge at {bed.name}{hint}")
+            self.show_notice(f"Nothing to acknowledge at {bed.name}{hint}")
             return
         self.ward.acknowledge(bed.name)
         bed.alerts.acknowledge()
@@ -159,12 +159,12 @@ class Desk:
 
     def relearn(self, bed: BedState) -> None:
         self.ward.relearn(bed.name)
-        self.tell("Learning the dominant beat again")
+        self.show_notice("Learning the dominant beat again")
 
-    def review(self, bed: BedState, alert: Alert, t: float | None = None) -> None:
+    def review(self, bed: BedState, alert: AlertRow, t: float | None = None) -> None:
         """Show the strip of an alert, at its latest occurrence unless `t` names another."""
         t = alert.t if t is None else t
-        bed.view.review = Review(t, 0.5 if alert.momentary else _EPISODE_PLACE, alert, t)
+        bed.view.review = Review(t, 0.5 if alert.momentary else _EPISODE_POSITION, alert, t)
         self._opened = True
 
     def review_row(self, bed: BedState, row: int) -> None:
@@ -173,17 +173,17 @@ class Desk:
         if row < len(rows):
             self.review(bed, rows[row])
         else:
-            self.tell(f"There is no alert {row + 1}" if rows else "There are no alerts")
+            self.show_notice(f"There is no alert {row + 1}" if rows else "There are no alerts")
 
     def type_digit(self, bed: BedState, digit: int) -> None:
         """Show the strip of a row by its number. Two digits in quick succession are one number."""
         first, keys, when = self._digit
         number = 10 * first + digit
-        follows = keys == self.keys - 1 and self.now - when < _DIGITS_S
+        follows = keys == self.key_count - 1 and self.now - when < _DIGITS_S
         if follows and number <= len(bed.alerts.rows()):
             self.review_row(bed, number - 1)
         elif digit:
-            self._digit = digit, self.keys, self.now
+            self._digit = digit, self.key_count, self.now
             self.review_row(bed, digit - 1)
 
     def step_row(self, bed: BedState, steps: int) -> None:
@@ -219,17 +219,17 @@ class Desk:
         if bed.view.reference is not None:
             bed.view.reference = None
         elif bed.transport is not None and (self._reading is None or self._reading.done()):
-            self.tell("Reading the reference labels")
+            self.show_notice("Reading the reference labels")
             self._reading = asyncio.create_task(self._read_reference(bed, bed.transport))
 
     async def _read_reference(self, bed: BedState, transport: Transport) -> None:
         try:
-            reference = await asyncio.to_thread(Reference, transport)
+            reference = await asyncio.to_thread(ReferenceLabels, transport)
         except Exception as error:
-            self.tell(describe(error))
+            self.show_notice(describe(error))
         else:
             bed.view.reference = reference or None
-            self.tell("" if reference else "This recording has no reference labels")
+            self.show_notice("" if reference else "This recording has no reference labels")
 
     def toggle_pause(self, bed: BedState) -> None:
         assert bed.transport is not None
@@ -252,7 +252,7 @@ class Desk:
         assert bed.transport is not None
         if bed.ended:
             self.scroll(bed, seconds)
-            self.tell("The replay has ended; this looks back through what was played")
+            self.show_notice("The replay has ended; this looks back through what was played")
             return
         recording, position = bed.transport.recording, bed.transport.position
         target = max(0.0, position + seconds)
@@ -262,7 +262,7 @@ class Desk:
         bed.view.review = None
 
 
-def reviewed_history(bed: BedState) -> History:
+def reviewed_history(bed: BedState) -> TraceHistory:
     """Return the signal that the held strip shows: an old alert has a clip of its own."""
     alert = bed.view.review and bed.view.review.alert
     return (alert and alert.clip) or bed.history
