@@ -11,7 +11,7 @@ from pathlib import Path
 
 _WRITE = os.O_WRONLY | getattr(os, "O_BINARY", 0)
 _NEW = _WRITE | os.O_CREAT | os.O_EXCL
-_PAGE = 4096
+_PAGE_BYTES = 4096
 """A write within the first page of a file is never cut short by a signal."""
 
 
@@ -98,14 +98,17 @@ class HeaderFile:
         self._held = b""
 
     def write(self, text: str) -> None:
-        data = text.encode("ascii").ljust(len(self._held), b"\n")
+        data = text.encode("ascii")
         if data == self._held:
             return
-        if self._held and len(data) <= _PAGE:
-            # In place needs no room on the disk, and costs far less than a rename.
+        if self._held and max(len(data), len(self._held)) <= _PAGE_BYTES:
+            # Writing in place needs no room on the disk, and costs far less than a rename.
             descriptor = os.open(self.path, _WRITE)
             try:
-                _write_at(descriptor, 0, data)
+                # Blank lines cover the end of a longer header until it is cut off.
+                _write_at(descriptor, 0, data.ljust(len(self._held), b"\n"))
+                if len(data) < len(self._held):
+                    os.ftruncate(descriptor, len(data))
             finally:
                 os.close(descriptor)
         else:

@@ -12,7 +12,7 @@ from pathlib import Path
 
 from monitor.events import Alarm, Event
 from monitor.outputs.observer import Observer
-from monitor.outputs.recorder.archive import Archive, Break, Chunk, Entry, Events
+from monitor.outputs.recorder.archive import Archive, Entry, EventsEntry, GapEntry, SamplesEntry
 from monitor.outputs.wire import event_json
 from monitor.sources.base import Samples
 from monitor.text import describe
@@ -67,16 +67,18 @@ class Recorder(Observer):
         self._put(bed, info, 0, room=3)
 
     def on_samples(self, bed: str, t: float, samples: Samples) -> None:
-        chunk = Chunk(t, samples.values.copy(), samples.lead_off, time.time())
+        chunk = SamplesEntry(t, samples.values.copy(), samples.lead_off, time.time())
         self._put(bed, chunk, chunk.values.nbytes)
 
     def on_gap(self, bed: str, t: float, seconds: float) -> None:
-        self._put(bed, Break(t + seconds), 0)
+        self._put(bed, GapEntry(t + seconds), 0)
 
     def on_events(self, bed: str, events: Sequence[Event]) -> None:
         lines = "".join(f"{event_json(event, live=True)}\n" for event in events)
         urgent = any(isinstance(event, Alarm) for event in events)
-        self._put(bed, Events(events, lines), 3 * len(lines), room=2 if urgent else 1)
+        self._put(
+            bed, EventsEntry(events, lines, time.time()), 3 * len(lines), room=2 if urgent else 1
+        )
         trouble = self._trouble(bed)
         if bool(trouble) != (bed in self._alarmed):
             self._alarmed ^= {bed}

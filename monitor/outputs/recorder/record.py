@@ -1,7 +1,6 @@
 """One WFDB record: a bed's samples at one rate, with its beats, marks and events."""
 
 import json
-import math
 import re
 from collections.abc import Sequence
 from contextlib import suppress
@@ -14,17 +13,14 @@ import numpy as np
 from monitor.events import Beat, Event
 from monitor.outputs.annotations import ANNOTATOR, END_OF_FILE, AnnotationEncoder
 from monitor.outputs.recorder.files import GrowingFile, HeaderFile, claim_name, sync
-from monitor.outputs.recorder.part import Part
-from monitor.outputs.recorder.scaling import LARGEST_SAMPLE, choose_gain, suits
+from monitor.outputs.recorder.scaling import GainControl
+from monitor.outputs.recorder.segment import Segment
 from replay.recorded import FORMAT_COMMENT, MARKS_SUFFIX, RECORDING_FORMAT, SIMULATED_COMMENT
-from replay.recording import Mark, Signal, StreamInfo, lost_blocks
+from replay.recording import BLOCK, Mark, Signal, StreamInfo, lost_blocks
 
-PART_S = 3600.0
-"""The most signal in one file."""
+MAX_SEGMENT_S = 3600.0
 
 _LOG_SUFFIX = ".jsonl"
-_GAIN_CHANGES = 20
-"""The most within `PART_S`: a device that sends garbage must not fill the folder with parts."""
 
 
 def _whole_lines(data: bytearray) -> int:
@@ -35,7 +31,7 @@ class Record:
     """Gathers a record in memory, and writes it with `flush`.
 
     Samples are written before the header that counts them, so the files are valid at any moment.
-    A record of one part has a plain header; with more it becomes a multi-segment record.
+    A record of one segment has a plain header; with more it becomes a multi-segment record.
     """
 
     def __init__(self, folder: Path, bed: str, began: datetime) -> None:
@@ -48,11 +44,12 @@ class Record:
             self._stem.with_suffix(f".{ANNOTATOR}"), lambda data: 0, trailer=END_OF_FILE
         )
         self._header = HeaderFile(self._stem.with_suffix(".hea"))
-        self._parts: list[Part] = []
+        self._segments: list[Segment] = []
         self._settled = 0
-        """Parts that are wholly on disk, with their headers."""
+        """Segments that are wholly on disk, with their headers."""
         self._length = 0
-        self._gain_changes: list[int] = []
+        self._waiting: list[Signal] = []
+        self._gain_control: GainControl | None = None
         self._state = Mark.SIGNAL
         self._origin = 0.0
         self._encoder: AnnotationEncoder | None = None
@@ -74,6 +71,7 @@ class Record:
     def begin(self, info: StreamInfo, t: float, when: datetime) -> None:
         """Set the format of the samples, and the bed's time and the date of the first."""
         self.info, self._fs, self._origin, self._began = info, info.fs, t, when
+        self._gain_control = GainControl(info.fs, info.calibrated)
         self._encoder = AnnotationEncoder(info.fs)
         self._beats.pending += self._encoder.header()
         comments = [
@@ -87,17 +85,9 @@ class Record:
     def add_samples(self, values: Signal, lead_off: bool) -> None:
         if lead_off:
             self._add_lost(len(values), Mark.LEAD_OFF)
-            return
-        self._mark(Mark.SIGNAL)
-        values = np.where(np.abs(values) < LARGEST_SAMPLE, values, np.nan)
-        calibrated = bool(self.info and self.info.calibrated)
-        part = self._parts[-1] if self._parts else None
-        if part and not part.blank and suits(part.gain, values, calibrated):
-            self._append(values, part.gain)
-            return
-        for first in range(0, len(values), math.ceil(self._fs)):
-            second = values[first : first + math.ceil(self._fs)]
-            self._append(second, self._gain_for(second, calibrated))
+        else:
+            self._mark(Mark.SIGNAL)
+            self._add(values)
 
     def add_gap(self, until: float) -> None:
         """Note a break in the stream, and fill it up to the bed's time `until`."""
@@ -110,8 +100,12 @@ class Record:
             own = (replace(b, t=b.t - self._origin) for b in beats if b.t >= self._origin)
             self._beats.pending += self._encoder.encode(own)
 
-    def flush(self) -> None:
-        """Write as much as the disk takes, and then raise `OSError` if that was not all."""
+    def flush(self, *, final: bool = False) -> None:
+        """Write as much as the disk takes, and then raise `OSError` if that was not all.
+
+        Unless this is the `final` flush, samples whose gain is not yet decided are held back.
+        """
+        self._encode(final=final)
         failure = None
         steps = self._flush_samples, self._beats.flush, self._marks.flush, self._flush_headers
         for step in *steps, self._log.flush:
@@ -123,9 +117,13 @@ class Record:
             raise failure
 
     def sync(self) -> None:
-        """Have what is written survive a loss of power."""
+        """Wait until what is written would survive a loss of power."""
         paths = [file.path for file in self._files() if file.exists]
-        for path in *paths, *(part.header.path for part in self._parts[-1:]), self._header.path:
+        for path in (
+            *paths,
+            *(segment.header.path for segment in self._segments[-1:]),
+            self._header.path,
+        ):
             with suppress(FileNotFoundError):
                 sync(path)
 
@@ -139,8 +137,8 @@ class Record:
                         file.path.unlink()
 
     def _files(self) -> list[GrowingFile]:
-        parts = self._parts[self._settled :]
-        return [*(part.file for part in parts), self._beats, self._marks, self._log]
+        segments = self._segments[self._settled :]
+        return [*(segment.file for segment in segments), self._beats, self._marks, self._log]
 
     def _mark(self, state: Mark) -> None:
         if state is not self._state:
@@ -150,59 +148,61 @@ class Record:
     def _add_lost(self, count: int, why: Mark) -> None:
         self._mark(why)
         for block in lost_blocks(count):
-            self._append(block, self._parts[-1].gain if self._parts else choose_gain(block, True))
+            self._add(block)
 
-    def _gain_for(self, values: Signal, calibrated: bool) -> float:
-        recent = [at for at in self._gain_changes if at > self._length - PART_S * self._fs]
-        if self._parts and self._parts[-1].blank:
-            self._parts[-1].gain = choose_gain(values, calibrated)
-            return self._parts[-1].gain
-        if self._parts:
-            gain = self._parts[-1].gain
-            if len(recent) >= _GAIN_CHANGES or suits(gain, values, calibrated):
-                return gain
-        self._gain_changes = [*recent, self._length]
-        return choose_gain(values, calibrated)
+    def _add(self, values: Signal) -> None:
+        # Small arrays are slow to encode one by one, so they wait for the next flush.
+        self._waiting.append(values)
+        self._length += len(values)
+        if len(values) >= BLOCK:
+            self._encode()
+
+    def _encode(self, *, final: bool = False) -> None:
+        if self._gain_control:
+            values, self._waiting = np.concatenate([np.empty(0), *self._waiting]), []
+            for stretch, gain in self._gain_control.feed(values, final=final):
+                self._append(stretch, gain)
 
     def _append(self, values: Signal, gain: float) -> None:
-        size = round(PART_S * self._fs)
+        segments, size = self._segments, round(MAX_SEGMENT_S * self._fs)
+        if segments and segments[-1].blank:
+            segments[-1].gain = gain
         while len(values):
-            if not self._parts or self._parts[-1].length >= size or self._parts[-1].gain != gain:
-                name = f"{self._stem.name}_{len(self._parts) + 1:04}"
-                self._parts.append(Part(self._stem.with_name(name), gain))
-            room = size - self._parts[-1].length
-            self._parts[-1].add(values[:room])
-            self._length += len(values[:room])
+            if not segments or segments[-1].length >= size or segments[-1].gain != gain:
+                name = f"{self._stem.name}_{len(segments) + 1:04}"
+                segments.append(Segment(self._stem.with_name(name), gain))
+            room = size - segments[-1].length
+            segments[-1].add(values[:room])
             values = values[room:]
 
     def _flush_samples(self) -> None:
-        for part in self._parts[self._settled :]:
-            part.file.flush()
+        for segment in self._segments[self._settled :]:
+            segment.file.flush()
 
     def _flush_headers(self) -> None:
-        parts = [part for part in self._parts if part.written]
-        if len(parts) == 1:
-            self._header.write(self._plain_header(self._stem.name, parts[0], dated=True))
-        elif parts:
-            for part in parts[self._settled :]:
-                part.header.write(self._plain_header(part.name, part, dated=False))
-            total = sum(part.written for part in parts)
+        segments = [segment for segment in self._segments if segment.written]
+        if len(segments) == 1:
+            self._header.write(self._plain_header(self._stem.name, segments[0], dated=True))
+        elif segments:
+            for segment in segments[self._settled :]:
+                segment.header.write(self._plain_header(segment.name, segment, dated=False))
+            total = sum(segment.written for segment in segments)
             self._header.write(
-                self._record_line(f"{self._stem.name}/{len(parts)}", total, dated=True)
-                + "".join(f"{part.name} {part.written}\n" for part in parts)
+                self._record_line(f"{self._stem.name}/{len(segments)}", total, dated=True)
+                + "".join(f"{segment.name} {segment.written}\n" for segment in segments)
                 + self._comments
             )
-            self._settled = len(parts) - 1
+            self._settled = len(segments) - 1
 
     def _record_line(self, name: str, length: int, *, dated: bool) -> str:
         date = self._began.strftime(f" %H:%M:%S.{self._began.microsecond // 1000:03} %d/%m/%Y")
         return f"{name} 1 {self._fs:.12g} {length}{date if dated else ''}\n"
 
-    def _plain_header(self, name: str, part: Part, *, dated: bool) -> str:
+    def _plain_header(self, name: str, segment: Segment, *, dated: bool) -> str:
         assert self.info
         lead = re.sub(r"[^!-~]+", " ", self.info.lead)[:40].strip() or "ECG"
         return (
-            self._record_line(name, part.written, dated=dated)
-            + part.signal_line("mV" if self.info.calibrated else "NU", lead)
+            self._record_line(name, segment.written, dated=dated)
+            + segment.signal_line("mV" if self.info.calibrated else "NU", lead)
             + (self._comments if dated else f"# {FORMAT_COMMENT}: {RECORDING_FORMAT}\n")
         )

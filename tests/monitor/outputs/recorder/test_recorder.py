@@ -127,7 +127,7 @@ def test_wfdb_opens_a_recording_and_it_replays_to_the_same_beats(
 
 
 def test_gaps_and_leads_off_are_kept_across_files(tmp_path, capfd, monkeypatch):
-    monkeypatch.setattr(record, "PART_S", 7.0)
+    monkeypatch.setattr(record, "MAX_SEGMENT_S", 7.0)
     holed = np.where(np.arange(6000) // 3 == 900, np.nan, ECG + 2048)
     items = [INFO, *chunks(ECG[:500], lead_off=True), *chunks(holed[:2000]), Gap(3.0)]
     items += [*chunks(holed[2000:4000]), Gap(0.0), *chunks(holed[4000:])]
@@ -167,7 +167,7 @@ def test_the_scale_may_change_at_any_time(tmp_path_factory, powers, size):
     for stretch in stretches:
         for samples in chunks(stretch, size):
             stored.add_samples(samples.values, False)
-    stored.flush()
+    stored.flush(final=True)
     read = open_recording(records(folder)[0]).read().reshape(len(powers), -1)
     for got, stretch in zip(read, stretches, strict=True):
         assert np.mean(np.abs(got - stretch) < 0.01 * np.ptp(stretch)) > 0.99
@@ -268,7 +268,7 @@ def written(recorder):
 @pytest.mark.parametrize("kept", [1 << 20, 100])
 async def test_a_full_disk_raises_an_alarm_and_recording_resumes(tmp_path, monkeypatch, kept):
     disk = Disk(monkeypatch)
-    monkeypatch.setattr(archive, "KEPT_BYTES", kept)
+    monkeypatch.setattr(archive, "MAX_PENDING_BYTES", kept)
 
     def leave(room):
         async def step():
@@ -333,8 +333,8 @@ async def test_a_folder_that_is_deleted_is_made_again(tmp_path):
 
 
 def test_the_files_are_valid_after_every_single_write(tmp_path, monkeypatch):
-    monkeypatch.setattr(record, "PART_S", 2.0)
-    monkeypatch.setattr(files, "_PAGE", 200)
+    monkeypatch.setattr(record, "MAX_SEGMENT_S", 2.0)
+    monkeypatch.setattr(files, "_PAGE_BYTES", 200)
     stored, lengths = record.Record(tmp_path, "bed", datetime.now(UTC)), []
     (path,) = records(tmp_path)
 

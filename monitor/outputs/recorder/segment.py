@@ -8,15 +8,19 @@ from monitor.outputs.recorder.files import GrowingFile, HeaderFile
 from monitor.outputs.recorder.scaling import to_digital
 from replay.recording import Signal
 
-_WIDTH = 4
+_SAMPLE_BYTES = 4
 
 
-class Part:
+def _whole_samples(data: bytearray) -> int:
+    return len(data) - len(data) % _SAMPLE_BYTES
+
+
+class Segment:
     """A stretch of samples at one gain, in WFDB's format 32."""
 
     def __init__(self, stem: Path, gain: float) -> None:
         self.name, self.gain = stem.name, gain
-        self.file = GrowingFile(stem.with_suffix(".dat"), lambda data: len(data) & -_WIDTH)
+        self.file = GrowingFile(stem.with_suffix(".dat"), _whole_samples)
         self.header = HeaderFile(stem.with_suffix(".hea"))
         self.blank = True
         """Every sample is 0 or lost, so the gain can still change."""
@@ -25,12 +29,12 @@ class Part:
     @property
     def written(self) -> int:
         """Samples on disk."""
-        return self.file.size // _WIDTH
+        return self.file.size // _SAMPLE_BYTES
 
     @property
     def length(self) -> int:
         """Samples taken, on disk or not."""
-        return self.written + len(self.file.pending) // _WIDTH
+        return self.written + len(self.file.pending) // _SAMPLE_BYTES
 
     def add(self, values: Signal) -> None:
         digital = to_digital(values, self.gain)
