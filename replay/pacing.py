@@ -14,10 +14,10 @@ from replay.recording import Recording, Signal
 PIECE_S = 0.04
 """The most signal that one piece holds."""
 
-_LONGEST_SLEEP_S = 0.1
+_MAX_SLEEP_S = 0.1
 """The controls are looked at this often, however slow the replay."""
 
-_LONGEST_RUN = 25
+_MAX_RUN_PIECES = 25
 """Pieces handed out in a row before other tasks get a turn."""
 
 
@@ -117,7 +117,7 @@ class Player:
                 return
             elif self.paused:
                 speed, self.behind = math.nan, 0.0
-                await clock.sleep(_LONGEST_SLEEP_S)
+                await clock.sleep(_MAX_SLEEP_S)
             elif speed != self.speed:
                 speed, anchor, paced = self.speed, clock.now(), 0
                 size = max(1, int(PIECE_S * self._fs * min(1, speed or 1)))
@@ -125,9 +125,9 @@ class Player:
                 piece = block[:size]
                 count = len(piece)
                 wait = anchor + (paced + count) / (self._fs * speed) - clock.now() if speed else 0
-                if wait > 1e-6 or run >= _LONGEST_RUN:
+                if wait > 1e-6 or run >= _MAX_RUN_PIECES:
                     run = 0
-                    await clock.sleep(min(max(0, wait), _LONGEST_SLEEP_S))
+                    await clock.sleep(min(max(0, wait), _MAX_SLEEP_S))
                     continue
                 block = block[count:]
                 self.behind = max(0.0, -wait)

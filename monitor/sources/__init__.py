@@ -27,11 +27,9 @@ def open_source(spec: str, options: SourceOptions) -> Source | Listener:
         # The rest of the address may hold a token.
         raise InputError(f"{scheme} source: {error}") from error
 
-    from monitor.sources.replayed import ReplaySource
-    from replay.readers import open_recording
+    from monitor.sources.replayed import ReplaySource, open_with
 
-    recording = open_recording(spec, lead=options.lead, rate=options.rate, units=options.units)
-    return ReplaySource(recording, options.speed)
+    return ReplaySource(open_with(spec, options), options.speed)
 
 
 def _open_device(scheme: str, address: str, options: SourceOptions) -> Source | Listener | None:
@@ -40,9 +38,9 @@ def _open_device(scheme: str, address: str, options: SourceOptions) -> Source | 
 
         return SerialSource(address, options)
     if scheme in ("ws", "wss"):
-        from monitor.sources.dialled import DialledSource
+        from monitor.sources.websocket_client import WebsocketClient
 
-        return DialledSource(f"{scheme}:{address}", options)
+        return WebsocketClient(f"{scheme}:{address}", options)
     if scheme == "listen":
         from monitor.sources.listener import WebsocketListener
 

@@ -7,7 +7,7 @@ from ipaddress import ip_address
 from urllib.parse import SplitResult, unquote, urlsplit
 
 from monitor.sources.base import SourceOptions
-from monitor.sources.pace import HIGHEST_RATE, LOWEST_RATE
+from monitor.sources.rate_meter import MAX_RATE_HZ, MIN_RATE_HZ
 from replay.errors import InputError
 from replay.units import require_unit
 
@@ -59,11 +59,11 @@ class Query:
 
     def over(self, options: SourceOptions) -> SourceOptions:
         """Return `options`, checked, with this source's own lead, rate and units in their place."""
-        bounds = (LOWEST_RATE, HIGHEST_RATE)
+        bounds = (MIN_RATE_HZ, MAX_RATE_HZ)
         rate = self.number("rate", *bounds) or self.number("fs", *bounds) or options.rate
-        if rate is not None and not LOWEST_RATE <= rate <= HIGHEST_RATE:
+        if rate is not None and not MIN_RATE_HZ <= rate <= MAX_RATE_HZ:
             raise InputError(
-                f"--rate must be from {LOWEST_RATE:g} to {HIGHEST_RATE:g} Hz, not {rate:g}"
+                f"--rate must be from {MIN_RATE_HZ:g} to {MAX_RATE_HZ:g} Hz, not {rate:g}"
             )
         units = self.get("units") or options.units
         lead = self.get("lead") or options.lead

@@ -85,7 +85,7 @@ class Source(ABC):
     """Samples come at a device's pace, so silence is a fault. A replay can be made to wait."""
     transport: Transport | None = None
     intake: Callable[[Samples, float], bool] | None = None
-    """Set by whoever reads `stream`. Takes samples and their arrival, or returns False."""
+    """Set by the reader of `stream`: takes samples and their arrival time; False declines them."""
 
     @property
     def behind(self) -> float:

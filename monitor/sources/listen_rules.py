@@ -17,8 +17,8 @@ from monitor.text import printable
 from replay.errors import InputError
 
 DEFAULT_PORT = 8765
-MOST_BEDS = 500
-LONGEST_NAME = 100
+MAX_BEDS = 500
+MAX_NAME_CHARS = 100
 TOKEN_VARIABLE = "ECGMON_TOKEN"
 
 _OPTIONS = ("token", "cert", "key", "origin", "beds", "rate", "units", "format")
@@ -33,7 +33,7 @@ class RefusalError(Exception):
 
 
 @dataclass(frozen=True, slots=True)
-class Visitor:
+class ClientRequest:
     """What an accepted request asks for."""
 
     subscriber: bool
@@ -52,7 +52,7 @@ class ListenRules:
     token: str | None = field(repr=False)
     tls: ssl.SSLContext | None
     origins: frozenset[str]
-    most_beds: int
+    max_beds: int
     options: SourceOptions
     binary: str | None
 
@@ -79,12 +79,12 @@ class ListenRules:
             token,
             _load_tls(query.get("cert"), query.get("key")),
             frozenset(origin.rstrip("/") for origin in origins if origin),
-            round(query.number("beds", 1, 100_000) or MOST_BEDS),
+            round(query.number("beds", 1, 100_000) or MAX_BEDS),
             query.over(options),
             query.choice("format", BINARY_FORMATS),
         )
 
-    def admit(self, target: str, headers: Headers) -> Visitor:
+    def admit(self, target: str, headers: Headers) -> ClientRequest:
         """Return what a request for `target` wants, or raise `RefusalError`."""
         path, _, text = target.partition("?")
         query = Query(text)
@@ -101,14 +101,14 @@ class ListenRules:
             if not any(_same(word, self.token) for word in [*offered, query.get("token") or ""]):
                 raise RefusalError(HTTPStatus.UNAUTHORIZED, "the token is missing or wrong")
         name = unquote(path).strip("/")
-        if len(name) > LONGEST_NAME + len("events/") * name.startswith("events/"):
+        if len(name) > MAX_NAME_CHARS + len("events/") * name.startswith("events/"):
             raise RefusalError(
-                HTTPStatus.BAD_REQUEST, f"a bed's name may have at most {LONGEST_NAME} characters"
+                HTTPStatus.BAD_REQUEST, f"a bed's name may have at most {MAX_NAME_CHARS} characters"
             )
         first, _, rest = name.partition("/")
         subscriber = first == "events"
         try:
-            return Visitor(
+            return ClientRequest(
                 subscriber,
                 printable(rest if subscriber else name or "ecg"),
                 query.over(self.options),

@@ -17,12 +17,12 @@ from websockets.http11 import Request, Response
 from websockets.protocol import State
 
 from monitor.sources.base import Item, Listener, Source, SourceOptions, Status, dropped
+from monitor.sources.connections import DirectServerConnection
 from monitor.sources.decoders.messages import LimitError
-from monitor.sources.listen_rules import ListenRules, RefusalError, Visitor
-from monitor.sources.receiver import Accepted
-from monitor.sources.sender import Sender
-from monitor.sources.sockets import SETTINGS, answers, limit_reads, turn_away, why_closed
-from monitor.sources.subscribers import MOST_SUBSCRIBERS, Subscriber
+from monitor.sources.listen_rules import ClientRequest, ListenRules, RefusalError
+from monitor.sources.message_stream import MessageStream
+from monitor.sources.sockets import SETTINGS, answers, limit_reads, reject, why_closed
+from monitor.sources.subscribers import MAX_SUBSCRIBERS, Subscriber
 from replay.errors import InputError
 
 FIRST_SAMPLES_S = 60.0
@@ -32,14 +32,14 @@ SILENT_S = 3.0
 """A sender that is silent for this long, and then ignores a ping, yields its bed to another."""
 
 _PING_S = 1.0
-_OVERTAKE_S = 0.25
+_HANDOVER_S = 0.25
 _DRAIN_S = 5.0
 _WARN_EVERY_S = 10.0
 
 _log = logging.getLogger(__name__)
 
 
-class _Bed(Source):
+class _ListenerSource(Source):
     """The senders that use one path, one after the other.
 
     The bed's own task reads the connection, so a message crosses no queue, and a sender that runs
@@ -48,18 +48,18 @@ class _Bed(Source):
 
     def __init__(self, name: str) -> None:
         self.name = name
-        self.sender = Sender()
+        self.messages = MessageStream()
         self.holder: ServerConnection | None = None
         self.arrived = 0.0
         self.admitted = self.ended = False
         self.free = asyncio.Event()
-        self._handed: asyncio.Queue[tuple[Accepted, list[Item]]] = asyncio.Queue(1)
+        self._handed: asyncio.Queue[tuple[DirectServerConnection, list[Item]]] = asyncio.Queue(1)
 
     def hold(self, connection: ServerConnection) -> None:
         self.holder, self.arrived = connection, monotonic()
         self.free.clear()
 
-    def hand_over(self, connection: Accepted, first: list[Item]) -> None:
+    def hand_over(self, connection: DirectServerConnection, first: list[Item]) -> None:
         self._handed.put_nowait((connection, first))
 
     def release(self, *, for_good: bool = False) -> None:
@@ -69,7 +69,7 @@ class _Bed(Source):
 
     def _read(self, message: str | bytes) -> list[Item]:
         self.arrived = now = monotonic()
-        return self.pass_on(self.sender.feed(message, now), now)
+        return self.pass_on(self.messages.feed(message, now), now)
 
     async def stream(self) -> AsyncGenerator[Item, None]:
         try:
@@ -81,12 +81,12 @@ class _Bed(Source):
                             yield item
                         items = await connection.receive(self._read)
                 except ConnectionClosed as closed:
-                    reason, meant = why_closed(closed), isinstance(closed, ConnectionClosedOK)
+                    reason, clean = why_closed(closed), isinstance(closed, ConnectionClosedOK)
                 except LimitError as error:
-                    reason, meant = str(error), False
-                    await turn_away(connection, reason)
+                    reason, clean = str(error), False
+                    await reject(connection, reason)
                 self.release()
-                if not meant:
+                if not clean:
                     yield dropped(reason)
                 yield Status(f"waiting for a sender: {reason}")
         finally:
@@ -101,9 +101,9 @@ class WebsocketListener(Listener):
         self._socket = _bind(rules.host, rules.port)
         host = f"[{rules.host}]" if ":" in rules.host else rules.host
         self.name = f"{'wss' if rules.tls else 'ws'}://{host}:{self._socket.getsockname()[1]}"
-        self._beds: dict[str, _Bed] = {}
+        self._beds: dict[str, _ListenerSource] = {}
         self._subscribers: set[Subscriber] = set()
-        self._visitors: WeakKeyDictionary[ServerConnection, Visitor] = WeakKeyDictionary()
+        self._clients: WeakKeyDictionary[ServerConnection, ClientRequest] = WeakKeyDictionary()
         self._warned: dict[object, float] = {}
 
     @property
@@ -116,19 +116,19 @@ class WebsocketListener(Listener):
 
     async def serve(self, admit: Callable[[Source], None]) -> None:
         async def handle(connection: ServerConnection) -> None:
-            assert isinstance(connection, Accepted)
+            assert isinstance(connection, DirectServerConnection)
             limit_reads(connection)
-            visitor = self._visitors.pop(connection)
+            client = self._clients.pop(connection)
             try:
                 # Another handshake may have finished since this one was checked.
-                self._check_room(visitor)
+                self._check_room(client)
             except RefusalError as refusal:
-                await turn_away(connection, str(refusal))
+                await reject(connection, str(refusal))
                 return
-            if visitor.subscriber:
-                await self._subscribe(connection, visitor)
+            if client.subscriber:
+                await self._subscribe(connection, client)
             else:
-                await self._receive(connection, visitor, admit)
+                await self._receive(connection, client, admit)
 
         server = await serve(
             handle,
@@ -137,7 +137,7 @@ class WebsocketListener(Listener):
             backlog=1024,
             process_request=self._check,
             server_header=None,
-            create_connection=Accepted,
+            create_connection=DirectServerConnection,
             **SETTINGS,
         )
         try:
@@ -154,31 +154,31 @@ class WebsocketListener(Listener):
 
     async def _check(self, connection: ServerConnection, request: Request) -> Response | None:
         try:
-            visitor = self._rules.admit(request.path, request.headers)
-            if not visitor.subscriber and (bed := self._beds.get(visitor.bed)):
+            client = self._rules.admit(request.path, request.headers)
+            if not client.subscriber and (bed := self._beds.get(client.bed)):
                 await _evict_if_gone(bed)
-            self._check_room(visitor)
+            self._check_room(client)
         except RefusalError as refusal:
             self._warn(refusal.status, f"refused a connection: {refusal}")
             return connection.respond(refusal.status, f"{refusal}\n")
-        self._visitors[connection] = visitor
+        self._clients[connection] = client
         return None
 
-    def _check_room(self, visitor: Visitor) -> None:
-        bed, full = self._beds.get(visitor.bed), HTTPStatus.SERVICE_UNAVAILABLE
-        if visitor.subscriber:
-            if len(self._subscribers) >= MOST_SUBSCRIBERS:
-                raise RefusalError(full, f"there are {MOST_SUBSCRIBERS} subscribers already")
+    def _check_room(self, client: ClientRequest) -> None:
+        bed, full = self._beds.get(client.bed), HTTPStatus.SERVICE_UNAVAILABLE
+        if client.subscriber:
+            if len(self._subscribers) >= MAX_SUBSCRIBERS:
+                raise RefusalError(full, f"there are {MAX_SUBSCRIBERS} subscribers already")
         elif bed is None:
-            if len(self._beds) >= self._rules.most_beds:
+            if len(self._beds) >= self._rules.max_beds:
                 raise RefusalError(full, f"all {len(self._beds)} beds are in use; see ?beds=")
         elif bed.ended:
             raise RefusalError(HTTPStatus.GONE, f"monitoring has ended at bed {bed.name}")
         elif bed.holder is not None:
             raise RefusalError(HTTPStatus.CONFLICT, f"another sender has bed {bed.name}")
 
-    async def _subscribe(self, connection: ServerConnection, visitor: Visitor) -> None:
-        subscriber = Subscriber(connection, visitor.bed)
+    async def _subscribe(self, connection: ServerConnection, client: ClientRequest) -> None:
+        subscriber = Subscriber(connection, client.bed)
         self._subscribers.add(subscriber)
         try:
             await subscriber.run()
@@ -186,11 +186,14 @@ class WebsocketListener(Listener):
             self._subscribers.remove(subscriber)
 
     async def _receive(
-        self, connection: Accepted, visitor: Visitor, admit: Callable[[Source], None]
+        self,
+        connection: DirectServerConnection,
+        client: ClientRequest,
+        admit: Callable[[Source], None],
     ) -> None:
-        bed = self._beds.setdefault(visitor.bed, _Bed(visitor.bed))
+        bed = self._beds.setdefault(client.bed, _ListenerSource(client.bed))
         bed.hold(connection)
-        bed.sender.connect(visitor.options, visitor.binary)
+        bed.messages.connect(client.options, client.binary)
         first = None
         try:
             first = await self._first_items(connection, bed)
@@ -209,23 +212,25 @@ class WebsocketListener(Listener):
             await bed.free.wait()
         await connection.close(CloseCode.GOING_AWAY, "monitoring has ended")
 
-    async def _first_items(self, connection: ServerConnection, bed: _Bed) -> list[Item] | None:
+    async def _first_items(
+        self, connection: ServerConnection, bed: _ListenerSource
+    ) -> list[Item] | None:
         """Wait for samples. A connection that never sends any does not become a bed."""
         items: list[Item] = []
         try:
             async with asyncio.timeout(FIRST_SAMPLES_S):
-                while not bed.sender.heard:
+                while not bed.messages.started:
                     message = await connection.recv()
                     bed.arrived = monotonic()
-                    items = bed.sender.feed(message, bed.arrived)
-                    if items and isinstance(items[0], Status) and not bed.sender.heard:
+                    items = bed.messages.feed(message, bed.arrived)
+                    if items and isinstance(items[0], Status) and not bed.messages.started:
                         self._warn(Status, f"{bed.name}: {items[0].text}")
             return items
         except ConnectionClosed as closed:
             reason = why_closed(closed)
         except (LimitError, TimeoutError) as error:
             reason = str(error) or f"no samples came in {FIRST_SAMPLES_S:g} s"
-            await turn_away(connection, reason)
+            await reject(connection, reason)
         self._warn(LimitError, f"{bed.name}: no samples from a sender: {reason}")
         return None
 
@@ -237,19 +242,19 @@ class WebsocketListener(Listener):
             _log.warning("%s", text)
 
 
-async def _evict_if_gone(bed: _Bed) -> None:
+async def _evict_if_gone(bed: _ListenerSource) -> None:
     """Free a bed whose sender lost power or its network, and so never closed its connection."""
     holder, arrived = bed.holder, bed.arrived
     if holder is None:
         return
-    mute = monotonic() - arrived > SILENT_S and not await answers(holder, _PING_S)
-    if mute and bed.arrived == arrived:
+    dead = monotonic() - arrived > SILENT_S and not await answers(holder, _PING_S)
+    if dead and bed.arrived == arrived:
         holder.transport.abort()
     if bed.holder is holder:
         # A sender that reconnects at once can overtake the last messages of its old connection.
         leaving = holder.state is not State.OPEN or holder.transport.is_closing()
         with suppress(TimeoutError):
-            await asyncio.wait_for(bed.free.wait(), _DRAIN_S if leaving else _OVERTAKE_S)
+            await asyncio.wait_for(bed.free.wait(), _DRAIN_S if leaving else _HANDOVER_S)
 
 
 def _bind(host: str, port: int) -> socket.socket:

@@ -11,7 +11,7 @@ from monitor.sources.address import Query
 from monitor.sources.backoff import Backoff
 from monitor.sources.base import Gap, Item, Samples, SourceOptions, Status, dropped
 from monitor.sources.decoders.base import Format
-from monitor.sources.pace import HIGHEST_RATE, LOWEST_RATE
+from monitor.sources.rate_meter import MAX_RATE_HZ, MIN_RATE_HZ
 from monitor.sources.threaded import Batches, ThreadedSource
 from monitor.sources.timebase import TimeBase
 from replay.errors import InputError
@@ -21,7 +21,7 @@ from replay.units import millivolts_per
 
 _SEARCH_S = 1.0
 _PULL_S = 0.02
-_SHORTEST_GAP_S = 0.25
+_MIN_GAP_S = 0.25
 """Most outlets stamp a chunk when they push it, so smaller steps in the stamps are jitter."""
 
 
@@ -84,7 +84,7 @@ class LslSource(ThreadedSource):
                 now, start, fs = time.monotonic(), 0, self._timebase.fs or sum(form.rates)
                 if stamps and fs:
                     steps = np.diff(stamps, prepend=stamps[0] if last is None else last) - 1 / fs
-                    for at in np.flatnonzero((steps > _SHORTEST_GAP_S) & (steps < 3600)):
+                    for at in np.flatnonzero((steps > _MIN_GAP_S) & (steps < 3600)):
                         items += [*self._push(now, values[start:at], form), Gap(float(steps[at]))]
                         start = int(at)
                     last = stamps[-1]
@@ -99,9 +99,9 @@ class LslSource(ThreadedSource):
         if stream.channel_format() == self._lsl.cf_string:
             raise InputError("the stream holds markers, not samples")
         rate = self._options.rate or stream.nominal_srate()
-        if rate and not LOWEST_RATE <= rate <= HIGHEST_RATE:
+        if rate and not MIN_RATE_HZ <= rate <= MAX_RATE_HZ:
             raise InputError(
-                f"its rate of {rate:g} Hz is outside {LOWEST_RATE:g} to {HIGHEST_RATE:g} Hz"
+                f"its rate of {rate:g} Hz is outside {MIN_RATE_HZ:g} to {MAX_RATE_HZ:g} Hz"
             )
         labels, units = [], []
         entry = stream.desc().child("channels").child("channel")

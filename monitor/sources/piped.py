@@ -14,19 +14,18 @@ from pathlib import Path
 from monitor.sources.address import Query
 from monitor.sources.base import Samples, Source, SourceOptions, Status
 from monitor.sources.decoders import DeviceOptions
-from monitor.sources.dialogue import Dialogue
-from monitor.sources.replayed import ReplaySource, marked
+from monitor.sources.replayed import ReplaySource, marked, open_with
+from monitor.sources.serial_session import SerialSession
 from monitor.sources.threaded import Batches, ThreadedSource
 from replay.errors import InputError
-from replay.readers import open_recording
 from replay.units import millivolts_per
 
 _IDLE_S = 0.1
-_POURED_S = 0.5
+_WHOLE_FILE_S = 0.5
 """A pipe that ends without a pause after this long holds a file, and is read as files are."""
-_MOST_POURED = 64 << 20
+_MAX_WHOLE_FILE_BYTES = 64 << 20
 _READ_BYTES = 4096
-_PIECE = 2048
+_PIECE_SAMPLES = 2048
 
 
 def open_stdin(options: SourceOptions) -> Source:
@@ -39,8 +38,7 @@ def open_stdin(options: SourceOptions) -> Source:
         raise InputError("- reads samples from standard input, but nothing is piped in")
     source: Source
     if redirected:
-        recording = open_recording("-", lead=options.lead, rate=options.rate, units=options.units)
-        source = ReplaySource(recording, speed=0)
+        source = ReplaySource(open_with("-", options), speed=0)
     else:
         source = PipeSource(os.dup(0), options)
     if os.isatty(1):
@@ -61,7 +59,7 @@ class PipeSource(ThreadedSource):
         scale = (millivolts_per(options.units) or 0.0) if options.units else None
         self._descriptor = descriptor
         self._options = options
-        self._dialogue = Dialogue("text", DeviceOptions(options.lead, options.rate), [], scale)
+        self._session = SerialSession("text", DeviceOptions(options.lead, options.rate), [], scale)
 
     def _batches(self, stop: threading.Event) -> Batches:
         yield [Status("reading")]
@@ -74,50 +72,53 @@ class PipeSource(ThreadedSource):
                     early.append((now, data))
                     size += len(data)
                 yield []
-                late = early and now - early[0][0] > _POURED_S
-                if size > _MOST_POURED or (late and len(data) < _READ_BYTES):
+                late = early and now - early[0][0] > _WHOLE_FILE_S
+                paused = len(data) < _READ_BYTES and not self._is_ready(0)
+                if size > _MAX_WHOLE_FILE_BYTES or (late and paused):
                     yield from self._live(chain(early, reads), early[0][0])
                     return
-            yield from self._poured(b"".join(data for _, data in early))
+            yield from self._whole_file(b"".join(data for _, data in early))
         finally:
             os.close(self._descriptor)
+
+    def _is_ready(self, wait_s: float) -> bool:
+        """Tell whether bytes or the end can be read. Windows cannot ask that of a pipe."""
+        if os.name == "nt":
+            return wait_s > 0
+        return bool(select.select([self._descriptor], [], [], wait_s)[0])
 
     def _reads(self) -> Iterator[tuple[float, bytes]]:
         """Yield what arrives and when, and no bytes after each short wait."""
         while True:
-            # Windows cannot wait on a pipe with a time-out.
-            ready = os.name == "nt" or select.select([self._descriptor], [], [], _IDLE_S)[0]
+            ready = self._is_ready(_IDLE_S)
             data = os.read(self._descriptor, _READ_BYTES) if ready else b""
             if ready and not data:
                 return
             yield time.monotonic(), data
 
     def _live(self, reads: Iterator[tuple[float, bytes]], now: float) -> Batches:
-        dialogue, heard = self._dialogue, False
-        dialogue.begin(now)
+        session, started = self._session, False
+        session.begin(now)
         for read in chain(reads, [None]):
-            items = dialogue.receive(*read) if read else dialogue.end(time.monotonic())
-            if dialogue.rate_problem:
-                raise InputError(f"standard input: {dialogue.rate_problem}")
-            heard = heard or any(isinstance(item, Samples) for item in items)
+            items = session.receive(*read) if read else session.end(time.monotonic())
+            if session.rate_problem:
+                raise InputError(f"standard input: {session.rate_problem}")
+            started = started or any(isinstance(item, Samples) for item in items)
             yield items
-        if not heard:
+        if not started:
             raise InputError("standard input held no ECG samples: expected a number on each line")
 
-    def _poured(self, content: bytes) -> Batches:
-        options = self._options
+    def _whole_file(self, content: bytes) -> Batches:
         with tempfile.TemporaryDirectory() as folder:
             copy = Path(folder, self.name)
             copy.write_bytes(content)
             try:
-                recording = open_recording(
-                    str(copy), lead=options.lead, rate=options.rate, units=options.units
-                )
+                recording = open_with(str(copy), self._options)
             except InputError as error:
                 raise InputError(str(error).replace(str(copy), "standard input")) from error
             yield [recording.info]
             done = 0
             for block in recording.blocks():
-                for at in range(0, len(block), _PIECE):
-                    yield marked(recording, done + at, block[at : at + _PIECE])
+                for at in range(0, len(block), _PIECE_SAMPLES):
+                    yield marked(recording, done + at, block[at : at + _PIECE_SAMPLES])
                 done += len(block)

@@ -3,8 +3,9 @@
 from collections.abc import AsyncGenerator
 from contextlib import aclosing
 
-from monitor.sources.base import Gap, Item, Samples, Source, Status
+from monitor.sources.base import Gap, Item, Samples, Source, SourceOptions, Status
 from replay.pacing import Clock, Player
+from replay.readers import open_recording
 from replay.recording import Recording, Signal
 
 
@@ -34,6 +35,11 @@ class ReplaySource(Source):
                         yield item
                 else:
                     yield Samples(piece)
+
+
+def open_with(spec: str, options: SourceOptions) -> Recording:
+    """Open a recording with the user's lead, rate and units."""
+    return open_recording(spec, lead=options.lead, rate=options.rate, units=options.units)
 
 
 def marked(recording: Recording, start: int, piece: Signal) -> list[Item]:

@@ -15,7 +15,7 @@ from monitor.sources.address import Query
 from monitor.sources.backoff import Backoff
 from monitor.sources.base import SourceOptions, Status, dropped
 from monitor.sources.decoders import PROTOCOLS, DeviceOptions
-from monitor.sources.dialogue import Dialogue
+from monitor.sources.serial_session import SerialSession
 from monitor.sources.threaded import Batches, ThreadedSource
 from replay.errors import InputError
 from replay.units import millivolts_per
@@ -56,7 +56,7 @@ class SerialSource(ThreadedSource):
         if scale is None and options.units and protocol in ("auto", "text"):
             scale = millivolts_per(options.units) or 0.0
         bauds = PROTOCOLS[protocol].bauds if baud is None else [round(baud)]
-        self._dialogue = Dialogue(protocol, device, bauds, scale)
+        self._session = SerialSession(protocol, device, bauds, scale)
         path = PurePosixPath(self._port)
         self.name = f"pts{path.name}" if path.parent.name == "pts" else path.name
         if os.name == "posix" and not os.path.exists(self._port):  # noqa: PTH110 (never raises)
@@ -70,48 +70,48 @@ class SerialSource(ThreadedSource):
                     raise _TerminalError
                 with serial.Serial(
                     self._port,
-                    self._dialogue.baud,
+                    self._session.baud,
                     timeout=_IDLE_S,
                     write_timeout=1,
                     exclusive=True,
                 ) as port:
                     opened, said = True, ""
                     yield [Status("port open")]
-                    yield from self._converse(port, backoff)
+                    yield from self._read_port(port, backoff)
             except InputError:
                 raise
             except _PORT_ERRORS as error:
                 if not opened:
                     raise InputError(explain(self._port, error)) from error
                 reason = explain(self._port, error, lost=True)
-            yield self._dialogue.end(time.monotonic())
+            yield self._session.end(time.monotonic())
             yield [] if reason == said else [Status(f"reconnecting: {reason}")]
-            yield [dropped(reason)] if self._dialogue.worked and not said else []
+            yield [dropped(reason)] if self._session.worked and not said else []
             said = reason
             stop.wait(backoff.next())
 
-    def _converse(self, port: serial.Serial, backoff: Backoff) -> Batches:
-        dialogue = self._dialogue
-        dialogue.begin(time.monotonic())
+    def _read_port(self, port: serial.Serial, backoff: Backoff) -> Batches:
+        session = self._session
+        session.begin(time.monotonic())
         try:
             while True:
                 data = port.read(port.in_waiting or 1)
                 if len(data) == 1:
                     data += port.read(port.in_waiting)
-                yield dialogue.receive(time.monotonic(), data)
-                if port.baudrate != dialogue.baud:
+                yield session.receive(time.monotonic(), data)
+                if port.baudrate != session.baud:
                     with suppress(ValueError):  # the adapter cannot do this rate
-                        port.baudrate = dialogue.baud
-                if dialogue.outgoing:
-                    port.write(dialogue.outgoing)
+                        port.baudrate = session.baud
+                if session.outgoing:
+                    port.write(session.outgoing)
                 if data:
                     backoff.reset()
                 if 0 < len(data) < 1024:
                     time.sleep(_GATHER_S)
         finally:
-            if dialogue.stop:
+            if session.stop:
                 with suppress(*_PORT_ERRORS):
-                    port.write(dialogue.stop)
+                    port.write(session.stop)
 
 
 def _is_a_terminal(port: str) -> bool:
@@ -131,7 +131,7 @@ def _is_a_terminal(port: str) -> bool:
 
 
 def explain(port: str, error: Exception, *, lost: bool = False) -> str:
-    """Return why a port cannot be used, and how to mend that."""
+    """Return why a port cannot be used, and what to do about it."""
     number = getattr(error, "errno", None)
     # On Windows pyserial keeps only the text of the error, and a port in use is "denied".
     if number in (errno.EBUSY, errno.EAGAIN) or "PermissionError(13" in str(error):

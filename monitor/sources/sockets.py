@@ -1,4 +1,4 @@
-"""What dialling out and listening share."""
+"""What the websocket client and the listener share."""
 
 import asyncio
 import logging
@@ -8,7 +8,7 @@ from websockets.asyncio.connection import Connection
 from websockets.exceptions import ConnectionClosed
 from websockets.frames import CloseCode
 
-from monitor.sources.decoders.messages import MOST_BYTES
+from monitor.sources.decoders.messages import MAX_MESSAGE_BYTES
 from replay.readers.choices import printable
 
 _quiet = logging.Logger("websockets", logging.CRITICAL)
@@ -16,7 +16,7 @@ _quiet = logging.Logger("websockets", logging.CRITICAL)
 
 SETTINGS: dict[str, Any] = {
     "compression": None,
-    "max_size": MOST_BYTES,
+    "max_size": MAX_MESSAGE_BYTES,
     "max_queue": 4,
     "open_timeout": 10,
     "close_timeout": 1,
@@ -44,7 +44,7 @@ async def answers(connection: Connection, within_s: float) -> bool:
     return True
 
 
-async def turn_away(connection: Connection, reason: str) -> None:
+async def reject(connection: Connection, reason: str) -> None:
     """Close a connection, telling the peer which rule it broke."""
     await connection.close(
         CloseCode.POLICY_VIOLATION, reason.encode("ascii", "replace")[:123].decode()
@@ -54,7 +54,7 @@ async def turn_away(connection: Connection, reason: str) -> None:
 def why_closed(closed: ConnectionClosed) -> str:
     """Return in a few words why a connection ended."""
     if closed.sent and closed.sent.code == CloseCode.MESSAGE_TOO_BIG and not closed.rcvd_then_sent:
-        return f"a message may have at most {MOST_BYTES} bytes"
+        return f"a message may have at most {MAX_MESSAGE_BYTES} bytes"
     if closed.rcvd is None:
         return "the connection was lost"
     reason = printable(closed.rcvd.reason)

@@ -8,13 +8,13 @@ from websockets.asyncio.server import ServerConnection
 from websockets.exceptions import ConnectionClosed
 from websockets.frames import CloseCode
 
-from monitor.sources.sockets import turn_away
+from monitor.sources.sockets import reject
 
-MOST_SUBSCRIBERS = 64
-MOST_WAITING = 10_000
+MAX_SUBSCRIBERS = 64
+MAX_WAITING_EVENTS = 10_000
 """Overflow rule: a subscriber this many events behind is disconnected, so it knows of its loss."""
 
-_PARTING_S = 1.0
+_CLOSING_S = 1.0
 
 
 class Subscriber:
@@ -32,7 +32,7 @@ class Subscriber:
         if self._bed in ("", bed) and not self._leaving.is_set():
             self._lines.append(line)
             self._more.set()
-            if len(self._lines) > MOST_WAITING:
+            if len(self._lines) > MAX_WAITING_EVENTS:
                 self._leaving.set()
 
     def finish(self) -> None:
@@ -46,9 +46,9 @@ class Subscriber:
         tasks = sending, *_ = [asyncio.create_task(job) for job in jobs]
         try:
             await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
-            too_slow = len(self._lines) > MOST_WAITING
+            too_slow = len(self._lines) > MAX_WAITING_EVENTS
             with suppress(TimeoutError):
-                async with asyncio.timeout(_PARTING_S):
+                async with asyncio.timeout(_CLOSING_S):
                     if too_slow:
                         sending.cancel()
                         await self._connection.close(CloseCode.TRY_AGAIN_LATER, "too far behind")
@@ -71,4 +71,4 @@ class Subscriber:
     async def _listen(self) -> None:
         with suppress(ConnectionClosed):
             await self._connection.recv()
-            await turn_away(self._connection, "/events is read-only; send to /BED")
+            await reject(self._connection, "/events is read-only; send to /BED")

@@ -7,30 +7,30 @@ import numpy as np
 
 from monitor.sources.base import Fault, Gap, Item, Samples, Status
 from monitor.sources.decoders.base import Format
-from monitor.sources.pace import HIGHEST_MEASURED, LOWEST_RATE, PaceMeter, in_range, round_rate
+from monitor.sources.rate_meter import MAX_MEASURED_HZ, MIN_RATE_HZ, RateMeter, in_range, round_rate
 from replay.recording import StreamInfo
 
 MEASURE_S = 1.5
 """How long the first samples wait while an unknown rate is measured."""
 
-WRONG_RATE = 0.05
-_RIGHT_AGAIN = 0.04
-_RESTATE = 0.015
-"""The first, short measurement is replaced if the pace proves to be this far from it."""
-_RESTATE_AGAIN = 0.03
-"""Each change of rate breaks the signal, so a pace that only wavers must not cause one."""
+_WRONG_RATE_SHARE = 0.05
+_RIGHT_AGAIN_SHARE = 0.04
+_FIRST_CORRECTION_SHARE = 0.015
+"""The first, short measurement is replaced if the arrival rate proves to be this far from it."""
+_LATER_CORRECTION_SHARE = 0.03
+"""Each change of rate breaks the signal, so later ones need a larger error."""
 _REVIEW_AFTER_S = 5.0
-_LASTING = 4
+_AGREEING_REVIEWS = 4
 """Reviews in a row, a second apart, that must agree before anything changes."""
 
 _SILENCE_S = 0.25
 _CATCH_UP_S = 0.25
 """After a silence, how long samples wait to show whether the missing ones were only late."""
-_SHORTEST_LOSS_S = 0.75
+_MIN_LOSS_S = 0.75
 """Without a counter, a shorter loss cannot be told from a busy host."""
 _GIVE_UP_S = 3.0
 _RAILED_S = 0.5
-_PROVISIONAL_RATE = 250.0
+_PROVISIONAL_RATE_HZ = 250.0
 
 
 class TimeBase:
@@ -51,7 +51,7 @@ class TimeBase:
         self._fs: float | None = None
         self._origin = ""
         self._info: StreamInfo | None = None
-        self._meter = PaceMeter()
+        self._meter = RateMeter()
         self._held: list[Samples] = []
         self._held_since = 0.0
         self._arrived: float | None = None
@@ -59,8 +59,8 @@ class TimeBase:
         """The moment up to which time has been passed on, as samples or as a gap."""
         self._resuming = self._reconnected = self._wrong = False
         self._reviewed = 0.0
-        self._doubts = 0
-        self._tolerance = _RESTATE
+        self._disagreements = 0
+        self._tolerance = _FIRST_CORRECTION_SHARE
         self._last_silence = self._silent_at = 0.0
         self._value = self._moved = 0.0
         self.problem = ""
@@ -105,13 +105,13 @@ class TimeBase:
 
     def _note_arrival(self, now: float, runs: list[Samples]) -> None:
         count = sum(len(run.values) for run in runs)
-        fs = self._fs or _PROVISIONAL_RATE
+        fs = self._fs or _PROVISIONAL_RATE_HZ
         silence = 0.0 if self._arrived is None else now - self._arrived
         broken = self._serial and silence - np.isfinite(runs[0].values).sum() / fs > _SILENCE_S
         if self._covered is not None and (self._reconnected or broken):
             self._resuming = True
-        # Silences of one length that keep coming are those of a device that sends in batches.
-        stalled = broken and silence > max(_SHORTEST_LOSS_S, 1.25 * self._last_silence)
+        # A silence no longer than the last one is only that of a device that sends in batches.
+        stalled = broken and silence > max(_MIN_LOSS_S, 1.25 * self._last_silence)
         if self._reconnected or silence > _GIVE_UP_S or stalled:
             self._meter.reset()
         if silence > _SILENCE_S or now - self._silent_at > _SILENCE_S:
@@ -141,20 +141,20 @@ class TimeBase:
             how = "in bursts" if pace is None or ended else f"at {pace:.0f} a second"
             self.problem = (
                 f"samples arrive {how}, which does not tell their rate (an ECG has "
-                f"{LOWEST_RATE:g} to {HIGHEST_MEASURED:g} a second); give it with --rate"
+                f"{MIN_RATE_HZ:g} to {MAX_MEASURED_HZ:g} a second); give it with --rate"
             )
             self._held = []
             self._meter.reset()
             return False
         self._origin, self.problem = "measured", ""
-        if pace is not None and abs(pace / self._fs - 1) > 2 * WRONG_RATE:
+        if pace is not None and abs(pace / self._fs - 1) > 2 * _WRONG_RATE_SHARE:
             self._origin = self._format.rate_origin
         return True
 
     def _nearest(self, pace: float) -> float:
         """Return the one of the format's rates that `pace` points to."""
         rate = min(self._format.rates, key=lambda rate: abs(pace / rate - 1))
-        return rate if abs(pace / rate - 1) <= 2 * WRONG_RATE else self._format.rates[0]
+        return rate if abs(pace / rate - 1) <= 2 * _WRONG_RATE_SHARE else self._format.rates[0]
 
     def _while_unknown(self, now: float) -> list[Item]:
         """Pass on a lead that is off at once, though no rate can be measured from it."""
@@ -163,16 +163,16 @@ class TimeBase:
         self._origin = "assumed until it can be measured"
         self._held = [Samples(np.empty(0), lead_off=True)]
         if self._covered is None:
-            self._covered = self._held_since - 1 / _PROVISIONAL_RATE
+            self._covered = self._held_since - 1 / _PROVISIONAL_RATE_HZ
         return self._release()
 
     def _release(self) -> list[Item]:
-        fs, form, runs, self._held = self._fs or _PROVISIONAL_RATE, self._format, self._held, []
+        fs, form, runs, self._held = self._fs or _PROVISIONAL_RATE_HZ, self._format, self._held, []
         assert self._arrived is not None
         items: list[Item] = []
         elapsed = 0.0 if self._covered is None else self._arrived - self._covered
         if self._resuming:
-            items += self._account(runs, elapsed, fs)
+            items += self._gap_before(runs, elapsed, fs)
             elapsed = self._arrived - self._held_since
         notes = (f"rate {self._origin}", *form.notes)
         info = StreamInfo(fs, form.millivolts is not None, form.lead, notes=notes)
@@ -186,23 +186,23 @@ class TimeBase:
         with np.errstate(over="ignore"):
             return items + [Samples(r.values * scale, r.lead_off) for r in runs if len(r.values)]
 
-    def _account(self, runs: list[Samples], elapsed: float, fs: float) -> list[Item]:
+    def _gap_before(self, runs: list[Samples], elapsed: float, fs: float) -> list[Item]:
         """Return the gap, if any, before `runs`, which end `elapsed` after the last samples."""
         reconnected, self._resuming, self._reconnected = self._reconnected, False, False
         first, period = runs[0], self._format.period
         known = np.flatnonzero(np.isfinite(first.values) | first.lead_off)
         counted = int(known[0]) if len(known) else len(first.values)
         missing = elapsed * fs - sum(len(run.values) for run in runs)
-        shortest = _SHORTEST_LOSS_S * fs
+        shortest = _MIN_LOSS_S * fs
         if period and not reconnected:
-            # The counter is exact but for whole turns, which only the clock can tell.
+            # The counter cannot show how often it wrapped around, so the elapsed time tells that.
             turns = round(missing / period) if counted or missing >= shortest else 0
             missing = max(0, turns) * period
             if not missing and counted < shortest:
                 return []
         elif counted + missing < shortest and not reconnected:
             return []
-        # A long loss must be a gap, since the bed may have let that time pass already.
+        # A long loss is a gap and not NaNs, since the bed has advanced its time while waiting.
         runs[0] = Samples(first.values[counted:], first.lead_off)
         return [Gap(max(0.0, counted + missing) / fs)]
 
@@ -219,14 +219,16 @@ class TimeBase:
         elif not self._stated and error > self._tolerance and in_range(pace):
             better = round_rate(pace)
         wrong = self._serial and abs(pace / better - 1) > (
-            _RIGHT_AGAIN if self._wrong else WRONG_RATE
+            _RIGHT_AGAIN_SHARE if self._wrong else _WRONG_RATE_SHARE
         )
-        self._doubts = self._doubts + 1 if (better, wrong) != (self._fs, self._wrong) else 0
-        if self._doubts < _LASTING:
+        self._disagreements = (
+            self._disagreements + 1 if (better, wrong) != (self._fs, self._wrong) else 0
+        )
+        if self._disagreements < _AGREEING_REVIEWS:
             return []
         if better != self._fs:
-            self._fs, self._origin, self._tolerance = better, "measured", _RESTATE_AGAIN
-        changed, self._wrong, self._doubts = wrong != self._wrong, wrong, 0
+            self._fs, self._origin, self._tolerance = better, "measured", _LATER_CORRECTION_SHARE
+        changed, self._wrong, self._disagreements = wrong != self._wrong, wrong, 0
         text = (
             f"the device sends {pace:.0f} samples a second, not {better:g}, so heart rates are "
             f"wrong; {'leave the rate out, or ' if self._stated else ''}give --rate {pace:.0f}"

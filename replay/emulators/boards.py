@@ -6,7 +6,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable
 
 
-class Board(ABC):
+class EmulatedBoard(ABC):
     """A device from power-up: it answers commands and turns millivolts into frames."""
 
     protocol: str
@@ -43,7 +43,11 @@ class Board(ABC):
         return b""
 
 
-class Text(Board):
+Board = EmulatedBoard
+"""The name that earlier releases documented."""
+
+
+class TextSketch(EmulatedBoard):
     """A sketch that prints each sample as it is."""
 
     protocol = "text"
@@ -55,7 +59,7 @@ class Text(Board):
         return b"%.10g\r\n" % count
 
 
-class Ad8232(Board):
+class Ad8232(EmulatedBoard):
     """SparkFun's sketch, whose pace is that of three digits a line at 9600 baud."""
 
     protocol, baud, rate = "text", 9600, 192
@@ -68,7 +72,7 @@ class Ad8232(Board):
         return b"!\r\n"
 
 
-class Olimex(Board):
+class Olimex(EmulatedBoard):
     """The SHIELD-EKG-EMG with its demo sketch."""
 
     protocol, baud, rate = "olimex", 57600, 250
@@ -79,7 +83,7 @@ class Olimex(Board):
         return struct.pack(">4B6HB", 0xA5, 0x5A, 2, self._counter % 256, *channels, 1)
 
 
-class Ads1292r(Board):
+class Ads1292r(EmulatedBoard):
     """ProtoCentral's ADS1292R breakout."""
 
     protocol, baud, rate = "protocentral", 57600, 125
@@ -130,7 +134,7 @@ class HealthyPi5(Ads1292r):
         return struct.pack("<i18x", count)
 
 
-class Cyton(Board):
+class Cyton(EmulatedBoard):
     """The OpenBCI Cyton behind its dongle."""
 
     protocol, rate, streaming = "cyton", 250, False
@@ -153,7 +157,7 @@ class Cyton(Board):
         return head + count.to_bytes(3, signed=True) + bytes(27) + b"\xc0"
 
 
-class Chords(Board):
+class Chords(EmulatedBoard):
     """An Arduino UNO R4 with the Chords firmware, which any byte from the host halts."""
 
     protocol, baud, rate, streaming = "chords", 230400, 500, False
@@ -172,7 +176,7 @@ class Chords(Board):
         return struct.pack(">3B6HB", 0xC7, 0x7C, self._counter % 256, *channels, 1)
 
 
-class Bitalino(Board):
+class Bitalino(EmulatedBoard):
     """A BITalino (r)evolution that is asked for one input, whichever it is."""
 
     protocol, rate, streaming = "bitalino", 1000, False
@@ -201,8 +205,8 @@ class Bitalino(Board):
         return (frame | crc).to_bytes(3)
 
 
-BOARDS: dict[str, type[Board]] = {
-    "text": Text,
+BOARDS: dict[str, type[EmulatedBoard]] = {
+    "text": TextSketch,
     "ad8232": Ad8232,
     "olimex": Olimex,
     "protocentral": Ads1292r,

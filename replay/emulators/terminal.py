@@ -15,7 +15,7 @@ from typing import Protocol
 import numpy as np
 
 from replay.emulators import Emulator
-from replay.emulators.boards import Board
+from replay.emulators.boards import EmulatedBoard
 from replay.emulators.uart import misread
 from replay.pacing import Player
 from replay.recording import Recording, Signal
@@ -29,7 +29,7 @@ _BAUDS = {
 }
 
 
-class Resampler(Protocol):
+class RateConverter(Protocol):
     """Changes the rate of a stream."""
 
     def feed(self, samples: Signal) -> Signal: ...
@@ -47,9 +47,9 @@ class SerialEmulator(Emulator):
     def __init__(
         self,
         recording: Recording,
-        board: type[Board],
+        board: type[EmulatedBoard],
         speed: float,
-        resampler: Callable[[float, float], Resampler],
+        resampler: Callable[[float, float], RateConverter],
     ) -> None:
         self._recording = recording
         self._board = board
@@ -87,7 +87,7 @@ class SerialEmulator(Emulator):
                 return
             self._flushed = False
 
-    async def _serve(self, board: Board) -> None:
+    async def _serve(self, board: EmulatedBoard) -> None:
         settled = time.monotonic() + _SETTLE_S
         while not (board.streaming and (self._flushed or time.monotonic() > settled)):
             await self._answer(board)
@@ -116,7 +116,7 @@ class SerialEmulator(Emulator):
         watch.register(self._master, select.POLLIN)
         return any(events & select.POLLHUP for _, events in watch.poll(0))
 
-    async def _answer(self, board: Board) -> None:
+    async def _answer(self, board: EmulatedBoard) -> None:
         while True:
             try:
                 packet = os.read(self._master, 1024)
@@ -154,7 +154,7 @@ class SerialEmulator(Emulator):
             os.close(slave)
 
 
-def _fit(recording: Recording, board: type[Board]) -> tuple[float, float]:
+def _fit(recording: Recording, board: type[EmulatedBoard]) -> tuple[float, float]:
     """Return the offset and gain that bring a recording's start into a board's range."""
     start = next(recording.blocks(), np.empty(0))
     start = start[np.isfinite(start)]

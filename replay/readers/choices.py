@@ -8,8 +8,8 @@ from replay.errors import InputError
 from replay.recording import StreamInfo
 from replay.units import millivolts_per
 
-MIN_RATE = 50.0
-MAX_RATE = 100_000.0
+MIN_RATE_HZ = 50.0
+MAX_RATE_HZ = 100_000.0
 """Far above any ECG. What the analysis accepts is checked by the analysis."""
 
 
@@ -29,7 +29,7 @@ def printable(text: str, limit: int = 60) -> str:
 
 
 @contextmanager
-def blaming(what: str) -> Iterator[None]:
+def as_input_error(what: str) -> Iterator[None]:
     """Report a library's failure on a file, which may be any type of exception, as bad input."""
     try:
         yield
@@ -41,10 +41,10 @@ def blaming(what: str) -> Iterator[None]:
 
 def check_rate(fs: float, origin: str) -> float:
     """Return `fs`, or refuse it where no ECG can have that rate."""
-    if not MIN_RATE * 0.98 <= fs <= MAX_RATE:
+    if not MIN_RATE_HZ * 0.98 <= fs <= MAX_RATE_HZ:
         raise InputError(
             f"{fs:.6g} samples a second ({origin}) is not the rate of an ECG waveform, which needs "
-            f"at least {MIN_RATE:g}; give the true rate with --rate"
+            f"at least {MIN_RATE_HZ:g}; give the true rate with --rate"
         )
     return fs
 

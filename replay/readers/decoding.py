@@ -11,8 +11,8 @@ from typing import IO
 
 from replay.errors import InputError
 
-_CHUNK = 1 << 18
-_MAX_LINE = 1 << 22
+_CHUNK_BYTES = 1 << 18
+_MAX_LINE_CHARS = 1 << 22
 _BOMS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -76,7 +76,7 @@ def read_text(file: IO[bytes]) -> Iterator[str]:
         decoder = io.IncrementalNewlineDecoder(
             codecs.getincrementaldecoder(encoding)("replace"), translate=True
         )
-        while data := source.read(_CHUNK):
+        while data := source.read(_CHUNK_BYTES):
             text = decoder.decode(data).replace("\ufeff", "").replace("\0", "")
             yield _COLOUR.sub("", text) if "\x1b" in text else text
     except (EOFError, zlib.error, gzip.BadGzipFile) as error:
@@ -99,8 +99,8 @@ def line_batches(chunks: Iterable[str]) -> Iterator[list[str]]:
     rest = ""
     for chunk in chunks:
         *lines, rest = (rest + chunk).split("\n")
-        if len(rest) > _MAX_LINE:
-            raise InputError(f"a line of over {_MAX_LINE} characters is not a row of a table")
+        if len(rest) > _MAX_LINE_CHARS:
+            raise InputError(f"a line of over {_MAX_LINE_CHARS} characters is not a row of a table")
         if lines:
             yield lines
     if rest:

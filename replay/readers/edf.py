@@ -8,7 +8,7 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from replay.errors import InputError
-from replay.readers.choices import Choices, blaming, header_info, printable
+from replay.readers.choices import Choices, as_input_error, header_info, printable
 from replay.readers.leads import choose_lead, probe_spans
 from replay.recording import BLOCK, Recording, Signal, lost_blocks
 
@@ -40,7 +40,7 @@ class EdfRecording(Recording):
     def __init__(self, path: Path, choices: Choices) -> None:
         self.name = path.stem
         self._path = path
-        with path.open("rb") as file, blaming("not a valid EDF or BDF file"):
+        with path.open("rb") as file, as_input_error("not a valid EDF or BDF file"):
             self._read_layout(file, path.stat().st_size)
             signals = self._parse(file, 0, 1).signals
             units = [signal.physical_dimension for signal in signals]
@@ -146,7 +146,7 @@ class EdfRecording(Recording):
 
     def blocks(self, start: int = 0) -> Iterator[Signal]:
         step = max(1, min(_BLOCK_BYTES // self._record_bytes, BLOCK // self._per_record))
-        with blaming(f"{self._path}: cannot be read"), self._path.open("rb") as file:
+        with as_input_error(f"{self._path}: cannot be read"), self._path.open("rb") as file:
             for position, first, count in self._runs:
                 yield from lost_blocks(position - start)
                 skipped, skip = divmod(max(0, start - position), self._per_record)

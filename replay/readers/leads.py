@@ -30,7 +30,7 @@ _OTHER_UNITS = frozenset(
 _PROBES = 8
 
 
-class Kind(IntEnum):
+class SignalKind(IntEnum):
     """What a signal's name says that it is. The lowest is the best choice."""
 
     LEAD_II = 0
@@ -45,14 +45,14 @@ def words(name: str) -> str:
     return " ".join(re.findall(r"[^\W\d_]+|\d+", name.lower()))
 
 
-def kind_of(name: str, unit: str = "") -> Kind:
+def kind_of(name: str, unit: str = "") -> SignalKind:
     """Tell an ECG lead from pressure, pleth and the like."""
     text = words(name)
     if _OTHER.search(text) or unit.strip().lower() in _OTHER_UNITS:
-        return Kind.OTHER
+        return SignalKind.OTHER
     if _LEAD_II.search(text):
-        return Kind.LEAD_II
-    return Kind.ECG if _ECG.search(text) or _LEAD.fullmatch(text) else Kind.UNKNOWN
+        return SignalKind.LEAD_II
+    return SignalKind.ECG if _ECG.search(text) or _LEAD.fullmatch(text) else SignalKind.UNKNOWN
 
 
 def listing(names: Sequence[str]) -> str:
@@ -70,7 +70,7 @@ def find_lead(names: Sequence[str], wanted: str) -> int:
         [bool(key) and name == key for name in spelled],
         [wanted.strip() == str(i) for i in range(1, len(names) + 1)],
         [key.isalpha() and name.replace(" ", "") == key for name in spelled],
-        [key in {"ii", "mlii"} and kind_of(name) is Kind.LEAD_II for name in names],
+        [key in {"ii", "mlii"} and kind_of(name) is SignalKind.LEAD_II for name in names],
         [bool(key) and not key.isdigit() and f" {key} " in f" {name} " for name in spelled],
     ):
         if any(matches):
@@ -86,7 +86,7 @@ def probe_spans(length: int, fs: float) -> Iterator[tuple[int, int]]:
         yield first, min(length, first + size)
 
 
-def _living(blocks: Iterable[Signal]) -> float:
+def _active_share(blocks: Iterable[Signal]) -> float:
     """Return the share of some stretches that are neither lost nor flat."""
     moves = [bool(np.any(np.abs(np.diff(block)) > 0)) for block in blocks]
     return sum(moves) / max(1, len(moves))
@@ -108,21 +108,21 @@ def choose_lead(
     kinds = [kind_of(name, unit) for name, unit in zip(names, units, strict=True)]
     if wanted is not None:
         index = find_lead(names, wanted)
-        other = kinds[index] is Kind.OTHER
+        other = kinds[index] is SignalKind.OTHER
         return index, [f"{printable(names[index])} is not named as an ECG lead"] if other else []
     index, *others = sorted(
         range(len(names)), key=lambda i: (kinds[i], millivolts_per(units[i]) is None)
     )
-    if kinds[index] is Kind.OTHER:
+    if kinds[index] is SignalKind.OTHER:
         raise InputError(
             f"no ECG lead among its signals ({listing(names)}); if one is ECG, name it with --lead"
         )
     notes = []
-    if kinds[index] is Kind.UNKNOWN and len(names) > 1:
+    if kinds[index] is SignalKind.UNKNOWN and len(names) > 1:
         notes.append("no signal is named as an ECG lead")
-    others = [i for i in others if kinds[i] <= max(Kind.ECG, kinds[index])][:16]
-    if others and probes and _living(probes(index)) < 0.3:
-        better = next((i for i in others if _living(probes(i)) > 0.7), index)
+    others = [i for i in others if kinds[i] <= max(SignalKind.ECG, kinds[index])][:16]
+    if others and probes and _active_share(probes(index)) < 0.3:
+        better = next((i for i in others if _active_share(probes(i)) > 0.7), index)
         if better != index:
             notes.append(f"{printable(names[index]) or index + 1} is mostly flat or missing")
         index = better

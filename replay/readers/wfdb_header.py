@@ -13,7 +13,7 @@ from replay.errors import InputError
 from replay.readers.choices import printable
 from replay.readers.decoding import peek, read_text
 
-_MAX_CHARACTERS = 1 << 22
+_MAX_HEADER_CHARS = 1 << 22
 _NUMBER = r"[-+]?(?:\d+(?:[.,]\d*)?|\.\d+)(?:[eE][-+]?\d+)?"
 _RECORD = re.compile(
     r"\S[^/]{0,255}?(?:/(?P<segments>\d{1,9}))?\s+(?P<signals>\d{1,6})"
@@ -28,7 +28,7 @@ _SIGNAL = re.compile(
     re.ASCII,
 )
 _SEGMENT = re.compile(r"(\S+)\s+(\d{1,15})", re.ASCII)
-_DEFAULT_RATE, _DEFAULT_GAIN = 250.0, 200.0
+_DEFAULT_RATE_HZ, _DEFAULT_GAIN = 250.0, 200.0
 
 
 def beside(record: Path, suffix: str) -> Path:
@@ -37,9 +37,13 @@ def beside(record: Path, suffix: str) -> Path:
 
 
 def in_any_case(path: Path) -> Path:
-    """Return `path`, or its twin in capitals if only that exists, as on old discs."""
-    twins = path, path.parent / (path.stem + path.suffix.upper()), path.parent / path.name.upper()
-    return next((twin for twin in twins if twin.is_file()), path)
+    """Return `path`, or its name in capitals if only that exists, as on old discs."""
+    spellings = (
+        path,
+        path.parent / (path.stem + path.suffix.upper()),
+        path.parent / path.name.upper(),
+    )
+    return next((name for name in spellings if name.is_file()), path)
 
 
 @dataclass(frozen=True, slots=True)
@@ -85,7 +89,7 @@ def read_header(record: Path) -> Header:
         raise InputError(f"the header {printable(path.name)} is missing")
     try:
         with path.open("rb") as file:
-            text, _, _ = peek(read_text(file), _MAX_CHARACTERS)
+            text, _, _ = peek(read_text(file), _MAX_HEADER_CHARS)
     except InputError as error:
         raise InputError(f"{path.name} is not a valid WFDB header: it is not text") from error
     try:
@@ -126,7 +130,7 @@ def _parse(record: Path, lines: list[str]) -> Header:
             segments.append((name, int(frames)))
         else:
             channels.append(_channel(_match(_SIGNAL, line, what)))
-    fs = _number(top["fs"], _DEFAULT_RATE)
+    fs = _number(top["fs"], _DEFAULT_RATE_HZ)
     return Header(record, fs, int(top["frames"] or 0) or None, channels, segments, comments)
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from replay.aami import BEAT_CLASS
 from replay.errors import InputError
-from replay.readers.choices import Choices, blaming, header_info, printable
+from replay.readers.choices import Choices, as_input_error, header_info, printable
 from replay.readers.leads import choose_lead, probe_spans
 from replay.readers.wfdb_header import Header, beside, read_header
 from replay.readers.wfdb_signal import StoredSignal
@@ -29,11 +29,11 @@ class _Segment:
 class _Lead:
     """One signal, through all the segments of a record."""
 
-    def __init__(self, parts: _Parts, layout: Header, index: int, *, mend: bool) -> None:
+    def __init__(self, parts: _Parts, layout: Header, index: int, *, lenient: bool) -> None:
         self.channel = layout.channels[index]
         self.missing = 0
-        """Frames that the headers announce and the files lack. Only with `mend`."""
-        self._layout, self._index, self._mend = layout, index, mend
+        """Frames that the headers announce and the files lack. Only with `lenient`."""
+        self._layout, self._index, self._lenient = layout, index, lenient
         self.segments = [self._segment(header, frames) for header, frames in parts if frames != 0]
         self.frames = sum(segment.frames for segment in self.segments)
 
@@ -47,7 +47,7 @@ class _Lead:
         if signal.channel.per_frame != self.channel.per_frame:
             raise InputError(f"segment {header.record.name} has another rate than the record")
         frames = frames or header.frames or signal.held
-        if signal.held < frames and not self._mend:
+        if signal.held < frames and not self._lenient:
             raise InputError(
                 f"the signal file {signal.file_name} is truncated: it holds {signal.held} of the "
                 f"{frames} samples that the header announces"
@@ -96,7 +96,7 @@ class WfdbRecording(Recording):
         @cache
         def lead(index: int) -> _Lead:
             # After a loss of power, a header may have reached the disk ahead of its samples.
-            return _Lead(parts, layout, index, mend=recorded)
+            return _Lead(parts, layout, index, lenient=recorded)
 
         def probes(index: int) -> Iterator[Signal]:
             for first, end in probe_spans(lead(index).frames, top.fs):
@@ -129,7 +129,7 @@ class WfdbRecording(Recording):
 
     def blocks(self, start: int = 0) -> Iterator[Signal]:
         first, skip = divmod(start, self._lead.channel.per_frame)
-        with blaming(f"{self.path} cannot be read"):
+        with as_input_error(f"{self.path} cannot be read"):
             for block in self._lead.blocks(first, self._lead.frames):
                 block *= self._scale
                 yield block[skip:]
@@ -140,7 +140,7 @@ class WfdbRecording(Recording):
             return []
         import wfdb
 
-        with blaming(f"{self.path}.atr is not a valid annotation file"):
+        with as_input_error(f"{self.path}.atr is not a valid annotation file"):
             notes = wfdb.rdann(str(self.path.absolute()), "atr")
         frame_s = self._lead.channel.per_frame / self.info.fs
         seconds = frame_s * (self._frame_rate / notes.fs if notes.fs else 1.0)

@@ -10,7 +10,7 @@ from fractions import Fraction
 import numpy as np
 
 from replay.errors import InputError
-from replay.readers.choices import blaming, printable
+from replay.readers.choices import as_input_error, printable
 from replay.readers.wfdb_header import Header, in_any_case
 from replay.recording import BLOCK, Signal, lost_blocks
 
@@ -114,7 +114,7 @@ class StoredSignal:
     def _through_wfdb(self, first: int, end: int) -> Signal:
         import wfdb
 
-        with blaming(f"the signal file {self.file_name} is truncated or damaged"):
+        with as_input_error(f"the signal file {self.file_name} is truncated or damaged"):
             record = wfdb.rdrecord(
                 str(self._header.record.absolute()),
                 sampfrom=first,

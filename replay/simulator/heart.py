@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from replay.recording import Signal
-from replay.simulator import shapes
+from replay.simulator import morphology
 from replay.simulator.episode import Condition, EpisodeSpec
 
 BREATH_HZ = 0.24
@@ -18,10 +18,10 @@ _COUPLING = {"S": 0.62, "V": 0.60, "F": 0.97}
 """How far into the sinus cycle each kind of ectopic beat falls."""
 _SINUS_RESET = 1.12
 """An early atrial beat restarts the sinus node, so its pause is less than compensatory."""
-_SHORTEST_RR_S = 0.28
+_MIN_RR_S = 0.28
 
 
-class Beat(NamedTuple):
+class SimulatedBeat(NamedTuple):
     """One beat of the ventricles."""
 
     t: float
@@ -34,12 +34,12 @@ class Beat(NamedTuple):
 
 def plan_beats(
     episode: EpisodeSpec, start: float, resting_rate: float, rng: np.random.Generator
-) -> list[Beat]:
+) -> list[SimulatedBeat]:
     """Return the beats after `start`, the last of them exactly at the episode's end."""
     end = start + episode.seconds
     if episode.condition in (Condition.STANDSTILL, Condition.VF):
-        return [Beat(end, "N", 60 / resting_rate)]
-    beats: list[Beat] = []
+        return [SimulatedBeat(end, "N", 60 / resting_rate)]
+    beats: list[SimulatedBeat] = []
     endings: list[int] = []
     for beat in _free_running(episode, start, resting_rate, rng):
         beats.append(beat)
@@ -55,7 +55,7 @@ def plan_beats(
 
 def _free_running(
     episode: EpisodeSpec, start: float, resting_rate: float, rng: np.random.Generator
-) -> Iterator[Beat]:
+) -> Iterator[SimulatedBeat]:
     t = conducted = start
     adapted = 60 / _rate(episode, 0, resting_rate)
     for before, label in pairwise(chain("N", episode.opening, cycle(episode.pattern))):
@@ -68,14 +68,14 @@ def _free_running(
             sinus *= 1 + _variability(t, rng) * min(sinus, 1.0)
             rr = _interval(before, label, sinus, t - conducted, 60 / episode.run_rate)
             rr *= rng.normal(1, 0.012) if label in _COUPLING else 1
-        rr = max(rr, _SHORTEST_RR_S)
+        rr = max(rr, _MIN_RR_S)
         t += rr
         adapted += (0.6 if label == before != "N" else 0.15) * (rr - adapted)
         if label == "V":
-            yield Beat(t, label, adapted, (conducted - t) % sinus)
+            yield SimulatedBeat(t, label, adapted, (conducted - t) % sinus)
         else:
             conducted = t
-            yield Beat(t, label, adapted)
+            yield SimulatedBeat(t, label, adapted)
 
 
 def _rate(episode: EpisodeSpec, elapsed: float, resting_rate: float) -> float:
@@ -104,14 +104,14 @@ def _interval(before: str, label: str, sinus: float, since_conducted: float, run
     return sinus * _COUPLING.get(label, 1.0)
 
 
-def beat_waves(beat: Beat, condition: Condition, rng: np.random.Generator) -> Signal:
-    """Return the waves of `beat` as rows of `shapes.Wave`, timed from its R peak."""
-    waves = shapes.ventricular_waves(beat.label, beat.cycle)
+def beat_waves(beat: SimulatedBeat, condition: Condition, rng: np.random.Generator) -> Signal:
+    """Return the waves of `beat` as rows of `morphology.GaussianWave`, timed from its R peak."""
+    waves = morphology.ventricular_waves(beat.label, beat.cycle)
     waves[:, 1] *= 1 + 0.04 * math.sin(math.tau * BREATH_HZ * beat.t)
     waves[:, 1:] *= rng.normal(1, 0.015, (len(waves), 3))
     if condition is Condition.AF or beat.label == "Q":
         return waves
-    p_wave = shapes.ECTOPIC_P if beat.label == "S" else shapes.SINUS_P
-    atrial = shapes.atrial_waves(p_wave, beat.cycle)
-    atrial[:, 0] += min(beat.blocked_p or 0, shapes.REACH_S)
+    p_wave = morphology.ECTOPIC_P if beat.label == "S" else morphology.SINUS_P
+    atrial = morphology.atrial_waves(p_wave, beat.cycle)
+    atrial[:, 0] += min(beat.blocked_p or 0, morphology.REACH_S)
     return np.concatenate((atrial, waves))

@@ -12,27 +12,27 @@ import numpy as np
 
 from replay.errors import InputError
 from replay.recording import Recording, Signal, StreamInfo
-from replay.simulator import shapes
+from replay.simulator import morphology
+from replay.simulator.background import RAIL_MV, BaselineWander, disturbance
 from replay.simulator.episode import Condition
-from replay.simulator.heart import Beat, beat_waves, plan_beats
+from replay.simulator.heart import SimulatedBeat, beat_waves, plan_beats
 from replay.simulator.scenarios import SCENARIOS, Scenario
-from replay.simulator.textures import RAIL_MV, Baseline, texture
 
 _BLOCK_S = 4
-_BASELINE, _HISS, _BEATS, _SHAPE, _TEXTURE = range(5)
+_BASELINE, _NOISE, _BEATS, _SHAPE, _DISTURBANCE = range(5)
 """Independent random streams of one seed."""
 
 _OPTIONS = {"seed": (0, 2**32 - 1), "hr": (25, 200), "fs": (50, 2000), "duration": (1, 604_800)}
 _NOT_IN_THE_SIGNAL = ("wrong_rate", "overload", "hook_failed", "record_failed", "analysis_failed")
 
 
-class _Plan(NamedTuple):
+class _PlacedEpisode(NamedTuple):
     """One episode, placed in time."""
 
     first_sample: int
     condition: Condition
-    beats: list[Beat]
-    texture: Signal | None
+    beats: list[SimulatedBeat]
+    disturbance: Signal | None
 
 
 class SimulatedPatient(Recording):
@@ -59,7 +59,7 @@ class SimulatedPatient(Recording):
         self.length = None if duration is None else round(duration * fs)
         self._seed, self._hr = seed, hr
         self._starts = [0.0, *accumulate(episode.seconds for episode in scenario.episodes)]
-        self._baseline = Baseline(self._rng(_BASELINE))
+        self._baseline = BaselineWander(self._rng(_BASELINE))
         self._plan = lru_cache(maxsize=4)(self._make_plan)
 
     def blocks(self, start: int = 0) -> Iterator[Signal]:
@@ -90,32 +90,32 @@ class SimulatedPatient(Recording):
         passes, into = divmod(max(t, 0), self._starts[-1])
         return int(passes) * len(self.scenario.episodes) + bisect_right(self._starts, into) - 1
 
-    def _make_plan(self, number: int) -> _Plan:
+    def _make_plan(self, number: int) -> _PlacedEpisode:
         passes, index = divmod(number, len(self.scenario.episodes))
         episode, fs = self.scenario.episodes[index], self.info.fs
         start = passes * self._starts[-1] + self._starts[index]
         first, stop = round(start * fs), round((start + episode.seconds) * fs)
-        return _Plan(
+        return _PlacedEpisode(
             first,
             episode.condition,
             plan_beats(episode, start, self._hr, self._rng(_BEATS, number)),
-            texture(episode.condition, stop - first, fs, self._rng(_TEXTURE, number)),
+            disturbance(episode.condition, stop - first, fs, self._rng(_DISTURBANCE, number)),
         )
 
     def _render(self, first: int, size: int) -> Signal:
         t = np.arange(first, first + size) / self.info.fs
-        signal = self._baseline.at(t, self._rng(_HISS, first // size))
-        earliest, latest = t[0] - shapes.REACH_S, t[-1] + shapes.REACH_S
+        signal = self._baseline.at(t, self._rng(_NOISE, first // size))
+        earliest, latest = t[0] - morphology.REACH_S, t[-1] + morphology.REACH_S
         for number in range(self._episode_at(earliest), self._episode_at(latest) + 1):
             plan = self._plan(number)
             for index, beat in enumerate(plan.beats):
                 if earliest < beat.t < latest:
                     waves = beat_waves(beat, plan.condition, self._rng(_SHAPE, number, index))
-                    near = slice(*t.searchsorted((beat.t - 0.3, beat.t + shapes.REACH_S)))
-                    signal[near] += shapes.draw(waves, t[near] - beat.t)
-            if plan.texture is not None:
+                    near = slice(*t.searchsorted((beat.t - 0.3, beat.t + morphology.REACH_S)))
+                    signal[near] += morphology.draw(waves, t[near] - beat.t)
+            if plan.disturbance is not None:
                 offset = plan.first_sample - first
-                part = plan.texture[max(-offset, 0) : max(size - offset, 0)]
+                part = plan.disturbance[max(-offset, 0) : max(size - offset, 0)]
                 signal[max(offset, 0) :][: len(part)] += part
         return signal.clip(-RAIL_MV, RAIL_MV).round(3)
 

@@ -30,7 +30,7 @@ class Scenario:
         return sum(episode.seconds for episode in self.episodes)
 
 
-def _spell(summary: str, episode: EpisodeSpec, recovery: float = _RECOVERY_S) -> Scenario:
+def _sustained(summary: str, episode: EpisodeSpec, recovery: float = _RECOVERY_S) -> Scenario:
     episodes = EpisodeSpec(_ONSET_S), episode, EpisodeSpec(recovery)
     return Scenario(summary, episodes, _ONSET_S, _ONSET_S + episode.seconds)
 
@@ -72,35 +72,39 @@ SCENARIOS: Mapping[str, Scenario] = MappingProxyType(
         "demo": Scenario("S, V and F beats, a couplet and brief bigeminy", _DEMO, endless=True),
         "normal": Scenario("Sinus rhythm", (EpisodeSpec(60), EpisodeSpec(60))),
         "paced": Scenario("Ventricular pacing at 70 bpm", (EpisodeSpec(60, "Q", rate=70),)),
-        "asystole": _spell(
+        "asystole": _sustained(
             "No beats, on a live baseline", EpisodeSpec(12, condition=Condition.STANDSTILL)
         ),
-        "vf": _spell("Coarse ventricular fibrillation", EpisodeSpec(20, condition=Condition.VF)),
-        "vt": _spell("Ventricular tachycardia at 170 bpm", EpisodeSpec(15, "V", run_rate=170)),
+        "vf": _sustained(
+            "Coarse ventricular fibrillation", EpisodeSpec(20, condition=Condition.VF)
+        ),
+        "vt": _sustained("Ventricular tachycardia at 170 bpm", EpisodeSpec(15, "V", run_rate=170)),
         "extreme_brady": _sinus_rate(54, 40, 34),
         "extreme_tachy": _sinus_rate(115, 140, 154),
         "brady": _sinus_rate(60, 50, 44),
         "tachy": _sinus_rate(104, 120, 131),
-        "pause": _spell("One sinus pause", EpisodeSpec(3, condition=Condition.STANDSTILL)),
+        "pause": _sustained("One sinus pause", EpisodeSpec(3, condition=Condition.STANDSTILL)),
         "v_run": _burst("Three V beats in a row", "VVV"),
-        "svt": _spell("Atrial tachycardia at 175 bpm", EpisodeSpec(15, "S", run_rate=175)),
-        "af": _spell(
+        "svt": _sustained("Atrial tachycardia at 175 bpm", EpisodeSpec(15, "S", run_rate=175)),
+        "af": _sustained(
             "Atrial fibrillation near 90 bpm",
             EpisodeSpec(120, rate=90, condition=Condition.AF),
             recovery=90,
         ),
-        "pvc_rate": _spell("Every fourth beat is a V beat", EpisodeSpec(60, "VNNN"), recovery=70),
+        "pvc_rate": _sustained(
+            "Every fourth beat is a V beat", EpisodeSpec(60, "VNNN"), recovery=70
+        ),
         "s_beat": _burst("One premature atrial beat", "S"),
         "v_beat": _burst("One premature ventricular beat", "V"),
         "f_beat": _burst("One fusion beat", "F"),
         "couplet": _burst("Two V beats in a row", "VV"),
-        "bigeminy": _spell("Every second beat is a V beat", EpisodeSpec(15, "VN")),
-        "trigeminy": _spell("Every third beat is a V beat", EpisodeSpec(20, "VNN")),
-        "no_data": _spell("Every sample is lost", EpisodeSpec(10, condition=Condition.LOST)),
-        "lead_off": _spell(
+        "bigeminy": _sustained("Every second beat is a V beat", EpisodeSpec(15, "VN")),
+        "trigeminy": _sustained("Every third beat is a V beat", EpisodeSpec(20, "VNN")),
+        "no_data": _sustained("Every sample is lost", EpisodeSpec(10, condition=Condition.LOST)),
+        "lead_off": _sustained(
             "The amplifier sits at its rail", EpisodeSpec(10, condition=Condition.LEAD_OFF)
         ),
-        "noise": _spell(
+        "noise": _sustained(
             "Electrode motion and muscle noise bury the beats",
             EpisodeSpec(20, condition=Condition.NOISE),
         ),

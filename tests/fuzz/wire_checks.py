@@ -11,10 +11,10 @@ from monitor.sources import SourceOptions
 from monitor.sources.base import Gap, Samples, Status
 from monitor.sources.decoders import PROTOCOLS, DeviceOptions
 from monitor.sources.decoders.messages import LimitError
-from monitor.sources.dialogue import Dialogue
 from monitor.sources.listen_rules import ListenRules, RefusalError
-from monitor.sources.pace import HIGHEST_RATE, LOWEST_RATE
-from monitor.sources.sender import Sender
+from monitor.sources.message_stream import MessageStream
+from monitor.sources.rate_meter import MAX_RATE_HZ, MIN_RATE_HZ
+from monitor.sources.serial_session import SerialSession
 from replay.emulators.boards import BOARDS
 from replay.errors import InputError
 from replay.recording import StreamInfo
@@ -35,7 +35,7 @@ def check(data):
         if choice < len(NAMES):
             if NAMES[choice] != "auto":  # which format wins a race depends on the cuts
                 _check_cuts(NAMES[choice], manner, body)
-            _check_dialogue(NAMES[choice], manner, body)
+            _check_session(NAMES[choice], manner, body)
         elif choice == len(NAMES):
             _check_messages(manner, body)
         else:
@@ -80,26 +80,26 @@ def _check_cuts(protocol, manner, body):
     assert samples([body]) == samples(_pieces(body, manner + 1))
 
 
-def _check_dialogue(protocol, manner, body):
+def _check_session(protocol, manner, body):
     options = DeviceOptions("2" if manner % 7 == 0 else None, 250 if manner % 2 else None)
-    dialogue = Dialogue(protocol, options, PROTOCOLS[protocol].bauds, None)
+    session = SerialSession(protocol, options, PROTOCOLS[protocol].bauds, None)
     items, now = [], 0.0
     with suppress(InputError):
         for piece, step in zip(_pieces(body, manner + 8), cycle(_STEPS_S[: 1 + manner % 5])):
-            items += dialogue.receive(now := now + step, piece)
-        items += dialogue.end(now)
+            items += session.receive(now := now + step, piece)
+        items += session.end(now)
     _check_items(items)
 
 
 def _check_messages(manner, body):
-    sender, items = Sender(), []
+    messages, items = MessageStream(), []
     with suppress(LimitError):
         for number, part in enumerate(body.split(SEPARATOR)):
             if not part:
-                sender.connect(SourceOptions(rate=250 if manner % 2 else None), None)
+                messages.connect(SourceOptions(rate=250 if manner % 2 else None), None)
             with suppress(UnicodeDecodeError):
                 part = part.decode()
-            items += sender.feed(part, number * _STEPS_S[manner // 2 % 5])
+            items += messages.feed(part, number * _STEPS_S[manner // 2 % 5])
     _check_items(items)
 
 
@@ -119,7 +119,7 @@ def _check_items(items):
     for item in items:
         if isinstance(item, StreamInfo):
             described = True
-            assert LOWEST_RATE <= item.fs <= HIGHEST_RATE
+            assert MIN_RATE_HZ <= item.fs <= MAX_RATE_HZ
             assert "".join([item.lead, *item.notes]).isprintable()
         elif isinstance(item, Samples):
             assert described

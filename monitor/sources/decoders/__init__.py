@@ -11,24 +11,24 @@ from monitor.sources.decoders.text import TextDecoder
 
 __all__ = ["PROTOCOLS", "Decoder", "DeviceOptions", "recognise"]
 
-_UNASKED: dict[str, type[Decoder]] = {
+_PASSIVE: dict[str, type[Decoder]] = {
     "olimex": OlimexDecoder,
     "protocentral": ProtoCentralDecoder,
     "cyton": CytonDecoder,
     "chords": ChordsDecoder,
     "text": TextDecoder,
 }
-"""The formats that can arrive unasked. A Cyton or Chords board may have been left running."""
+"""Formats that arrive with no start command. A Cyton or Chords may have been left running."""
 
 
-class Recogniser(Decoder):
+class AutoDecoder(Decoder):
     """Tries every format at once and keeps the first that gives samples. It sends nothing."""
 
     bauds = TextDecoder.bauds
 
     def __init__(self, options: DeviceOptions) -> None:
         super().__init__(options)
-        self._candidates = [decoder(options) for decoder in _UNASKED.values()]
+        self._candidates = [decoder(options) for decoder in _PASSIVE.values()]
 
     def feed(self, data: bytes) -> list[Samples]:
         for candidate in self._candidates:
@@ -42,11 +42,11 @@ class Recogniser(Decoder):
         return self._candidates[0].flush() if len(self._candidates) == 1 else []
 
 
-PROTOCOLS: dict[str, type[Decoder]] = {"auto": Recogniser, **_UNASKED, "bitalino": BitalinoDecoder}
+PROTOCOLS: dict[str, type[Decoder]] = {"auto": AutoDecoder, **_PASSIVE, "bitalino": BitalinoDecoder}
 """The decoder for each value of ``protocol=``."""
 
 
 def recognise(data: bytes) -> str | None:
     """Return the protocol that `data` is in, if any."""
-    found = (name for name, decoder in _UNASKED.items() if decoder(DeviceOptions()).feed(data))
+    found = (name for name, decoder in _PASSIVE.items() if decoder(DeviceOptions()).feed(data))
     return next(found, None)

@@ -12,8 +12,8 @@ from replay.errors import InputError
 from replay.readers.choices import printable
 
 _RANGE_SAMPLES = 1000
-_FEWEST_SAMPLES = 100
-_EARLY_MARGIN = 20
+_MIN_RANGE_SAMPLES = 100
+_EARLY_MARGIN_WIDTHS = 20
 """Until the range is sure to include a beat, only a value this many widths away is suspect."""
 
 
@@ -93,7 +93,7 @@ class Decoder(ABC):
         return names.index(name)
 
 
-class Collector:
+class GlitchFilter:
     """Gathers decoded values into runs, and drops those that a damaged byte made.
 
     Most formats have no checksum, and one wrong byte can look like a huge QRS complex. A value
@@ -120,8 +120,8 @@ class Collector:
         if lead_off != self._lead_off:
             self._end_run()
             self._lead_off = lead_off
-        margin = 1 if self._count >= _RANGE_SAMPLES else _EARLY_MARGIN
-        if self._low <= value <= self._high or self._count < _FEWEST_SAMPLES or lead_off:
+        margin = 1 if self._count >= _RANGE_SAMPLES else _EARLY_MARGIN_WIDTHS
+        if self._low <= value <= self._high or self._count < _MIN_RANGE_SAMPLES or lead_off:
             self._keep(value)
         elif max(value - self._high, self._low - value) > margin * (self._high - self._low) > 0:
             self._suspect = value

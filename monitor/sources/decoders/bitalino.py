@@ -5,8 +5,8 @@ from dataclasses import replace
 from monitor.sources.decoders.base import Command, DeviceOptions, Format
 from monitor.sources.decoders.frames import INCOMPLETE, FrameDecoder
 
-_SIZE = 3
-_MILLIVOLTS = 3300 / 1100 / 1024
+_FRAME_BYTES = 3
+_MV_PER_COUNT = 3300 / 1100 / 1024
 _PAUSE_S = 0.1
 
 
@@ -27,8 +27,8 @@ class BitalinoDecoder(FrameDecoder):
     """
 
     stop = b"\x00"
-    _period = 16
-    _lock = 6
+    _modulus = 16
+    _lock_frames = 6
 
     def __init__(self, options: DeviceOptions) -> None:
         # The inputs are marked A1 to A6.
@@ -36,7 +36,11 @@ class BitalinoDecoder(FrameDecoder):
         channel = self._channel(6, "a BITalino")
         rate, set_rate = (100, b"\x83") if options.rate == 100 else (1000, b"\xc3")
         self.format = Format(
-            "BITalino", (rate,), period=self._period, millivolts=_MILLIVOLTS, lead=f"A{channel + 1}"
+            "BITalino",
+            (rate,),
+            period=self._modulus,
+            millivolts=_MV_PER_COUNT,
+            lead=f"A{channel + 1}",
         )
         self.start = (
             Command(b"\xff", _PAUSE_S),
@@ -46,11 +50,11 @@ class BitalinoDecoder(FrameDecoder):
             Command(bytes([(4 << channel) + 1]), 2),
         )
 
-    def _measure(self, buffer: bytes, at: int) -> int:
-        if len(buffer) < at + _SIZE:
+    def _frame_size(self, buffer: bytes, at: int) -> int:
+        if len(buffer) < at + _FRAME_BYTES:
             return INCOMPLETE
-        frame = int.from_bytes(buffer[at : at + _SIZE])
-        return _SIZE if _crc(frame) == frame & 0xF else 0
+        frame = int.from_bytes(buffer[at : at + _FRAME_BYTES])
+        return _FRAME_BYTES if _crc(frame) == frame & 0xF else 0
 
     def _counter(self, buffer: bytes, at: int) -> int:
         return buffer[at + 2] >> 4

@@ -7,7 +7,7 @@ from monitor.sources.decoders.base import Command, DeviceOptions, Format
 from monitor.sources.decoders.frames import INCOMPLETE, FrameDecoder
 
 _HEADER = b"\xc7\x7c"
-_SIZES = [2 * channels + 4 for channels in range(1, 17)]
+_FRAME_BYTES = [2 * channels + 4 for channels in range(1, 17)]
 _BOARD = re.compile(
     rb"(?:(?P<slow>UNO-R3|UNO-CLONE|GENUINO-UNO|NANO-CLASSIC|NANO-CLONE|MEGA-2560-(?:R3|CLONE))"
     rb"|UNO-R4|GIGA-R1|RPI-PICO-RP2040|NPG-LITE|STM32F4-BLACK-PILL|STM32G4-CORE-BOARD)"
@@ -28,11 +28,11 @@ class ChordsDecoder(FrameDecoder):
     start = (Command(b"WHORU\n", 1.25, _ANY_NAME, tries=3), Command(b"START\n", 2))
     stop = b"STOP\n"
     _sync = _HEADER[:1]
-    _period = 256
+    _modulus = 256
 
     def __init__(self, options: DeviceOptions) -> None:
         super().__init__(options)
-        self.format = Format("Chords", (250, 500), period=self._period)
+        self.format = Format("Chords", (250, 500), period=self._modulus)
         self._banner = b""
         self._size = 0
 
@@ -41,10 +41,10 @@ class ChordsDecoder(FrameDecoder):
             self._banner = self._banner[-32:] + data
             if board := _BOARD.search(self._banner):
                 rate = 250 if board["slow"] else 500
-                self.format = Format(f"Chords {board[0].decode()}", (rate,), period=self._period)
+                self.format = Format(f"Chords {board[0].decode()}", (rate,), period=self._modulus)
         return super().feed(data)
 
-    def _measure(self, buffer: bytes, at: int) -> int:
+    def _frame_size(self, buffer: bytes, at: int) -> int:
         if not _HEADER.startswith(buffer[at : at + 2]):
             return 0
         size = self._size or self._find_size(buffer, at)
@@ -56,12 +56,12 @@ class ChordsDecoder(FrameDecoder):
         return size if buffer[at + size - 1] == 1 else 0
 
     def _find_size(self, buffer: bytes, at: int) -> int:
-        for size in _SIZES:
+        for size in _FRAME_BYTES:
             if len(buffer) < at + 3 * size + 3:
                 return INCOMPLETE
             if all(
                 buffer.startswith(
-                    b"\x01" + _HEADER + bytes([(buffer[at + 2] + step) % self._period]),
+                    b"\x01" + _HEADER + bytes([(buffer[at + 2] + step) % self._modulus]),
                     at + step * size - 1,
                 )
                 for step in (1, 2, 3)

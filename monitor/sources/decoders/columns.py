@@ -9,14 +9,14 @@ from enum import Enum, auto
 import numpy as np
 
 from monitor.sources.decoders.base import Format
-from monitor.sources.decoders.lines import Row
-from monitor.sources.pace import in_range, round_rate
+from monitor.sources.decoders.lines import ParsedLine
+from monitor.sources.rate_meter import in_range, round_rate
 from replay.readers.choices import printable
-from replay.readers.leads import Kind, find_lead, kind_of, listing, words
+from replay.readers.leads import SignalKind, find_lead, kind_of, listing, words
 from replay.recording import Signal
 from replay.units import millivolts_per
 
-FEWEST_ROWS = 24
+MIN_ROWS = 24
 _FLAT_ROWS = 240
 _COUNTER_ROWS = 96
 _TIME = re.compile(r"\b(?:t|ts|time\w*|millis\w*|micros|ms|us|sec\w*)\b")
@@ -27,7 +27,7 @@ Key = str | int
 
 
 @dataclass(frozen=True, slots=True)
-class Layout:
+class RowLayout:
     """Where things are in each row."""
 
     ecg: Key
@@ -50,19 +50,19 @@ class Undecided(Enum):
 
 
 def find_layout(
-    rows: Sequence[Row], prose: Sequence[str], lead: str | None, *, final: bool = False
-) -> Layout | Undecided:
-    """Return the layout of `rows`, which the lines of `prose` came before.
+    rows: Sequence[ParsedLine], banners: Sequence[str], lead: str | None, *, final: bool = False
+) -> RowLayout | Undecided:
+    """Return the layout of `rows`, which the lines of `banners` came before.
 
     With `final`, no more rows will come. Raises `InputError` if there is no column `lead`.
     """
     counts = Counter(key for row in rows for key in row.values)
     most = max(counts.values(), default=0)
-    if most < (1 if final else FEWEST_ROWS):
+    if most < (1 if final else MIN_ROWS):
         return Undecided.TOO_FEW
     usual = max(reversed(rows), key=lambda row: sum(counts[key] - most / 2 for key in row.values))
     keys = [key for key in dict.fromkeys([*usual.values, *counts]) if counts[key] > most / 2]
-    names = dict(zip(keys, _names(keys, prose), strict=True))
+    names = dict(zip(keys, _names(keys, banners), strict=True))
     columns = {key: np.array([r.values[key] for r in rows if key in r.values]) for key in keys}
     flags = tuple(key for key in keys if _FLAG.fullmatch(words(names[key])))
     steps = {key: step for key in keys if len(keys) > 1 and (step := _step(columns[key]))}
@@ -74,20 +74,20 @@ def find_layout(
         ecg = keys[find_lead(list(names.values()), lead)]
     else:
         kinds = {key: kind_of(names[key]) for key in keys if key not in (*steps, *flags)}
-        candidates = [key for key in kinds if kinds[key] is not Kind.OTHER]
+        candidates = [key for key in kinds if kinds[key] is not SignalKind.OTHER]
         if not candidates:
             return Undecided.NOT_ECG
         # Constants that pin a plotter's scale, and flags, take no more than two values.
         flat = {key: len(np.unique(columns[key][1:])) <= 2 for key in candidates}
         ecg = min(candidates, key=lambda key: (kinds[key], flat[key]))
-        if flat[ecg] and kinds[ecg] is Kind.UNKNOWN and len(candidates) > 1 and not final:
+        if flat[ecg] and kinds[ecg] is SignalKind.UNKNOWN and len(candidates) > 1 and not final:
             return Undecided.FLAT if most >= _FLAT_ROWS else Undecided.TOO_FEW
 
     name = printable(names[ecg], 30)
     units = [row.units[ecg] for row in rows if ecg in row.units] or words(name).split()[1:][-1:]
     chosen = f"column {name or keys.index(ecg) + 1} among {listing(list(names.values()))}"
     clock = next((key for key in steps if _steady(columns[key], steps[key])), None)
-    return Layout(
+    return RowLayout(
         ecg,
         sum(isinstance(key, int) for key in keys),
         flags,
@@ -104,18 +104,19 @@ def find_layout(
     )
 
 
-def _names(keys: Sequence[Key], prose: Sequence[str]) -> list[str]:
+def _names(keys: Sequence[Key], banners: Sequence[str]) -> list[str]:
     """Return each column's label, or its name in a line of headings."""
     if all(isinstance(key, int) for key in keys):
-        for line in reversed(prose):
+        for line in reversed(banners):
             parted = re.split(r"[,;\t]", line.strip("#,; "))
             for names in (parted, line.strip("# ").split()):
                 # Unless it names an ECG or a time, a line of as many words is just a banner.
                 if len(names) == len(keys) and any(
-                    kind_of(name) < Kind.UNKNOWN or _TIME.search(words(name)) for name in names
+                    kind_of(name) < SignalKind.UNKNOWN or _TIME.search(words(name))
+                    for name in names
                 ):
                     banner = len(keys) == 1 and (
-                        kind_of(names[0]) is Kind.OTHER or not _HEADING.fullmatch(names[0])
+                        kind_of(names[0]) is SignalKind.OTHER or not _HEADING.fullmatch(names[0])
                     )
                     return [""] if banner else [name.strip("\"': ") for name in names]
     return [key if isinstance(key, str) else "" for key in keys]

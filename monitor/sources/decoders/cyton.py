@@ -4,8 +4,8 @@ from monitor.sources.base import Samples
 from monitor.sources.decoders.base import Command, DeviceOptions, Format
 from monitor.sources.decoders.frames import INCOMPLETE, FrameDecoder
 
-_SIZE = 33
-_MILLIVOLTS = 4500 / 24 / 8388607
+_FRAME_BYTES = 33
+_MV_PER_COUNT = 4500 / 24 / 8388607
 """At the gain that a reset selects."""
 
 _DAISY_BANNER = b"On Daisy ADS1299"
@@ -20,7 +20,7 @@ class CytonDecoder(FrameDecoder):
 
     stop = b"s"
     _sync = b"\xa0"
-    _period = 256
+    _modulus = 256
 
     def __init__(self, options: DeviceOptions) -> None:
         super().__init__(options)
@@ -44,15 +44,15 @@ class CytonDecoder(FrameDecoder):
         self._daisy = daisy
         device, stride = ("OpenBCI Cyton with Daisy", 2) if daisy else ("OpenBCI Cyton", 1)
         self.format = Format(
-            device, (250 / stride,), period=self._period // stride, millivolts=_MILLIVOLTS
+            device, (250 / stride,), period=self._modulus // stride, millivolts=_MV_PER_COUNT
         )
 
-    def _measure(self, buffer: bytes, at: int) -> int:
+    def _frame_size(self, buffer: bytes, at: int) -> int:
         if at < len(buffer) and buffer[at] != 0xA0:
             return 0
-        if len(buffer) < at + _SIZE:
+        if len(buffer) < at + _FRAME_BYTES:
             return INCOMPLETE
-        return _SIZE if buffer[at + _SIZE - 1] >> 4 == 0xC else 0
+        return _FRAME_BYTES if buffer[at + _FRAME_BYTES - 1] >> 4 == 0xC else 0
 
     def _counter(self, buffer: bytes, at: int) -> int:
         return buffer[at + 1]

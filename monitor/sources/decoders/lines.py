@@ -4,7 +4,7 @@ import re
 from enum import Enum, auto
 from typing import NamedTuple
 
-LONGEST_LINE = 512
+MAX_LINE_BYTES = 512
 
 _NUMBER = r"[-+]?(?:(?:\d++\.?\d*+|\.\d++)(?:e[-+]?\d++)?|nan|inf|ovf|null)"
 _WORD = r"[^\W\d][\w+\-/%.]*+"
@@ -45,29 +45,29 @@ _RATE = re.compile(
 )
 
 
-class Row(NamedTuple):
+class ParsedLine(NamedTuple):
     """A line of numbers. One without a label is keyed by its place among those, from 0."""
 
     values: dict[str | int, float]
     units: dict[str | int, str]
 
 
-class Mark(Enum):
+class LineFlag(Enum):
     """A line that stands for a sample but has no value."""
 
     LEAD_OFF = auto()
     DAMAGED = auto()
 
 
-def parse_line(line: bytes) -> Row | Mark | str:
+def parse_line(line: bytes) -> ParsedLine | LineFlag | str:
     """Return a line's numbers, its meaning, or its words."""
-    if len(line) > LONGEST_LINE:
-        return Mark.DAMAGED
+    if len(line) > MAX_LINE_BYTES:
+        return LineFlag.DAMAGED
     if line.removeprefix(b"-").replace(b".", b"", 1).isdigit():
-        return Row({0: float(line)}, {})
+        return ParsedLine({0: float(line)}, {})
     text = _COLOURS.sub("", line.decode(errors="replace")).strip("\ufeff\0 \t")
     if "\ufffd" in text or not text.replace("\t", " ").isprintable():
-        return Mark.DAMAGED
+        return LineFlag.DAMAGED
     text = _LOG_PREFIX.sub("", text)
     fields = text.replace(",", ".") if ";" in text.rstrip(";") else text
     if row := _parse_row(fields):
@@ -76,20 +76,20 @@ def parse_line(line: bytes) -> Row | Mark | str:
     if row := _parse_row(fields):
         return row
     if _LEAD_OFF.match(text):
-        return Mark.LEAD_OFF
+        return LineFlag.LEAD_OFF
     if row := _parse_row(_TEXT_CELL.sub("", fields)):
         return row
-    return text if not text or _PROSE.search(text) or text[0].isalpha() else Mark.DAMAGED
+    return text if not text or _PROSE.search(text) or text[0].isalpha() else LineFlag.DAMAGED
 
 
 def stated_rate(line: bytes) -> float | None:
     """Return the sample rate that a banner gives."""
-    match = _RATE.search(line[:LONGEST_LINE].decode(errors="replace"))
+    match = _RATE.search(line[:MAX_LINE_BYTES].decode(errors="replace"))
     return float(match[1] or match[2] or match[3]) if match else None
 
 
-def _parse_row(text: str) -> Row | None:
-    row, at, place = Row({}, {}), 0, 0
+def _parse_row(text: str) -> ParsedLine | None:
+    row, at, place = ParsedLine({}, {}), 0, 0
     while at < len(text):
         field = _FIELD.match(text, at)
         if field is None:

@@ -10,8 +10,8 @@ import orjson
 from replay.errors import InputError
 from replay.recording import Signal
 
-MOST_BYTES = 1 << 20
-MOST_SAMPLES = 120_000
+MAX_MESSAGE_BYTES = 1 << 20
+MAX_MESSAGE_SAMPLES = 120_000
 """A minute at 2000 Hz."""
 
 BINARY_FORMATS = {"f32": "<f4", "f64": "<f8", "i16": "<i2", "u16": "<u2", "i32": "<i4"}
@@ -25,18 +25,18 @@ class UnreadableError(ValueError):
 
 
 class LimitError(InputError):
-    """A sender is past a limit, and is turned away."""
+    """A sender is past a limit, and its connection is closed."""
 
 
 def parse_text(text: str) -> dict[str, Any]:
     """Return a text message as an object, whichever of the accepted forms it has."""
-    if len(text) > MOST_SAMPLES:
+    if len(text) > MAX_MESSAGE_SAMPLES:
         check_count(text.count(",") - 16)
     text = text.strip()
     if not text:
         return {"samples": []}
     if text[0] not in "{[":
-        words = _SEPARATORS.split(text.strip(",;"), maxsplit=MOST_SAMPLES)
+        words = _SEPARATORS.split(text.strip(",;"), maxsplit=MAX_MESSAGE_SAMPLES)
         check_count(len(words))
         if "!" in words:
             return {"samples": [None] * len(words), "lead_off": True}
@@ -84,7 +84,7 @@ def from_binary(frame: bytes, name: str) -> Signal:
 
 
 def guess_format(frame: bytes) -> str | None:
-    """Return the format in which a frame holds believable samples, or None if it does not tell.
+    """Return the format in which a frame holds plausible samples, or None if it does not tell.
 
     Integers read as floats are absurdly small or large, or are NaNs that no program writes.
     """
@@ -94,8 +94,8 @@ def guess_format(frame: bytes) -> str | None:
     telling = words[(words << 1 != 0) & (words << 1 != 0xFF800000)]  # neither 0 nor NaN
     if not len(telling):
         return None
-    wide = len(frame) % 8 == 0 and _believable(frame, "f64", 1e-12, 1e8)
-    if _believable(frame, "f32", 1e-12, 1e8):
+    wide = len(frame) % 8 == 0 and _plausible(frame, "f64", 1e-12, 1e8)
+    if _plausible(frame, "f32", 1e-12, 1e8):
         # Round doubles, read as floats, alternate with zeros.
         return "f64" if wide and len(words) >= 8 and not words[::2].any() else "f32"
     if np.isin(telling >> 16, (0, 0xFFFF)).all():
@@ -103,7 +103,7 @@ def guess_format(frame: bytes) -> str | None:
     return "f64" if wide else "i16"
 
 
-def _believable(frame: bytes, name: str, smallest: float, largest: float) -> bool:
+def _plausible(frame: bytes, name: str, smallest: float, largest: float) -> bool:
     with np.errstate(invalid="ignore"):
         sizes = np.abs(from_binary(frame, name))
         sizes = sizes[np.isfinite(sizes) & (sizes != 0)]
@@ -112,5 +112,5 @@ def _believable(frame: bytes, name: str, smallest: float, largest: float) -> boo
 
 def check_count(count: int) -> None:
     """Refuse a message with too many samples."""
-    if count > MOST_SAMPLES:
-        raise LimitError(f"a message may hold at most {MOST_SAMPLES} samples")
+    if count > MAX_MESSAGE_SAMPLES:
+        raise LimitError(f"a message may hold at most {MAX_MESSAGE_SAMPLES} samples")

@@ -4,7 +4,7 @@ from monitor.sources.decoders.base import DeviceOptions, Format
 from monitor.sources.decoders.frames import INCOMPLETE, FrameDecoder
 
 _HEADER = b"\xa5\x5a\x02"
-_SIZE = 17
+_FRAME_BYTES = 17
 
 
 class OlimexDecoder(FrameDecoder):
@@ -12,22 +12,22 @@ class OlimexDecoder(FrameDecoder):
 
     bauds = (57600, 115200)
     _sync = _HEADER[:1]
-    _period = 256
+    _modulus = 256
 
     def __init__(self, options: DeviceOptions) -> None:
         super().__init__(options)
         # The stock sketch says 256 Hz but sets its timer to 250; a popular variant runs at 125.
-        self.format = Format("Olimex P2", (250, 256, 125), period=self._period)
+        self.format = Format("Olimex P2", (250, 256, 125), period=self._modulus)
 
-    def _measure(self, buffer: bytes, at: int) -> int:
-        frame = buffer[at : at + _SIZE]
+    def _frame_size(self, buffer: bytes, at: int) -> int:
+        frame = buffer[at : at + _FRAME_BYTES]
         if not _HEADER.startswith(frame[:3]):
             return 0
-        if len(frame) < _SIZE:
+        if len(frame) < _FRAME_BYTES:
             return INCOMPLETE
         # There is no trailer. A frame that lost bytes ends in part of the next one's header.
         whole = max(frame[4:16:2]) <= 3 and frame[16] != 0xA5 and _HEADER[:2] not in frame[3:]
-        return _SIZE if whole else 0
+        return _FRAME_BYTES if whole else 0
 
     def _counter(self, buffer: bytes, at: int) -> int:
         return buffer[at + 3]

@@ -8,7 +8,7 @@ from monitor.sources.decoders.base import Format
 from monitor.sources.decoders.frames import INCOMPLETE, FrameDecoder
 
 _HEADER = b"\x0a\xfa"
-_LONGEST_PAYLOAD = 255
+_MAX_PAYLOAD_BYTES = 255
 """Above any board's, and low enough that a damaged length does not hold up the stream."""
 
 _ADS1292R_MV = 2420 / 12 / 32768
@@ -16,7 +16,7 @@ _MAX30003_MV = 1000 / 131072 / 20
 _ASSUMED = ("the scale assumes the stock gain; scale= sets another",)
 
 
-class _Board(NamedTuple):
+class _PacketType(NamedTuple):
     format: Format
     ecg: Callable[[bytes], Sequence[int]]
     status_at: int | None = None
@@ -29,21 +29,21 @@ def _max30003(payload: bytes) -> Sequence[int]:
 
 
 _INT16 = struct.Struct("<h").unpack_from
-_ADS1292R = _Board(
+_ADS1292R = _PacketType(
     Format("ProtoCentral ADS1292R", (125,), millivolts=_ADS1292R_MV, notes=_ASSUMED), _INT16
 )
-_BOARDS = {
+_PACKET_TYPES = {
     (2, 8): _ADS1292R,
     (2, 9): _ADS1292R,
-    (2, 12): _Board(
+    (2, 12): _PacketType(
         Format("ProtoCentral MAX30003", (125, 128), millivolts=_MAX30003_MV, notes=_ASSUMED),
         _max30003,
     ),
-    (2, 20): _Board(
+    (2, 20): _PacketType(
         Format("HealthyPi 4", (125,), millivolts=_ADS1292R_MV, notes=_ASSUMED), _INT16, 19
     ),
-    (2, 22): _Board(Format("HealthyPi 5", (128, 125)), struct.Struct("<i").unpack_from),
-    (3, 50): _Board(Format("HealthyPi 5", (125, 128)), struct.Struct("<8i").unpack_from),
+    (2, 22): _PacketType(Format("HealthyPi 5", (128, 125)), struct.Struct("<i").unpack_from),
+    (3, 50): _PacketType(Format("HealthyPi 5", (125, 128)), struct.Struct("<8i").unpack_from),
 }
 """By packet type and payload length, since nearly every board uses the same type."""
 
@@ -56,14 +56,14 @@ class ProtoCentralDecoder(FrameDecoder):
     _samples_a_frame = _ecg_length = 0
     _full_trailer = False
 
-    def _measure(self, buffer: bytes, at: int) -> int:
+    def _frame_size(self, buffer: bytes, at: int) -> int:
         head = buffer[at : at + 5]
         if not _HEADER.startswith(head[:2]):
             return 0
         if len(head) < 5:
             return INCOMPLETE
         length = int.from_bytes(head[2:4], "little")
-        if length > _LONGEST_PAYLOAD:
+        if length > _MAX_PAYLOAD_BYTES:
             return 0
         trailer = buffer[at + 5 + length : at + 7 + length]
         if len(trailer) < 2:
@@ -78,7 +78,7 @@ class ProtoCentralDecoder(FrameDecoder):
 
     def _read(self, frame: bytes) -> None:
         kind, length = frame[4], frame[2]
-        board = _BOARDS.get((kind, length))
+        board = _PACKET_TYPES.get((kind, length))
         self._full_trailer |= len(frame) == length + 7
         if board is None and length == self._ecg_length:
             self._lose(1, 0)  # the type is damaged

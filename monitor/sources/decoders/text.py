@@ -6,17 +6,23 @@ from collections import deque
 from dataclasses import replace
 
 from monitor.sources.base import Samples
-from monitor.sources.decoders.base import Collector, Decoder, DeviceOptions, Format
-from monitor.sources.decoders.columns import FEWEST_ROWS, Layout, Undecided, find_layout
-from monitor.sources.decoders.lines import LONGEST_LINE, Mark, Row, parse_line, stated_rate
-from monitor.sources.pace import in_range
+from monitor.sources.decoders.base import Decoder, DeviceOptions, Format, GlitchFilter
+from monitor.sources.decoders.columns import MIN_ROWS, RowLayout, Undecided, find_layout
+from monitor.sources.decoders.lines import (
+    MAX_LINE_BYTES,
+    LineFlag,
+    ParsedLine,
+    parse_line,
+    stated_rate,
+)
+from monitor.sources.rate_meter import in_range
 
 _LINE_END = re.compile(rb"[\r\n]+")
 _ONE_ROW = re.compile(rb"\[?(?:[-+.\d]{1,24}+[,; \t]{1,3}+){40}")
 """So many numbers on a line are successive samples, not columns."""
 _ROW_BREAKS = bytes.maketrans(b",; \t[]", b"\n" * 6)
-_MOST_PENDING = 4096
-_MOST_LOST = 20_000
+_MAX_PENDING_LINES = 4096
+_MAX_LOST_SAMPLES = 20_000
 
 
 class TextDecoder(Decoder):
@@ -27,28 +33,28 @@ class TextDecoder(Decoder):
     def __init__(self, options: DeviceOptions) -> None:
         super().__init__(options)
         self.format = Format("text")
-        self._out = Collector()
+        self._out = GlitchFilter()
         self._partial = b""
         self._one_row = False
-        self._layout: Layout | None = None
-        self._prose: deque[str] = deque(maxlen=4)
-        self._pending: list[tuple[Row | Mark, int]] = []
-        self._first: Row | Mark | str | None = None
+        self._layout: RowLayout | None = None
+        self._banners: deque[str] = deque(maxlen=4)
+        self._pending: list[tuple[ParsedLine | LineFlag, int]] = []
+        self._first: ParsedLine | LineFlag | str | None = None
         self._damaged_bytes = 0
         self._line_bytes = 4.0
         self._stamp: float | None = None
-        self._leap: tuple[float, float, bool] | None = None
+        self._jump: tuple[float, float, bool] | None = None
 
     def feed(self, data: bytes) -> list[Samples]:
         data = self._partial + data
         *lines, rest = _LINE_END.split(data.translate(_ROW_BREAKS) if self._one_row else data)
         for number, line in enumerate([*lines, rest]):
-            if self._layout is None and not self._one_row and _ONE_ROW.match(line[:LONGEST_LINE]):
+            if self._layout is None and not self._one_row and _ONE_ROW.match(line[:MAX_LINE_BYTES]):
                 self._one_row, self._partial = True, b""
                 return self.feed(b"\n".join([*lines, rest][number:]))
             if line and number < len(lines):
-                self._take(line[: LONGEST_LINE + 1])
-        self._partial = rest[: LONGEST_LINE + 1]
+                self._take(line[: MAX_LINE_BYTES + 1])
+        self._partial = rest[: MAX_LINE_BYTES + 1]
         return self._out.take()
 
     def flush(self) -> list[Samples]:
@@ -68,30 +74,30 @@ class TextDecoder(Decoder):
         if (rate := stated_rate(line)) and in_range(rate):
             self.format = replace(self.format, rates=(rate,), rate_origin="as the device says")
         if isinstance(parsed, str):
-            self._prose.append(parsed)
+            self._banners.append(parsed)
             return
         self._pending.append((parsed, len(line)))
-        if len(self._pending) % FEWEST_ROWS == 0:
+        if len(self._pending) % MIN_ROWS == 0:
             self._learn()
 
     def _learn(self, *, final: bool = False) -> None:
         lines = [line for line, _ in self._pending]
-        rows = [line for line in lines if isinstance(line, Row)]
-        if 2 * lines.count(Mark.DAMAGED) > len(lines):
+        rows = [line for line in lines if isinstance(line, ParsedLine)]
+        if 2 * lines.count(LineFlag.DAMAGED) > len(lines):
             self._pending.clear()
             return
-        found = find_layout(rows, self._prose, self.options.lead, final=final)
-        if isinstance(found, Layout):
-            self._settle(found, rows)
-        elif found is Undecided.FLAT or 2 * lines.count(Mark.LEAD_OFF) > len(lines):
+        found = find_layout(rows, self._banners, self.options.lead, final=final)
+        if isinstance(found, RowLayout):
+            self._use_layout(found, rows)
+        elif found is Undecided.FLAT or 2 * lines.count(LineFlag.LEAD_OFF) > len(lines):
             for _ in lines:
                 self._out.add(math.nan, lead_off=True)
             self._pending.clear()
-        elif found is Undecided.NOT_ECG or len(lines) >= _MOST_PENDING:
+        elif found is Undecided.NOT_ECG or len(lines) >= _MAX_PENDING_LINES:
             self.problem = "no column looks like an ECG waveform; if one is, name it with --lead"
             self._pending.clear()
 
-    def _settle(self, layout: Layout, rows: list[Row]) -> None:
+    def _use_layout(self, layout: RowLayout, rows: list[ParsedLine]) -> None:
         self._layout, self.problem, banner = layout, "", self.format
         self.format = layout.format
         if not self.format.rates:
@@ -105,24 +111,24 @@ class TextDecoder(Decoder):
                 usable[0].values[layout.ecg] = math.nan
         started = False
         for line, size in self._pending:
-            started = started or line is Mark.LEAD_OFF or self._fits(layout, line)
+            started = started or line is LineFlag.LEAD_OFF or self._fits(layout, line)
             if started:
                 self._read(layout, line, size)
         self._pending.clear()
 
     @staticmethod
-    def _fits(layout: Layout, line: Row | Mark) -> bool:
+    def _fits(layout: RowLayout, line: ParsedLine | LineFlag) -> bool:
         return (
-            isinstance(line, Row)
+            isinstance(line, ParsedLine)
             and layout.ecg in line.values
             and (not layout.width or layout.width - 1 in line.values)
         )
 
-    def _read(self, layout: Layout, line: Row | Mark, size: int) -> None:
-        if line is Mark.LEAD_OFF:
-            self._stamp = self._leap = None
+    def _read(self, layout: RowLayout, line: ParsedLine | LineFlag, size: int) -> None:
+        if line is LineFlag.LEAD_OFF:
+            self._stamp = self._jump = None
             self._out.add(math.nan, lead_off=True)
-        elif isinstance(line, Row) and self._fits(layout, line):
+        elif isinstance(line, ParsedLine) and self._fits(layout, line):
             value = line.values[layout.ecg]
             lead_off = any(line.values.get(flag, 0) > 0 for flag in layout.flags)
             if layout.clock is not None:
@@ -131,22 +137,22 @@ class TextDecoder(Decoder):
                 return
             if self._damaged_bytes:
                 lost = round(self._damaged_bytes / self._line_bytes)
-                self._out.lose(min(max(1, lost), _MOST_LOST))
+                self._out.lose(min(max(1, lost), _MAX_LOST_SAMPLES))
                 self._damaged_bytes = 0
             self._line_bytes += (size + 1 - self._line_bytes) / 8
             self._out.add(value, lead_off)
-        elif isinstance(line, Mark) or 0 in line.values:
+        elif isinstance(line, LineFlag) or 0 in line.values:
             # A row with other labels, such as "BPM: 72", is no sample at all.
             self._damaged_bytes += size + 1
 
     def _read_stamped(self, stamp: float, value: float, lead_off: bool) -> None:
-        """Take a row whose time, in rows, is `stamp`. A leap is believed once the next agrees."""
-        if self._leap is not None and self._stamp is not None:
-            (leap, *held), self._leap = self._leap, None
-            if 0 < stamp - leap < 2:
-                if 0 < leap - self._stamp < _MOST_LOST:
-                    self._out.lose(round(leap - self._stamp) - 1)
-                self._stamp = leap
+        """Take a row whose time, in rows, is `stamp`. A jump is believed once the next agrees."""
+        if self._jump is not None and self._stamp is not None:
+            (jump, *held), self._jump = self._jump, None
+            if 0 < stamp - jump < 2:
+                if 0 < jump - self._stamp < _MAX_LOST_SAMPLES:
+                    self._out.lose(round(jump - self._stamp) - 1)
+                self._stamp = jump
             else:
                 self._stamp += 1
             self._out.add(held[0], bool(held[1]))
@@ -154,4 +160,4 @@ class TextDecoder(Decoder):
             self._stamp = stamp
             self._out.add(value, lead_off)
         else:
-            self._leap = (stamp, value, lead_off)
+            self._jump = (stamp, value, lead_off)

@@ -1,8 +1,8 @@
 """Text and CSV captures, as devices and spreadsheets save them.
 
-The stages, in order: `shapes` and `lists` make a table of text that is not one, `table` finds its
-separator and header, `columns` decides what each column is, `rows` parses the chosen ones, `clock`
-settles the rate, and `timebase` places the rows in time.
+The stages, in order: `reshape` and `lists` make a table of text that is not one, `table` finds its
+separator and header, `selection` chooses among its columns, `rows` parses the chosen ones, `clock`
+settles the rate, and `timeline` places the rows in time.
 """
 
 from replay.readers.text.capture import TextRecording

@@ -9,24 +9,24 @@ import numpy as np
 from replay.errors import InputError
 from replay.readers.choices import Choices, printable
 from replay.readers.decoding import line_batches, peek, read_text
-from replay.readers.text.clock import Timing, settle_rate
-from replay.readers.text.columns import BackwardsError, Selection, select
+from replay.readers.text.clock import SampleTiming, settle_rate
 from replay.readers.text.names import read_preamble
-from replay.readers.text.rows import LEAD_OFF, Rows
-from replay.readers.text.shapes import HEAD, as_table
-from replay.readers.text.table import Table, find_table
-from replay.readers.text.timebase import Piece
+from replay.readers.text.reshape import HEAD_CHARS, as_table
+from replay.readers.text.rows import LEAD_OFF, ParsedRows
+from replay.readers.text.selection import BackwardsError, ColumnSelection, select
+from replay.readers.text.table import TableLayout, find_table
+from replay.readers.text.timeline import RowRun
 from replay.recording import BLOCK, Mark, Recording, Signal, StreamInfo, lost_blocks
 from replay.units import millivolts_per
 
-_MAX_REVERSED = 1 << 25
+_MAX_REVERSED_CHARS = 1 << 25
 
 
 @dataclass(frozen=True, slots=True)
 class _Span:
     """Where a piece lies among the recording's samples."""
 
-    piece: Piece
+    piece: RowRun
     position: int
     count: int
     resampled: bool
@@ -37,10 +37,10 @@ class TextRecording(Recording):
 
     def __init__(self, file: IO[bytes], name: str, choices: Choices) -> None:
         self.name = name
-        shaped = as_table(read_text(file), choices.lead)
-        table, selection, chunks = _oldest_first(shaped.chunks, shaped.lead)
+        reshaped = as_table(read_text(file), choices.lead)
+        table, selection, chunks = _oldest_first(reshaped.chunks, reshaped.lead)
         preamble = read_preamble(table.preamble)
-        rows = Rows(table, selection, selection.clocks[0] if selection.clocks else None)
+        rows = ParsedRows(table, selection)
         rows.read(line_batches(chunks))
         if not rows.known:
             raise InputError(f"{selection.signal} holds no samples")
@@ -55,7 +55,7 @@ class TextRecording(Recording):
         unit = choices.units or selection.signal.unit or preamble.unit
         scale = millivolts_per(unit)
         self._scale = scale or 1.0
-        notes = [*shaped.notes, *selection.notes, self._timing.note]
+        notes = [*reshaped.notes, *selection.notes, self._timing.note]
         if choices.rate is None:
             notes += _other_rows_disagree(rows, selection, self._timing.fs)
         if unit is None:
@@ -66,10 +66,10 @@ class TextRecording(Recording):
         lead = (len(table.names) == 1 and printable(preamble.lead)) or selection.lead
         self.info = StreamInfo(self._timing.fs, scale is not None, lead, notes=tuple(notes))
 
-    def _repairs(self, rows: Rows) -> list[str]:
+    def _repairs(self, rows: ParsedRows) -> list[str]:
         gaps = [span.piece.gap for span in self._spans if span.piece.gap]
-        timebase = self._timing.timebase
-        restarts = timebase.restarts if timebase else 0
+        timeline = self._timing.timeline
+        restarts = timeline.restarts if timeline else 0
         notes = {
             f"gaps in the stamps: {len(gaps)}, {sum(gaps):.2f} s in all": gaps,
             f"jumps of the clock, each taken as a gap of 1 s: {restarts}": restarts,
@@ -104,24 +104,24 @@ class TextRecording(Recording):
 
     def _placed(self, span: _Span, values: np.ndarray) -> Signal:
         """Return a value for each sample of a span, given one for each of its rows."""
-        piece, timebase = span.piece, self._timing.timebase
-        if timebase is None or not span.resampled:
+        piece, timeline = span.piece, self._timing.timeline
+        if timeline is None or not span.resampled:
             return values
         grid = np.arange(span.count) * (piece.seconds / span.count)
-        return np.asarray(np.interp(grid, timebase.times(piece.first, piece.end), values))
+        return np.asarray(np.interp(grid, timeline.times(piece.first, piece.end), values))
 
 
 def _oldest_first(
     chunks: Iterator[str], lead: str | None
-) -> tuple[Table, Selection, Iterator[str]]:
+) -> tuple[TableLayout, ColumnSelection, Iterator[str]]:
     """Return a text's table, what to read of it, and the text with its rows in order of time."""
-    head, whole, chunks = peek(chunks, HEAD)
+    head, whole, chunks = peek(chunks, HEAD_CHARS)
     lines = head.split("\n")
     table = find_table(lines if whole else lines[:-1] or lines)
     try:
         return table, select(table, lead), chunks
     except BackwardsError:
-        text, whole, _ = peek(chunks, _MAX_REVERSED)
+        text, whole, _ = peek(chunks, _MAX_REVERSED_CHARS)
         if not whole:
             raise
     lines = text.split("\n")
@@ -132,11 +132,11 @@ def _oldest_first(
     return table, selection, iter(["\n".join(lines)])
 
 
-def _lay_out(timing: Timing, rows: int) -> list[_Span]:
-    if timing.timebase is None:
-        pieces = [Piece(first, min(rows, first + BLOCK)) for first in range(0, rows, BLOCK)]
+def _lay_out(timing: SampleTiming, rows: int) -> list[_Span]:
+    if timing.timeline is None:
+        pieces = [RowRun(first, min(rows, first + BLOCK)) for first in range(0, rows, BLOCK)]
     else:
-        pieces = timing.timebase.pieces
+        pieces = timing.timeline.pieces
     spans, position = [], 0
     for piece in pieces:
         count, due = piece.end - piece.first, piece.seconds * timing.fs
@@ -148,10 +148,10 @@ def _lay_out(timing: Timing, rows: int) -> list[_Span]:
     return spans
 
 
-def _other_rows_disagree(rows: Rows, selection: Selection, fs: float) -> list[str]:
+def _other_rows_disagree(rows: ParsedRows, selection: ColumnSelection, fs: float) -> list[str]:
     """Check the time that the samples span against that of a slow signal beside them."""
-    count = rows.other_rows
-    if not 10 <= count <= len(rows.values) / 10 or not selection.clocks[0].is_clock_text:
+    count, clock = rows.other_rows, selection.clock
+    if not 10 <= count <= len(rows.values) / 10 or not (clock and clock.is_clock_text):
         return []
     seconds = (rows.others[-1] - rows.others[0]) * count / (count - 1)
     rate = len(rows.values) / seconds if seconds >= 10 else fs

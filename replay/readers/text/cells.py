@@ -16,7 +16,7 @@ WRAPPING = " \t'\"[]\xa0"
 
 _LEAD_OFF = re.compile(r"!+|.{0,30}leads?[ _-]?off.{0,30}", re.I)
 _LOST = re.compile(r"|-+|\?|[-+]?(?:nan|inf|infinity)|n/?a|null|none|ovf|#[\w/]+[!?]?", re.I)
-_DRESSED = re.compile(
+_DECORATED = re.compile(
     r"(\()?([-+]?[\d.,]{1,40}(?:e[-+]?\d+)?)(-)?\)?(?:[mu\xb5\u03bc]?[vs])?", re.I
 )
 _HEXADECIMAL = re.compile(r"0x[0-9a-f]{1,8}", re.I | re.ASCII)
@@ -68,7 +68,7 @@ def number(cell: str, grouping: str = "") -> float:
         if code := _CODE.fullmatch(cell):
             return number(code[1])
         cell = unicodedata.normalize("NFKC", _SPACE.sub("", cell[:60]).translate(_SPACING))
-        match = _DRESSED.fullmatch(cell)
+        match = _DECORATED.fullmatch(cell)
         if not match:
             return math.nan
         digits = match[2]

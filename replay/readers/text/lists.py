@@ -14,7 +14,7 @@ from replay.readers.leads import kind_of, words
 from replay.readers.text.cells import is_value, split
 from replay.readers.text.names import is_time_name
 
-_MAX_DOCUMENT = 1 << 25
+_MAX_DOCUMENT_CHARS = 1 << 25
 _WHOLE_RECORDING = re.compile(r"\[([-+\d.e\s,;na]{5000,})\]", re.I)
 """Longer than any packet of a stream."""
 _Object = dict[str, Any]
@@ -65,7 +65,7 @@ def from_json(head: str, chunks: Iterator[str]) -> Iterator[str]:
         lines = (line.rstrip(", ") for batch in line_batches(chunks) for line in batch)
         objects: Iterator[_Object] = (item for line in lines for item in _loads(line) or ())
     else:
-        text, whole, _ = peek(chunks, _MAX_DOCUMENT)
+        text, whole, _ = peek(chunks, _MAX_DOCUMENT_CHARS)
         if not whole:
             raise InputError("this JSON document is too large; save it as JSON Lines or CSV")
         document = _loads(text)

@@ -12,14 +12,15 @@ import numpy as np
 
 from replay.readers.leads import words
 from replay.readers.text.cells import clock_times, is_lead_off, is_lost, is_value, split
-from replay.readers.text.columns import Column, Selection, SplitClock
-from replay.readers.text.table import Table
+from replay.readers.text.column import Column, SplitClock
+from replay.readers.text.selection import ColumnSelection
+from replay.readers.text.table import TableLayout
 from replay.recording import Signal
 
 LEAD_OFF = math.inf
 """Stands for a sample that the device flagged, where NaN is one that is simply lost."""
 
-_IN_MEMORY = 1 << 20
+_IN_MEMORY_BYTES = 1 << 20
 _SUMMARY = re.compile(r"\W*(?:totals?|sum|summe|mean|average|min|max|count)\b", re.I)
 _label = lru_cache(maxsize=64)(words)
 
@@ -28,7 +29,7 @@ class Spool:
     """A growing array of numbers that moves to a temporary file once it is large."""
 
     def __init__(self) -> None:
-        self._file = tempfile.SpooledTemporaryFile(_IN_MEMORY)  # noqa: SIM115
+        self._file = tempfile.SpooledTemporaryFile(_IN_MEMORY_BYTES)  # noqa: SIM115
         self._lock = threading.Lock()
         self._length = 0
         weakref.finalize(self, self._file.close)
@@ -47,11 +48,12 @@ class Spool:
             return np.frombuffer(self._file.read(8 * (end - first))).copy()
 
 
-class Rows:
+class ParsedRows:
     """The samples of a table, and the stamp of each in the clock's own unit."""
 
-    def __init__(self, table: Table, selection: Selection, clock: Column | None) -> None:
-        self._table, self._selection, self._clock = table, selection, clock
+    def __init__(self, table: TableLayout, selection: ColumnSelection) -> None:
+        self._table, self._selection = table, selection
+        self._clock = clock = selection.clock
         self.values, self.stamps = Spool(), Spool()
         self.skipped = 0
         """Lines that are not rows, such as banners and repeated headers."""
@@ -69,7 +71,7 @@ class Rows:
         used = [selection.signal, *([clock] if clock else [])]
         self._plain = not (
             selection.packed
-            or selection.stream
+            or selection.tag
             or selection.lead_off
             or isinstance(clock, SplitClock)
             or any(column.grouping == "." for column in used)
@@ -126,7 +128,7 @@ class Rows:
 
     def _parse_any(self, lines: list[str]) -> Signal:
         selection, clock, separator = self._selection, self._clock, self._table.separator
-        signal, stream, width = selection.signal, selection.stream, len(self._table.names)
+        signal, tag, width = selection.signal, selection.tag, len(self._table.names)
         numbered = is_value(self._table.rows[0][0])
         values: list[float] = []
         stamps: list[float] = []
@@ -135,7 +137,7 @@ class Rows:
             if not any(row) and (width > 1 or line.strip() != '""'):
                 continue
             cells = row + [""] * (width - len(row))
-            if stream and _label(cells[stream[0]]) != stream[1]:
+            if tag and _label(cells[tag[0]]) != tag[1]:
                 if clock and not math.isnan(stamp := clock.read(cells)):
                     self.others = [*(self.others[:1] or [stamp]), stamp]
                     self.other_rows += 1

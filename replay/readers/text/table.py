@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from replay.errors import InputError
-from replay.readers.leads import Kind, kind_of
+from replay.readers.leads import SignalKind, kind_of
 from replay.readers.text.cells import is_lost, is_value, number, split
 from replay.readers.text.channels import channel_columns
 from replay.readers.text.names import is_time_name, is_unit
-from replay.readers.text.vendors import Described, describe
+from replay.readers.text.vendors import ChannelList, read_channel_list
 
 _SAMPLE_CELLS = 120_000
 _SAMPLE_ROWS = 10_000
@@ -21,7 +21,7 @@ _COMMENT = re.compile(r"^[\s\"]*(?:[#%]+|//)?\s*(?:(?:format|columns?|fields)\s*
 
 
 @dataclass(frozen=True, slots=True)
-class Table:
+class TableLayout:
     """The form of a table, and its first rows."""
 
     separator: str | None
@@ -42,7 +42,7 @@ class Table:
         return [row[index] if index < len(row) else "" for row in self.rows]
 
 
-def find_table(lines: list[str]) -> Table:
+def find_table(lines: list[str]) -> TableLayout:
     """Judge a table's form from its first lines."""
     filled = [i for i, line in enumerate(lines) if line.strip(" \t,;\"'")]
     if not filled:
@@ -61,23 +61,21 @@ def find_table(lines: list[str]) -> Table:
         if sum(i < len(row) and is_value(row[i]) for row in sample) > 0.6 * len(sample)
     ]
     found = _first_row([lines[i] for i in filled], separator, steady)
-    if found is None:
-        raise InputError("found no rows of numbers in it, so it is not an ECG capture")
-    start = filled[found]
     count = min(_SAMPLE_ROWS, _SAMPLE_CELLS // max(1, width) + 2)
     rows = [split(lines[i], separator) for i in filled[found : found + count]]
     rows = [row for row in rows if any(map(is_value, row))]
     if len(rows) < 2:
         raise InputError("found no rows of numbers in it, so it is not an ECG capture")
+    start = filled[found]
     width = sorted(map(len, rows))[-1 - len(rows) // 500]
     above = [lines[i] for i in filled[:found]]
-    described = describe(above, separator)
-    if _is_numbering(rows[0], width) or (described.counts_row and _is_lengths(rows[0])):
+    listed = read_channel_list(above, separator)
+    if _is_numbering(rows[0], width) or (listed.counts_row and _is_lengths(rows[0])):
         start, rows = start + 1, rows[1:]
     usual = statistics.median_low(map(len, rows))
     names, units = _header(above, separator, usual)
-    if described.names:
-        names, units = _with_channels(described, names, units, rows, usual)
+    if listed.names:
+        names, units = _with_channels(listed, names, units, rows, usual)
     if separator == "," and len(names) > 1 and usual == 2 * len(names):  # noqa: SIM102
         if all(cell.isdigit() for row in rows for cell in row[1::2]):
             raise InputError(
@@ -85,21 +83,21 @@ def find_table(lines: list[str]) -> Table:
                 "were both decimal mark and separator; save it with semicolons between columns"
             )
     names, units = ((row + [""] * width)[:width] for row in (names, units))
-    return Table(separator, start, above, names, units, rows, described.rate)
+    return TableLayout(separator, start, above, names, units, rows, listed.rate)
 
 
 def _with_channels(
-    described: Described, names: list[str], units: list[str], rows: list[list[str]], usual: int
+    listed: ChannelList, names: list[str], units: list[str], rows: list[list[str]], usual: int
 ) -> tuple[list[str], list[str]]:
     """Return the names and units of the columns, with those that the preamble lists in place."""
-    places = channel_columns(len(described.names), names, rows, usual)
+    places = channel_columns(len(listed.names), names, rows, usual)
     if not places:
         return names, units
     width = max(usual, places[-1] + 1)
     heading = names if len(names) >= usual else []
     times = {i: name for i, name in enumerate(heading) if is_time_name(name) or is_unit(name)}
-    named = times | dict(zip(places, described.names, strict=True))
-    stated = dict(zip(places, described.units, strict=False))
+    named = times | dict(zip(places, listed.names, strict=True))
+    stated = dict(zip(places, listed.units, strict=False))
     return [named.get(i, "") for i in range(width)], [stated.get(i, "") for i in range(width)]
 
 
@@ -159,7 +157,7 @@ def _carries(lines: list[str]) -> bool:
     return len(carries) > 1 and sum(carries) > 0.75 * len(carries)
 
 
-def _first_row(lines: list[str], separator: str | None, steady: list[int]) -> int | None:
+def _first_row(lines: list[str], separator: str | None, steady: list[int]) -> int:
     """Return the index of the first line of data: a preamble may hold numbers too."""
 
     def cells(index: int) -> list[str]:
@@ -184,7 +182,7 @@ def _first_row(lines: list[str], separator: str | None, steady: list[int]) -> in
             while first and len(steady) > 1 and any(map(is_value, cells(first - 1))):
                 first -= 1
             return next(i for i in range(first, index + 1) if fits(i))
-    return None
+    return len(lines)
 
 
 def _is_numbering(row: list[str], width: int) -> bool:
@@ -210,7 +208,7 @@ def _header(above: list[str], separator: str | None, width: int) -> tuple[list[s
         if not units and not names and sum(map(is_unit, row)) >= max(1, sum(map(bool, row)) / 2):
             units = row
             continue
-        score = sum(is_time_name(cell) or kind_of(cell) is not Kind.UNKNOWN for cell in row)
+        score = sum(is_time_name(cell) or kind_of(cell) is not SignalKind.UNKNOWN for cell in row)
         adjacent = distance == bool(units)
         if score > best and (adjacent or (score and width > 1 and len(row) >= width)):
             names, best = row, score

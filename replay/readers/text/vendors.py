@@ -7,7 +7,7 @@ from replay.readers.text.cells import number, split
 
 
 @dataclass(frozen=True, slots=True)
-class Described:
+class ChannelList:
     """The names and units of a table's channels, in order. It may have other columns too."""
 
     names: list[str] = field(default_factory=list)
@@ -17,7 +17,7 @@ class Described:
     """A row that gives each column's length may stand above the samples."""
 
 
-def describe(lines: list[str], separator: str | None) -> Described:
+def read_channel_list(lines: list[str], separator: str | None) -> ChannelList:
     """Read the lines above a table, if a known program wrote them."""
     lines = [line[:20_000] for line in lines[:500]]
     rows = [split(line, separator if separator and separator in line else "\t") for line in lines]
@@ -27,30 +27,30 @@ def describe(lines: list[str], separator: str | None) -> Described:
         units = [
             u if u != "*" else r for u, r in zip(keyed.get("unitname", []), ranges, strict=False)
         ]
-        return Described(keyed["channeltitle"], units or ranges)
+        return ChannelList(keyed["channeltitle"], units or ranges)
     if keyed.get("delta_x") and number(keyed["delta_x"][0]) > 0:  # LabVIEW
-        return Described(rate=1 / number(keyed["delta_x"][0]))
-    return _physiobank(rows) or _biopac(rows) or Described(_opensignals(lines))
+        return ChannelList(rate=1 / number(keyed["delta_x"][0]))
+    return _physiobank(rows) or _biopac(rows) or ChannelList(_opensignals(lines))
 
 
-def _physiobank(rows: list[list[str]]) -> Described | None:
+def _physiobank(rows: list[list[str]]) -> ChannelList | None:
     """The rows are numbered, and the unit of that column is the interval."""
     if len(rows) < 2 or not rows[-1] or "interval" not in "".join(rows[-2][:1]):
         return None
     match = re.fullmatch(r"\(?([\d.,]+) ?sec\)?", rows[-1][0])
     if not match or not number(match[1]) > 0:
         return None
-    return Described(rows[-2][1:], rows[-1][1:], round(1 / number(match[1]), 2))
+    return ChannelList(rows[-2][1:], rows[-1][1:], round(1 / number(match[1]), 2))
 
 
-def _biopac(rows: list[list[str]]) -> Described | None:
+def _biopac(rows: list[list[str]]) -> ChannelList | None:
     """``2 channels`` is followed by a line for the name of each, and one for its unit."""
     lines = [" ".join(row) for row in rows]
     for i, line in enumerate(lines):
         if match := re.fullmatch(r"([0-9]{1,3}) channels?", line):
             pairs = lines[i + 1 : i + 1 + 2 * int(match[1])]
             if len(pairs) == 2 * int(match[1]) and any("sec/sample" in x for x in lines[:i]):
-                return Described(pairs[::2], pairs[1::2], counts_row=True)
+                return ChannelList(pairs[::2], pairs[1::2], counts_row=True)
     return None
 
 

@@ -10,7 +10,7 @@ from websockets.asyncio.client import connect
 from websockets.exceptions import ConnectionClosed, InvalidStatus
 
 from monitor.sources import SourceOptions, listener, subscribers
-from monitor.sources.decoders.messages import MOST_BYTES
+from monitor.sources.decoders.messages import MAX_MESSAGE_BYTES
 from monitor.sources.listen_rules import ListenRules
 from replay.errors import InputError
 from tests.monitor.parts import until
@@ -112,10 +112,14 @@ async def test_a_page_of_a_foreign_origin_is_refused():
 @pytest.mark.parametrize("first", [True, False], ids=["at once", "later"])
 @pytest.mark.parametrize(
     ("text", "code"),
-    [("0" * (MOST_BYTES + 1), 1009), (message([0] * 200_000), 1008), (message([0], fs=1e6), 1008)],
+    [
+        ("0" * (MAX_MESSAGE_BYTES + 1), 1009),
+        (message([0] * 200_000), 1008),
+        (message([0], fs=1e6), 1008),
+    ],
     ids=["bytes", "samples", "rate"],
 )
-async def test_a_sender_past_a_limit_is_turned_away_and_others_go_on(text, code, first):
+async def test_a_sender_past_a_limit_is_rejected_and_others_go_on(text, code, first):
     async with listening() as station:
         good, bad = await station.join("/good"), await station.join("/bad")
         await station.deliver(good, "good", 1)
@@ -147,7 +151,9 @@ async def test_a_connection_without_samples_does_not_keep_a_bed(monkeypatch):
         assert list(station.beds) == ["b"]
 
 
-async def test_a_live_bed_cannot_be_taken_over():
+async def test_a_live_bed_cannot_be_taken_over(monkeypatch):
+    monkeypatch.setattr(listener, "SILENT_S", 0)
+    monkeypatch.setattr(listener, "_PING_S", 120)
     async with listening() as station:
         first = await station.join("/a")
         await station.deliver(first, "a", 1)
@@ -196,7 +202,7 @@ async def test_subscribers_follow_all_beds_or_one_and_cannot_write():
 
 
 async def test_a_subscriber_that_stalls_is_dropped_and_holds_up_nobody(monkeypatch):
-    monkeypatch.setattr(subscribers, "MOST_WAITING", 20)
+    monkeypatch.setattr(subscribers, "MAX_WAITING_EVENTS", 20)
     async with listening() as station:
         stalled, quick = await station.join("/events"), await station.join("/events")
         stalled.transport.pause_reading()

@@ -27,7 +27,8 @@ async def test_live_lines_come_through_while_the_pipe_is_open():
     assert (seen.values.tolist(), seen.rates) == ([*VALUES, 0.25], [250])
 
 
-async def test_a_whole_capture_is_read_as_a_file_is():
+async def test_a_whole_capture_is_read_as_a_file_is_however_slow_the_machine(monkeypatch):
+    monkeypatch.setattr("monitor.sources.piped._WHOLE_FILE_S", -1)
     rows = "".join(f"{n * 4};{value}\r\n" for n, value in enumerate(VALUES)).replace(".", ",")
     source, writer = piped(f"time (ms);ECG (mV)\r\n{rows}".encode("utf-16"))
     os.close(writer)

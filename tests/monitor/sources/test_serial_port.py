@@ -1,16 +1,20 @@
 """Serial sources on pseudo-terminals."""
 
 import errno
+import itertools
 import os
 import subprocess
 import sys
+import time
 from contextlib import closing
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 import serial
 
 from monitor.analysis.resample import Resampler
+from monitor.sources import serial_port
 from monitor.sources.base import Fault
 from monitor.sources.serial_port import explain
 from replay.emulators import SERIAL_KINDS
@@ -23,6 +27,14 @@ from tests.monitor.sources.parts import Seen, Wave, following, opened, running, 
 COUNT = 600
 LOST = range(200, 210)
 DAMAGED = 400
+
+
+@pytest.fixture(autouse=True)
+def _time_passes_with_each_read(monkeypatch):
+    """A machine that stalls the test must not look like a device that lost samples."""
+    ticks = itertools.count(0, 0.02)
+    clock = SimpleNamespace(monotonic=lambda: next(ticks), sleep=time.sleep)
+    monkeypatch.setattr(serial_port, "time", clock)
 
 
 def unreliable(kind):

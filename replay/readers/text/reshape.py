@@ -12,12 +12,13 @@ from replay.readers.decoding import line_batches, peek
 from replay.readers.text.cells import is_lost, is_value, number, split
 from replay.readers.text.lists import from_json, from_recordings, holds_recordings
 
-HEAD = 1 << 20
+HEAD_CHARS = 1 << 20
 """Characters from which a file's form is judged."""
 
-_LONG_ROW = 200
+_LONG_ROW_CELLS = 200
 """More cells than a table has columns."""
-_MAX_SIDEWAYS = 1 << 24
+_MAX_TRANSPOSED_CHARS = 1 << 24
+_TOO_LONG = "its signals lie in rows that are too long to turn; save them as columns"
 _MONITOR_STAMP = re.compile(r"^\"?\[?(\d\d:\d\d:\d\d[.:]\d+)(?:\]| ->| >) ?")
 _JSON = re.compile(r'\s*(?:(?:\[\s*)?\{\s*"|\[\s*\[[-\d.\s]+,[^\]]*\]\s*,)')
 _WRAPPED = re.compile(r'^(?:"((?=[^"]*[,;\t])[^"]*)"[,;]*|\(((?=[^()]*,)[^()]*)\),?)\s*$')
@@ -58,7 +59,7 @@ def _rewritten(chunks: Iterator[str], rewrite: Callable[[str], str]) -> Iterator
 
 
 @dataclass(frozen=True, slots=True)
-class Shaped:
+class Reshaped:
     """Text as a table, and notes on how it was made one."""
 
     chunks: Iterator[str]
@@ -67,15 +68,15 @@ class Shaped:
     """``--lead``, unless it has served to choose among recordings."""
 
 
-def as_table(chunks: Iterator[str], lead: str | None) -> Shaped:
+def as_table(chunks: Iterator[str], lead: str | None) -> Reshaped:
     """Return text of any shape as a table."""
-    head, _, chunks = peek(chunks, HEAD)
+    head, _, chunks = peek(chunks, HEAD_CHARS)
     lines = head.split("\n")
     if _JSON.match(head) and not _is_header_above_table(head):
-        return Shaped(from_json(head, chunks), [], lead)
+        return Reshaped(from_json(head, chunks), [], lead)
     if holds_recordings(lines):
-        return Shaped(*from_recordings(chunks, lead), None)
-    return Shaped(*_from_lines(head, lines, chunks), lead)
+        return Reshaped(*from_recordings(chunks, lead), None)
+    return Reshaped(*_from_lines(head, lines, chunks), lead)
 
 
 def _is_header_above_table(head: str) -> bool:
@@ -183,10 +184,13 @@ def _from_labels(chunks: Iterator[str], sample: list[str], stamped: bool) -> Ite
 
 
 def _is_long(line: str, separator: str) -> bool:
-    if len(line) < 2 * _LONG_ROW:
+    if len(line) < 2 * _LONG_ROW_CELLS:
         return False
     cells = [cell for cell in split(line[:20_000].strip(), separator) if cell]
-    return len(cells) >= _LONG_ROW and sum(map(is_value, cells[:_LONG_ROW])) > _LONG_ROW / 2
+    return (
+        len(cells) >= _LONG_ROW_CELLS
+        and sum(map(is_value, cells[:_LONG_ROW_CELLS])) > _LONG_ROW_CELLS / 2
+    )
 
 
 def _long_row_separator(lines: list[str]) -> str | None:
@@ -196,17 +200,17 @@ def _long_row_separator(lines: list[str]) -> str | None:
 
 def _from_long_rows(chunks: Iterator[str], separator: str) -> tuple[Iterator[str], list[str]]:
     """Turn rows that each hold a whole signal into columns."""
-    text, whole, chunks = peek(chunks, _MAX_SIDEWAYS)
+    text, whole, chunks = peek(chunks, _MAX_TRANSPOSED_CHARS)
     lines = text.split("\n")
     long = [i for i, line in enumerate(lines[:1000]) if _is_long(line, separator)]
     if len(long) > 32 or not long or (len(long) > 1 and lines[long[0]].find("[") > 1):
         return chunks, []
-    preamble = "".join(line + "\n" for line in lines[: long[0]] if len(line) < 2 * _LONG_ROW)
+    preamble = "".join(line + "\n" for line in lines[: long[0]] if len(line) < 2 * _LONG_ROW_CELLS)
     if len(long) == 1 and not whole:
         skip = sum(len(line) + 1 for line in lines[: long[0]])
         return _unrolled(preamble, chunks, skip, separator), ["one long row, read as one lead"]
     if not whole:
-        raise InputError("its signals lie in rows that are too long to turn; save them as columns")
+        raise InputError(_TOO_LONG)
     rows = [split(lines[i].strip(), separator if separator != " " else None) for i in long]
     if len(rows) == 1 or len({len(row) for row in rows}) > 1:
         cells = "\n".join(cell or "nan" for row in rows for cell in row)
@@ -223,8 +227,6 @@ def _unrolled(preamble: str, chunks: Iterator[str], skip: int, separator: str) -
         chunk, skip = chunk[skip:], max(0, skip - len(chunk))
         row, newline, after = ("", "\n", chunk) if ended else chunk.partition("\n")
         ended = bool(newline)
-        if after.count(separator) > _LONG_ROW:
-            raise InputError(
-                "its signals lie in rows that are too long to turn; save them as columns"
-            )
+        if after.count(separator) > _LONG_ROW_CELLS:
+            raise InputError(_TOO_LONG)
         yield row.replace(separator, "\n")

@@ -6,7 +6,7 @@ from contextlib import closing
 import pytest
 from websockets.asyncio.server import serve
 
-from monitor.sources import dialled
+from monitor.sources import websocket_client
 from replay.emulators.websocket import WebsocketEmulator
 from replay.errors import InputError
 from tests.monitor.parts import until
@@ -46,8 +46,8 @@ async def test_a_server_that_starts_late_and_restarts_is_waited_for():
                 assert (len(seen.gaps), seen.faults) == (1, [("no_data", True)])
 
 
-async def test_a_server_that_vanishes_without_a_word_is_dialled_again(monkeypatch):
-    monkeypatch.setattr(dialled, "SILENT_S", 0.05)
+async def test_a_server_that_vanishes_without_a_word_is_connected_again(monkeypatch):
+    monkeypatch.setattr(websocket_client, "SILENT_S", 0.05)
     over = asyncio.Event()
 
     async def vanish(connection):

@@ -14,10 +14,10 @@ from websockets.uri import parse_uri
 from monitor.sources.address import Query, split_url
 from monitor.sources.backoff import Backoff
 from monitor.sources.base import Item, Source, SourceOptions, Status, dropped
+from monitor.sources.connections import DirectClientConnection
 from monitor.sources.decoders.messages import BINARY_FORMATS, LimitError
-from monitor.sources.receiver import Dialled
-from monitor.sources.sender import Sender
-from monitor.sources.sockets import SETTINGS, answers, limit_reads, turn_away, why_closed
+from monitor.sources.message_stream import MessageStream
+from monitor.sources.sockets import SETTINGS, answers, limit_reads, reject, why_closed
 from replay.emulators import END_OF_RECORDING
 from replay.errors import InputError
 from replay.readers.choices import printable
@@ -25,10 +25,10 @@ from replay.readers.choices import printable
 SILENT_S = 5.0
 """A server that has been silent for this long is pinged, and gets as long again to answer."""
 
-_FINAL = (HTTPStatus.UNAUTHORIZED, HTTPStatus.FORBIDDEN, HTTPStatus.NOT_FOUND)
+_FINAL_STATUSES = (HTTPStatus.UNAUTHORIZED, HTTPStatus.FORBIDDEN, HTTPStatus.NOT_FOUND)
 
 
-class DialledSource(Source):
+class WebsocketClient(Source):
     """``ws://`` or ``wss://``, with ecgmon's own options after a ``#``.
 
     A device that hangs up is a fault to wait out, not an end, unless it says that it has ended.
@@ -44,29 +44,33 @@ class DialledSource(Source):
         query = Query(own, ("rate", "units", "format", "ca"))
         self._options = query.over(options)
         self._binary = query.choice("format", BINARY_FORMATS)
-        self._tls = _trust(query.get("ca")) if url.scheme == "wss" else None
+        self._tls = _tls_context(query.get("ca")) if url.scheme == "wss" else None
         # Neither the query nor a password goes into the name, which is shown and logged.
         self._where = url.netloc.rpartition("@")[2]
         self.name = printable(url.path.rstrip("/").rpartition("/")[2]) or self._where
         self._arrived = 0.0
 
     async def stream(self) -> AsyncGenerator[Item, None]:
-        sender, backoff, worked = Sender(), Backoff(), False
+        messages, backoff, worked = MessageStream(), Backoff(), False
 
         def read(message: str | bytes) -> list[Item]:
             self._arrived = now = monotonic()
-            return self.pass_on(sender.feed(message, now), now)
+            return self.pass_on(messages.feed(message, now), now)
 
         yield (said := Status(f"connecting to {self._where}"))
         while True:
-            sender.connect(self._options, self._binary)
+            messages.connect(self._options, self._binary)
             final = False
             try:
                 # A proxy from the environment is for the web, not for a patient's ECG.
                 async with connect(
-                    self._url, ssl=self._tls, proxy=None, create_connection=Dialled, **SETTINGS
+                    self._url,
+                    ssl=self._tls,
+                    proxy=None,
+                    create_connection=DirectClientConnection,
+                    **SETTINGS,
                 ) as connection:
-                    assert isinstance(connection, Dialled)
+                    assert isinstance(connection, DirectClientConnection)
                     limit_reads(connection)
                     watch = asyncio.create_task(self._watch(connection))
                     try:
@@ -75,7 +79,7 @@ class DialledSource(Source):
                             for item in await connection.receive(read):
                                 yield item
                     except LimitError as error:
-                        await turn_away(connection, str(error))
+                        await reject(connection, str(error))
                         raise
                     finally:
                         watch.cancel()
@@ -85,7 +89,7 @@ class DialledSource(Source):
                 reason = why_closed(closed)
             except (OSError, EOFError, ValueError, WebSocketException) as error:
                 reason, final = _explain(error)
-            if sender.heard:
+            if messages.started:
                 worked = True
                 backoff.reset()
                 yield dropped(reason)
@@ -106,7 +110,7 @@ class DialledSource(Source):
                 return
 
 
-def _trust(authority: str | None) -> ssl.SSLContext:
+def _tls_context(authority: str | None) -> ssl.SSLContext:
     try:
         return ssl.create_default_context(cafile=authority)
     except OSError as error:
@@ -119,7 +123,10 @@ def _explain(error: Exception) -> tuple[str, bool]:
         return str(error), True
     if isinstance(error, InvalidStatus):
         status = error.response.status_code
-        return f"the server answers HTTP {status}; check the path and any token", status in _FINAL
+        return (
+            f"the server answers HTTP {status}; check the path and any token",
+            status in _FINAL_STATUSES,
+        )
     if isinstance(error, ssl.SSLCertVerificationError):
         advice = "to trust a certificate of your own, add #ca=FILE"
         return f"the server's certificate is refused ({error.verify_message}); {advice}", True

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from monitor.sources import SourceOptions
-from monitor.sources.decoders.messages import MOST_SAMPLES, LimitError
-from monitor.sources.sender import MOST_UNREADABLE, Sender
+from monitor.sources.decoders.messages import MAX_MESSAGE_SAMPLES, LimitError
+from monitor.sources.message_stream import MAX_UNREADABLE, MessageStream
 from replay.recording import StreamInfo
 from tests.monitor.sources.parts import Seen, message, wave
 
@@ -13,9 +13,9 @@ TENTH = [0.5] * 36
 
 
 def fed(*messages, step_s=0.1, binary=None, **options):
-    sender = Sender()
-    sender.connect(SourceOptions(**options), binary)
-    return Seen(item for n, text in enumerate(messages) for item in sender.feed(text, n * step_s))
+    stream = MessageStream()
+    stream.connect(SourceOptions(**options), binary)
+    return Seen(item for n, text in enumerate(messages) for item in stream.feed(text, n * step_s))
 
 
 def test_the_documented_message():
@@ -81,10 +81,10 @@ def test_seq_tells_what_was_lost(numbers, gaps, kept):
 
 @pytest.mark.parametrize(("seq", "gaps"), [(0, [4.9]), (1, []), (21, [2.0])])
 def test_a_new_connection_follows_a_gap_unless_seq_goes_on(seq, gaps):
-    sender = Sender()
-    sender.feed(message(TENTH, seq=0), 0)
-    sender.connect(SourceOptions(), None)
-    assert Seen(sender.feed(message(TENTH, seq=seq), 5)).gaps == pytest.approx(gaps)
+    messages = MessageStream()
+    messages.feed(message(TENTH, seq=0), 0)
+    messages.connect(SourceOptions(), None)
+    assert Seen(messages.feed(message(TENTH, seq=seq), 5)).gaps == pytest.approx(gaps)
 
 
 @pytest.mark.parametrize(
@@ -100,10 +100,10 @@ def test_a_message_that_makes_no_sense_is_a_gap(bad):
     ("messages", "cause"),
     [
         *(([message([1], fs=fs)], "fs must be") for fs in (0, -360, 1e6, 10**400, np.nan, "x")),
-        ([message([0] * (MOST_SAMPLES + 1))], "at most"),
+        ([message([0] * (MAX_MESSAGE_SAMPLES + 1))], "at most"),
         ([message([1], fs=[[360]])], "not list"),
-        (["0 " * MOST_SAMPLES + "x"], "at most"),
-        (["hello"] * (MOST_UNREADABLE + 1), "not understood"),
+        (["0 " * MAX_MESSAGE_SAMPLES + "x"], "at most"),
+        (["hello"] * (MAX_UNREADABLE + 1), "not understood"),
     ],
 )
 def test_limits(messages, cause):

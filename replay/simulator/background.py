@@ -10,7 +10,7 @@ RAIL_MV = 5.0
 """Where the amplifier saturates."""
 
 
-class Baseline:
+class BaselineWander:
     """Wander from breathing and movement, and the amplifier's own noise."""
 
     def __init__(self, rng: np.random.Generator) -> None:
@@ -21,11 +21,13 @@ class Baseline:
     def at(self, t: Signal, rng: np.random.Generator) -> Signal:
         """Return the baseline at the times `t`, drawing its noise from `rng`."""
         wander = np.sin(2 * np.pi * t[:, None] * self._hz + self._phase) * self._millivolts
-        hiss = np.convolve(rng.normal(0, 0.013, len(t) + 2), (0.25, 0.5, 0.25), "valid")
-        return np.asarray(wander.sum(axis=1) + hiss)
+        noise = np.convolve(rng.normal(0, 0.013, len(t) + 2), (0.25, 0.5, 0.25), "valid")
+        return np.asarray(wander.sum(axis=1) + noise)
 
 
-def texture(condition: Condition, size: int, fs: float, rng: np.random.Generator) -> Signal | None:
+def disturbance(
+    condition: Condition, size: int, fs: float, rng: np.random.Generator
+) -> Signal | None:
     """Return what `condition` adds to an episode of `size` samples, if anything.
 
     A lead that is off adds infinity, which the amplifier clips to its rail; a lost sample adds NaN.
@@ -63,11 +65,11 @@ def _fibrillation(hz: float, size: int, fs: float, rng: np.random.Generator) -> 
 
 
 def _artefact(size: int, fs: float, rng: np.random.Generator) -> Signal:
-    """Return the lurches and jolts of a moving electrode, over bursts of muscle noise."""
-    lurches = 0.9 * _band(0.3, 1.6, size, fs, rng)
-    jolts = 0.5 * _band(1.5, 14, size, fs, rng) * np.exp(0.4 * _band(0.5, 3, size, fs, rng))
+    """Return the slow and fast swings of a moving electrode, over bursts of muscle noise."""
+    slow = 0.9 * _band(0.3, 1.6, size, fs, rng)
+    fast = 0.5 * _band(1.5, 14, size, fs, rng) * np.exp(0.4 * _band(0.5, 3, size, fs, rng))
     muscle = 0.35 * _band(15, 90, size, fs, rng) * np.exp(0.3 * _band(0.2, 1.5, size, fs, rng))
-    return np.asarray(lurches + jolts + muscle)
+    return np.asarray(slow + fast + muscle)
 
 
 def _fade(size: int, fs: float, in_s: float, out_s: float) -> Signal:

@@ -12,21 +12,21 @@ from replay.errors import InputError
 from replay.readers.choices import printable
 
 _GARBLED_S = 1.0
-"""Unreadable bytes for this long are more than a reset's noise."""
-_TROUBLE_S = 2.0
+"""A board that resets sends unreadable bytes too, but for less than this."""
+_NO_SAMPLES_S = 2.0
 _START_OVER_S = 5.0
 _KEPT_BYTES = 4096
 _TEXT = bytes(range(32, 127)) + b"\t\r\n"
 
 
-class _Script:
+class _StartSequence:
     """Walks through the commands that start a device."""
 
     def __init__(self, commands: Sequence[Command]) -> None:
         self._waiting = list(commands)
         self._current: Command | None = None
         self._deadline = 0.0
-        self._heard = b""
+        self._reply = b""
 
     @property
     def done(self) -> bool:
@@ -35,8 +35,8 @@ class _Script:
     def advance(self, now: float, data: bytes) -> bytes:
         """Take what the device sent, and return what to send to it."""
         if command := self._current:
-            self._heard = self._heard[-256:] + data
-            if not (command.reply and re.search(command.reply, self._heard)):
+            self._reply = self._reply[-256:] + data
+            if not (command.reply and re.search(command.reply, self._reply)):
                 if now < self._deadline:
                     return b""
                 if command.tries > 1:
@@ -44,11 +44,11 @@ class _Script:
         self._current = self._waiting.pop(0) if self._waiting else None
         if self._current is None:
             return b""
-        self._deadline, self._heard = now + self._current.wait_s, b""
+        self._deadline, self._reply = now + self._current.wait_s, b""
         return self._current.send
 
 
-class Dialogue:
+class SerialSession:
     """Starts a device, decodes it, finds its baud rate, and says what is wrong if nothing comes.
 
     After each `receive`, the caller sets the port to `baud` and sends `outgoing`.
@@ -70,7 +70,7 @@ class Dialogue:
         self._millivolts = millivolts
         self._timebase = TimeBase(options.rate, serial=bool(bauds))
         self._worked = False
-        self._complaint = self._example = ""
+        self._diagnosis = self._example = ""
         self.outgoing = b""
         self.begin(0.0)
 
@@ -101,38 +101,38 @@ class Dialogue:
     def begin(self, now: float) -> None:
         """Start a new connection."""
         self._decoder = PROTOCOLS[self._protocol](self._options)
-        self._script = _Script(self._decoder.start)
-        self._since = self._unread_since = self._looked = now
+        self._start_sequence = _StartSequence(self._decoder.start)
+        self._since = self._unread_since = self._checked_at = now
         self._unread = b""
-        self._flowed = False
+        self._had_samples = False
 
     def receive(self, now: float, data: bytes) -> list[Item]:
         """Take the bytes that arrived at `now`, or none after a short wait."""
-        self.outgoing = self._script.advance(now, data)
+        self.outgoing = self._start_sequence.advance(now, data)
         try:
             runs = self._decoder.feed(data)
         except InputError as error:
-            # A lead that does not exist is the user's slip at first, and the device's later on.
+            # A missing lead is a usage error at the start. Later, the device has changed.
             if not self._worked:
                 raise
             self.begin(now)
             return [Status(str(error))]
         items = self._push(now, runs)
         if runs:
-            if self._complaint:
+            if self._diagnosis:
                 items.insert(0, Status("receiving"))
             self._since, self._unread = now, b""
-            self._complaint = self._example = ""
-            self._worked = self._flowed = True
+            self._diagnosis = self._example = ""
+            self._worked = self._had_samples = True
             return items
         if not self._unread:
             self._unread_since = now
         self._unread = (self._unread + data)[-_KEPT_BYTES:]
-        return items + self._look_into_silence(now)
+        return items + self._check_silence(now)
 
     def end(self, now: float) -> list[Item]:
         """Return the last items of a connection."""
-        self._complaint = ""
+        self._diagnosis = ""
         return self._push(now, self._decoder.flush()) + self._timebase.flush()
 
     def _push(self, now: float, runs: list[Samples]) -> list[Item]:
@@ -141,25 +141,25 @@ class Dialogue:
             form = replace(form, millivolts=self._millivolts or None)
         return self._timebase.push(now, runs, form)
 
-    def _look_into_silence(self, now: float) -> list[Item]:
+    def _check_silence(self, now: float) -> list[Item]:
         unread, quiet = self._unread, now - self._since
         odd = len(unread.translate(None, _TEXT))
         garbled = len(unread) >= 32 and (odd > len(unread) / 10 or not re.search(b"[\r\n]", unread))
         # The decoder needs a few lines before it gives samples, however long the silence was.
         pending = now - self._unread_since if unread else quiet
-        waited = pending >= (_GARBLED_S if garbled else _TROUBLE_S)
-        if not waited or now - self._looked < _GARBLED_S:
+        waited = pending >= (_GARBLED_S if garbled else _NO_SAMPLES_S)
+        if not waited or now - self._checked_at < _GARBLED_S:
             return []
-        self._looked, other = now, recognise(unread)
-        complaint = self._diagnose(garbled, other)
-        items: list[Item] = [] if complaint == self._complaint else [Status(complaint)]
-        self._complaint = complaint
-        if not self._script.done:
+        self._checked_at, other = now, recognise(unread)
+        diagnosis = self._diagnose(garbled, other)
+        items: list[Item] = [] if diagnosis == self._diagnosis else [Status(diagnosis)]
+        self._diagnosis = diagnosis
+        if not self._start_sequence.done:
             return items
         asked = bool(self._decoder.start)
         if self._searching and (asked or garbled) and not (other or self._decoder.problem):
             self._bauds.append(self._bauds.pop(0))
-        elif not ((asked or other) and quiet >= _START_OVER_S if self._flowed else asked):
+        elif not ((asked or other) and quiet >= _START_OVER_S if self._had_samples else asked):
             return items
         # The device is at another baud rate, has restarted, or now sends something else.
         self.begin(now)

@@ -25,15 +25,15 @@ _COUNT_WRAPS = (2.0**16, 2.0**24, 2.0**31, 2.0**32)
 
 
 @dataclass(frozen=True, slots=True)
-class Pace:
+class StampStep:
     """How stamps advance, in their own unit."""
 
     period: float
-    slack: float
+    lateness: float
     """How late a stamp may be: the length of a packet, or 0 where each row has its own."""
 
 
-def _despiked(stamps: Signal) -> Signal:
+def _without_outliers(stamps: Signal) -> Signal:
     """Replace each lone corrupt stamp with a neighbour. Rising stamps are unchanged."""
     if len(stamps) < 3:
         return stamps
@@ -42,9 +42,9 @@ def _despiked(stamps: Signal) -> Signal:
     return np.concatenate([stamps[:1], middle, stamps[-1:]])
 
 
-def measure_pace(stamps: Signal) -> Pace | None:
-    """Return the usual pace of stamps, or None where they are too few or too coarse to tell."""
-    steps = np.diff(_despiked(stamps))
+def measure_step(stamps: Signal) -> StampStep | None:
+    """Return the usual step of stamps, or None where they are too few or too coarse to tell."""
+    steps = np.diff(_without_outliers(stamps))
     if len(steps) < 2 or not np.any(steps > 0):
         return None
     usual = max(0.0, float(np.median(steps)))
@@ -57,22 +57,22 @@ def measure_pace(stamps: Signal) -> Pace | None:
     per_mark = float(np.median(np.diff(marks)))
     stride = max(1, min(max(8, round(48 / per_mark)), (len(marks) - 1) // 6))
     marks = marks[::stride]
-    rows, spans = np.diff(marks), np.diff(_despiked(stamps)[marks])
+    rows, spans = np.diff(marks), np.diff(_without_outliers(stamps)[marks])
     periods = spans / rows
     if not np.any(periods > 0):
         return None
     middle = np.percentile(periods[periods > 0], 50, method="lower")
     near = np.abs(periods - middle) <= 0.15 * middle
     period = float(spans[near].sum() / rows[near].sum())
-    slack = float(np.median(steps[jumps])) if packets else 0.0
+    lateness = float(np.median(steps[jumps])) if packets else 0.0
     back = -steps[(steps < 0) & (steps > -500 * period)]
     if len(back) > 2 + len(steps) / 1100:
-        slack = max(slack, 3 * float(np.percentile(back, 90)))
-    return Pace(period, slack)
+        lateness = max(lateness, 3 * float(np.percentile(back, 90)))
+    return StampStep(period, lateness)
 
 
 @dataclass(frozen=True, slots=True)
-class Piece:
+class RowRun:
     """Rows with no gap among them."""
 
     first: int
@@ -83,15 +83,15 @@ class Piece:
     steady: bool = True
 
 
-class Timebase:
+class StampTimeline:
     """The gaps and the rate of a table, by its stamps."""
 
-    def __init__(self, stamps: Spool, pace: Pace, unit: float) -> None:
+    def __init__(self, stamps: Spool, step: StampStep, unit: float) -> None:
         """`unit` is the seconds in one unit of the stamps."""
         self._stamps, self._unit = stamps, unit
-        self._period, self.slack = pace.period * unit, pace.slack * unit
+        self._period, self.lateness = step.period * unit, step.lateness * unit
         self._window = max(
-            4, round(max(1.0, 5 * self.slack, 5.0 * (self.slack > 0)) / self._period)
+            4, round(max(1.0, 5 * self.lateness, 5.0 * (self.lateness > 0)) / self._period)
         )
         self._window = min(self._window, BLOCK)
         self.restarts = 0
@@ -113,30 +113,32 @@ class Timebase:
     def _seconds(self, first: int, end: int) -> Signal:
         """Return the stamps of some rows in seconds, from the first of them."""
         a, b = max(0, first - 1), min(len(self._stamps), end + 1)
-        stamps = _despiked(self._stamps.read(a, b))[first - a : end - a]
+        stamps = _without_outliers(self._stamps.read(a, b))[first - a : end - a]
         return (stamps - stamps[0]) * self._unit  # type: ignore[no-any-return]
 
     def _breaks(self) -> Iterator[tuple[int, float]]:
         """Yield each row before which the stamps jump, with the seconds lost there."""
         period, total, window = self._period, len(self._stamps), 2 * self._window
-        least = max(_MIN_GAP_S, 2.5 * period, 0.6 * self.slack)
+        least = max(_MIN_GAP_S, 2.5 * period, 0.6 * self.lateness)
         last = 0
         for start in range(0, total, BLOCK):
             base = max(0, start - window)
             times = self._seconds(base, min(total, start + BLOCK + window))
             late = times - period * np.arange(len(times))
             steps = np.diff(late, prepend=late[0])
-            backs = np.flatnonzero(steps < -max(2.0, 2 * self.slack))
+            backs = np.flatnonzero(steps < -max(2.0, 2 * self.lateness))
             for i in np.union1d(np.flatnonzero(steps > least), backs).tolist():
                 if not start <= base + i < start + BLOCK:
                     continue
                 if steps[i] < 0 or steps[i] > _MAX_GAP_S:
-                    gap = self._unwrapped(float(steps[i]), least + self.slack)
+                    gap = self._unwrapped(float(steps[i]), least + self.lateness)
                 else:
                     end = min([i + window, len(late), *backs[backs > i][:1].tolist()])
                     rise = late[i:end].min() - late[max(last - base, i - window, 0) : i].min()
                     gap = min(float(rise), float(steps[i]))
-                    if gap <= least + (self.slack if (end - i) * period < 2 * self.slack else 0):
+                    if gap <= least + (
+                        self.lateness if (end - i) * period < 2 * self.lateness else 0
+                    ):
                         continue
                 last = base + i
                 yield last, gap
@@ -162,14 +164,14 @@ class Timebase:
     def times(self, first: int, end: int) -> Signal:
         """Return the best estimate of the times of a piece's rows, from the first of them."""
         times = self._seconds(first, end)
-        if self.slack:
+        if self.lateness:
             rows = np.arange(len(times))
             knots, late = self._envelope(times, self._period)
             times = rows * self._period + (np.interp(rows, knots, late) if len(knots) else 0.0)
         times = np.maximum.accumulate(times)
         return times - times[0]  # type: ignore[no-any-return]
 
-    def _measure(self, first: int, end: int, gap: float) -> Piece:
+    def _measure(self, first: int, end: int, gap: float) -> RowRun:
         rows = end - first
         period = self._period
         if rows > 1:
@@ -177,5 +179,5 @@ class Timebase:
         if not 0.25 * self._period < period < 4 * self._period:
             period = self._period
         _, late = self._envelope(self._seconds(first, end), period)
-        allowed = (0.04 if self.slack else 0.012) * self._window * period
-        return Piece(first, end, gap, rows * period, not np.any(np.abs(np.diff(late)) > allowed))
+        allowed = (0.04 if self.lateness else 0.012) * self._window * period
+        return RowRun(first, end, gap, rows * period, not np.any(np.abs(np.diff(late)) > allowed))

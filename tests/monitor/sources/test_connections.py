@@ -1,4 +1,7 @@
-"""Messages that are read without waking a task, between real peers on loopback."""
+"""Messages that are read without waking a task, between real peers on loopback.
+
+These pin what `DirectConnection` assumes of websockets. Run them before raising its version cap.
+"""
 
 import asyncio
 from contextlib import asynccontextmanager
@@ -8,7 +11,7 @@ from websockets.asyncio.client import connect
 from websockets.asyncio.server import serve
 from websockets.exceptions import ConnectionClosed
 
-from monitor.sources.receiver import Accepted
+from monitor.sources.connections import DirectServerConnection
 from tests.monitor.parts import until
 
 
@@ -20,7 +23,7 @@ async def linked():
         accepted.put_nowait(connection)
         await connection.wait_closed()
 
-    async with serve(handle, "127.0.0.1", 0, create_connection=Accepted) as server:
+    async with serve(handle, "127.0.0.1", 0, create_connection=DirectServerConnection) as server:
         port = server.sockets[0].getsockname()[1]
         async with connect(f"ws://127.0.0.1:{port}", proxy=None) as sender:
             yield sender, await accepted.get()

@@ -5,7 +5,7 @@ import pytest
 
 from monitor.sources.base import Fault, Samples
 from monitor.sources.decoders import PROTOCOLS, DeviceOptions
-from monitor.sources.dialogue import Dialogue
+from monitor.sources.serial_session import SerialSession
 from replay.emulators.boards import BOARDS
 from replay.emulators.uart import misread
 from tests.monitor.sources.parts import Seen, wave
@@ -17,7 +17,7 @@ class Link:
     def __init__(self, kind, protocol="auto", rate=None, baud=None):
         self.board = BOARDS[kind]()
         bauds = [baud] if baud else PROTOCOLS[protocol].bauds
-        self.dialogue = Dialogue(protocol, DeviceOptions(rate=rate), bauds, None)
+        self.session = SerialSession(protocol, DeviceOptions(rate=rate), bauds, None)
         self.seen = Seen()
         self.now = self._due = 0.0
         self.sent = 0
@@ -27,20 +27,20 @@ class Link:
 
     def play(self, seconds, pace=None, *, lost=False, off=False, batch_s=0, jitter=0.0):
         """Run the board. Its bytes are `lost`, come in batches, or are late by chance."""
-        board, dialogue = self.board, self.dialogue
+        board, session = self.board, self.session
         for step in range(1, round(seconds / STEP_S) + 1):
             self.now += STEP_S
-            data = board.receive(dialogue.outgoing) if dialogue.baud == board.baud else b""
+            data = board.receive(session.outgoing) if session.baud == board.baud else b""
             self._due += STEP_S * (board.rate if pace is None else pace) * board.streaming
             values = self._signal[self.sent : round(self._due)]
             self.sent += len(values)
             data += board.encode((values * (np.nan if off else 1)).tolist())
-            if data and dialogue.baud != board.baud:
-                data = misread(data, board.baud, dialogue.baud)
+            if data and session.baud != board.baud:
+                data = misread(data, board.baud, session.baud)
             data, self._late = self._late + data * (not lost), b""
             if self._chance.random() < jitter or (batch_s and step % round(batch_s / STEP_S)):
                 data, self._late = b"", data
-            self.seen += dialogue.receive(self.now, data)
+            self.seen += session.receive(self.now, data)
         return self.seen
 
     @property
@@ -52,7 +52,7 @@ class Link:
 def test_a_device_that_streams_unasked_needs_no_options(kind):
     link = Link(kind)
     seen = link.play(20)
-    assert link.dialogue.baud == link.board.baud
+    assert link.session.baud == link.board.baud
     assert seen.rates[-1] == link.board.rate
     assert link.counted_s > 15
     assert not seen.faults
@@ -79,7 +79,7 @@ def test_a_board_is_started_again_after_a_reset_and_stopped_at_the_end(kind):
     link.play(10)
     assert link.board.streaming
     assert link.counted_s == pytest.approx(13, abs=0.7)
-    link.board.receive(link.dialogue.stop)
+    link.board.receive(link.session.stop)
     assert not link.board.streaming
 
 
@@ -189,9 +189,9 @@ def test_a_pace_that_no_ecg_has_asks_for_the_rate(pace):
 
 
 def test_the_first_lines_after_a_slow_start_are_not_called_unreadable():
-    dialogue, seen = Dialogue("auto", DeviceOptions(), [115200], None), Seen()
+    session, seen = SerialSession("auto", DeviceOptions(), [115200], None), Seen()
     for step in range(1, 300):
         lines = "".join(f"{8 * i},{500 + i * i % 17}\r\n" for i in range(4 * step, 4 * step + 4))
-        seen += dialogue.receive(step / 32, lines.encode() * (step >= 64))
+        seen += session.receive(step / 32, lines.encode() * (step >= 64))
     assert seen.of(Samples)
     assert "no stream of ECG samples" not in seen.said

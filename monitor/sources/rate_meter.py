@@ -4,28 +4,28 @@ from collections import deque
 
 import numpy as np
 
-LOWEST_RATE = 50.0
-HIGHEST_RATE = 8000.0
-HIGHEST_MEASURED = 2000.0
+MIN_RATE_HZ = 50.0
+MAX_RATE_HZ = 8000.0
+MAX_MEASURED_HZ = 2000.0
 """Samples that come faster than this are taken for a recording, whose pace says nothing."""
 
 _WINDOW_S = 12.0
 _SPACING_S = 0.04
-_USUAL_RATES = (50, 100, 125, 128, 130, 192, 200, 250, 256, 300, 360, 400, 500, 512, 1000, 2000)
+_USUAL_RATES_HZ = (50, 100, 125, 128, 130, 192, 200, 250, 256, 300, 360, 400, 500, 512, 1000, 2000)
 
 
 def in_range(rate: float) -> bool:
     """Return whether a rate that was measured or guessed is believable."""
-    return LOWEST_RATE <= round_rate(rate) <= HIGHEST_MEASURED
+    return MIN_RATE_HZ <= round_rate(rate) <= MAX_MEASURED_HZ
 
 
 def round_rate(rate: float) -> float:
     """Return a measured rate without its false precision: a usual rate, if within 0.5% of one."""
-    usual = min(_USUAL_RATES, key=lambda usual: abs(rate - usual))
+    usual = min(_USUAL_RATES_HZ, key=lambda usual: abs(rate - usual))
     return float(usual) if abs(rate - usual) <= 0.005 * usual else round(rate, 1)
 
 
-class PaceMeter:
+class RateMeter:
     """The rate over the last seconds of an unbroken stream.
 
     Buffers and a busy host make some samples late, in bursts. The median of the slopes between
