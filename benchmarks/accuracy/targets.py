@@ -5,7 +5,8 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from benchmarks.tables import table
-from monitor.scoring import Comparison, Detection
+from monitor.scoring import Comparison
+from monitor.scoring.comparison import DetectionCounts
 from monitor.scoring.records import score_records
 from replay.splits import DS1, DS2, NSTDB_TEST, PACED_TEST, SVDB_TEST
 
@@ -85,11 +86,11 @@ def total(comparisons: Iterable[Comparison]) -> Comparison:
     return sum(comparisons, Comparison())
 
 
-def detection(score: Comparison, measure: str) -> Detection:
+def detection(score: Comparison, measure: str) -> DetectionCounts:
     """Return the result for ``QRS`` or for one class."""
     return score.qrs if measure == "QRS" else score.beats(measure)
 
 
-def _pair(found: Detection, measure: str) -> str:
+def _pair(found: DetectionCounts, measure: str) -> str:
     places = 2 if measure == "QRS" else 1
     return " / ".join("-" if x is None else f"{x:.{places}f}" for x in (found.se, found.ppv))

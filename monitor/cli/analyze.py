@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING
 from monitor.cli.options import add_analysis_options, positive
 from monitor.cli.progress import progress
 from monitor.cli.replacing import replacing
+from monitor.text import printable
 from replay.errors import EcgmonError, InputError
 
 if TYPE_CHECKING:
@@ -57,7 +58,6 @@ def main(args: argparse.Namespace) -> int:
     from monitor.outputs.summary import Summary, summary_text, words
     from monitor.outputs.wire import event_json
     from monitor.runtime.process import tune_memory
-    from monitor.text import printable
 
     _check_report_path(args.report, args.source, args.events)
     config, model = load_config(args.config), load_model(args.model)

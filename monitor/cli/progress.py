@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-LOG_SECONDS = 5.0
+LOG_INTERVAL_S = 5.0
 """Time between lines where there is no terminal to redraw."""
 
 
@@ -22,7 +22,7 @@ def progress(
 
         def log(done: float) -> None:
             nonlocal last
-            if time.monotonic() - last >= LOG_SECONDS:
+            if time.monotonic() - last >= LOG_INTERVAL_S:
                 last = time.monotonic()
                 share = f" ({done / total:.0%})" if total else ""
                 print(f"{title}: {describe(done)}{share}", file=sys.stderr, flush=True)

@@ -4,6 +4,8 @@ import argparse
 import json
 
 from monitor.cli.options import not_negative
+from monitor.cli.progress import progress
+from replay.errors import InputError
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -43,11 +45,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def main(args: argparse.Namespace) -> int:
     """Score the records and print the results."""
     from monitor.analysis.beats import load_model
-    from monitor.cli.progress import progress
     from monitor.scoring.records import score_records
     from monitor.scoring.results import to_json, to_text
     from monitor.scoring.selection import select_records
-    from replay.errors import InputError
 
     if args.jobs is not None and args.jobs < 1:
         raise InputError(f"--jobs must be 1 or more, not {args.jobs}")

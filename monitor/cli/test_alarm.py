@@ -28,7 +28,7 @@ def main(args: argparse.Namespace) -> int:
     from monitor.alarms.catalog import CATALOG
     from monitor.config import load_config
     from monitor.outputs.hooks import command_hook, webhook_hook
-    from monitor.outputs.hooks.rehearsal import rehearse
+    from monitor.outputs.hooks.probe import probe
     from monitor.outputs.hooks.spec import labels
 
     if args.name is not None and args.name not in CATALOG:
@@ -38,13 +38,13 @@ def main(args: argparse.Namespace) -> int:
     if not specs:
         raise InputError("no hooks to test: give --on-alarm, --webhook, or --config with [[hooks]]")
 
-    outcomes = asyncio.run(rehearse(specs, args.name, args.verbose))
-    for label, (name, failure) in zip(labels(specs), outcomes, strict=True):
-        result = f"FAILED: {failure}" if failure else f"delivered {name}"
-        print(printable(f"{label}: {result if name else 'skipped by its filter'}"))
-    if failed := sum(outcome.failure is not None for outcome in outcomes):
+    results = asyncio.run(probe(specs, args.name, args.verbose))
+    for label, (name, failure) in zip(labels(specs), results, strict=True):
+        verdict = f"FAILED: {failure}" if failure else f"delivered {name}"
+        print(printable(f"{label}: {verdict if name else 'skipped by its filter'}"))
+    if failed := sum(result.failure is not None for result in results):
         advice = "" if args.verbose else "; --verbose shows what a hook prints"
         raise EcgmonError(f"{failed} of {len(specs)} hooks failed{advice}")
-    if not any(outcome.name for outcome in outcomes):
+    if not any(result.name for result in results):
         raise InputError(f"no hook takes {args.name or 'any alarm'}")
     return 0

@@ -16,7 +16,7 @@ END_OF_FILE = b"\0\0"
 # Each word of the format holds a 6-bit code above a 10-bit count of samples since the last word.
 _CODES = {Label.N: 1, Label.V: 5, Label.F: 6, Label.S: 9, Label.Q: 13}
 _NOTE, _SKIP, _TEXT = 22, 59, 63
-_LONGEST_STEP, _LONGEST_SKIP = 1023, 2**31 - 1
+_MAX_STEP_SAMPLES, _MAX_SKIP_SAMPLES = 1023, 2**31 - 1
 
 
 class AnnotationEncoder:
@@ -38,8 +38,8 @@ class AnnotationEncoder:
             if isinstance(beat, Beat):
                 step = max(0, round(beat.t * self._fs) - self._sample)
                 self._sample += step
-                while step > _LONGEST_STEP:
-                    skip = min(step, _LONGEST_SKIP)
+                while step > _MAX_STEP_SAMPLES:
+                    skip = min(step, _MAX_SKIP_SAMPLES)
                     data += _word(_SKIP, 0) + struct.pack("<HH", *divmod(skip, 1 << 16))
                     step -= skip
                 data += _word(_CODES[beat.label], step)

@@ -7,21 +7,22 @@ from contextlib import suppress
 from monitor.events import Alarm, AlarmState, Event, Priority
 from monitor.outputs.line_writer import LineWriter
 from monitor.outputs.observer import Observer
+from monitor.outputs.summary.words import clock
 from monitor.text import printable
 from replay.recording import StreamInfo
 
-_NOTES_CAPACITY = 1 << 20
+_NOTES_CAPACITY_BYTES = 1 << 20
 _NOTES_DRAIN_S = 2.0
 _PLAIN_STATES = ("replay", "simulated")
 
 
 class SourceNotes(Observer):
-    """Says what each source is and how it fares. Overflow rule: further lines are dropped."""
+    """Says what each source is and its state. Overflow rule: further lines are dropped."""
 
     closes_last = True
 
     def __init__(self, descriptor: int) -> None:
-        self._writer = LineWriter(descriptor, _NOTES_CAPACITY)
+        self._writer = LineWriter(descriptor, _NOTES_CAPACITY_BYTES)
         self._said: dict[tuple[str, str], str] = {}
 
     def say(self, line: str) -> None:
@@ -79,9 +80,7 @@ class AlarmLines(Observer):
 
 
 def _alarm_line(alarm: Alarm) -> str:
-    minutes, seconds = divmod(int(alarm.t), 60)
     state = "" if alarm.state is AlarmState.ONCE else alarm.state
     return printable(
-        f"{minutes // 60}:{minutes % 60:02}:{seconds:02}  {alarm.bed}  "
-        f"{alarm.priority:<9}  {state:<5}  {alarm.text}"
+        f"{clock(alarm.t)}  {alarm.bed}  {alarm.priority:<9}  {state:<5}  {alarm.text}"
     )

@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import TextIO
 
 from monitor.events import Alarm, Event
-from monitor.outputs.line_writer import CAPACITY, LineWriter
-from monitor.outputs.observer import Observer
+from monitor.outputs.line_writer import CAPACITY_BYTES, LineWriter
+from monitor.outputs.observer import Observer, RecordFailedAlarm, ReportFault
 from monitor.outputs.wire import event_json
 from monitor.text import describe
 from replay.errors import EcgmonError, InputError
@@ -66,16 +66,15 @@ class EventLog(Observer):
     def __init__(
         self,
         file: TextIO,
-        report_fault: Callable[[str, str, bool, str], None],
+        report_fault: ReportFault,
         on_reader_gone: Callable[[], None] | None = None,
-        capacity: int = CAPACITY,
+        capacity: int = CAPACITY_BYTES,
     ) -> None:
         self._file = file
         self._writer = LineWriter(file.fileno(), capacity)
         self._capacity = capacity
-        self._report_fault = report_fault
         self._on_reader_gone = on_reader_gone
-        self._alarmed: set[str] = set()
+        self._alarm = RecordFailedAlarm(report_fault)
 
     def on_events(self, bed: str, events: Sequence[Event]) -> None:
         for event in events:
@@ -83,13 +82,10 @@ class EventLog(Observer):
         if self._on_reader_gone and self._writer.reader_gone:
             self._on_reader_gone()
             return
-        trouble = self._trouble()
-        if bool(trouble) != (bed in self._alarmed):
-            self._alarmed ^= {bed}
-            self._report_fault(bed, "record_failed", bool(trouble), trouble)
+        self._alarm.update(bed, self._failure())
 
     def status(self) -> str | None:
-        return self._trouble() or None
+        return self._failure() or None
 
     def congested(self) -> bool:
         return self._writer.congested
@@ -97,15 +93,14 @@ class EventLog(Observer):
     async def close(self) -> None:
         await self._writer.close()
         self._file.close()
-        error = self._writer.error
         if self._on_reader_gone and self._writer.reader_gone:
             return
-        if error is not None:
+        if error := self._writer.error:
             raise EcgmonError(f"the event log is incomplete: {describe(error)}")
         if self._writer.dropped:
             raise EcgmonError(f"the event log fell behind and lacks {self._writer.dropped} events")
 
-    def _trouble(self) -> str:
+    def _failure(self) -> str:
         if self._writer.error is not None:
             return f"Event log cannot be written: {describe(self._writer.error)}"
         if self._writer.waiting >= self._capacity // 2 and self._writer.dropped:

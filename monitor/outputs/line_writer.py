@@ -7,14 +7,20 @@ import threading
 import time
 from collections import deque
 
-CAPACITY = 32 << 20
+CAPACITY_BYTES = 32 << 20
 """Bytes that may wait. Past it ordinary lines are dropped, and past twice it urgent ones too."""
 
-_CONGESTED = 4 << 20
-_BATCH = 1 << 16
+_CONGESTED_BYTES = 4 << 20
+_BATCH_BYTES = 1 << 16
 _GATHER_S = 0.005
 _RETRY_S = 1.0
 _POLL_S = 0.005
+
+
+async def join_thread(thread: threading.Thread) -> None:
+    """Wait for a thread to end. Unlike ``to_thread(thread.join)``, this can be cancelled."""
+    while thread.is_alive():
+        await asyncio.sleep(_POLL_S)
 
 
 class LineWriter:
@@ -23,7 +29,7 @@ class LineWriter:
     A write that fails is tried again, so a disk that was full for a while loses nothing.
     """
 
-    def __init__(self, descriptor: int, capacity: int = CAPACITY) -> None:
+    def __init__(self, descriptor: int, capacity: int = CAPACITY_BYTES) -> None:
         self.error: OSError | None = None
         """Why the latest write failed, if it did."""
         self.dropped = 0
@@ -51,7 +57,7 @@ class LineWriter:
     @property
     def congested(self) -> bool:
         """The reader is alive but well behind."""
-        return self.error is None and self.waiting > min(_CONGESTED, self._capacity // 2)
+        return self.error is None and self.waiting > min(_CONGESTED_BYTES, self._capacity // 2)
 
     def put(self, line: str, *, urgent: bool = False) -> None:
         """Queue a line, or count it as dropped."""
@@ -68,15 +74,14 @@ class LineWriter:
         """Wait until everything is written, or cannot be. The descriptor is left open."""
         self._closing = True
         self._wake.set()
-        while self._thread.is_alive():
-            await asyncio.sleep(_POLL_S)
+        await join_thread(self._thread)
 
     def _work(self) -> None:
         batch = bytearray()
         while True:
             self._wake.clear()
             closing = self._closing
-            while self._lines and len(batch) < _BATCH:
+            while self._lines and len(batch) < _BATCH_BYTES:
                 batch += self._lines.popleft()
             if not batch:
                 if closing:

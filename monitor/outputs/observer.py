@@ -1,10 +1,13 @@
 """How the dashboard, the logs, the hooks and the recorder follow the beds."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from monitor.events import Event
 from monitor.sources.base import Samples, Source
 from replay.recording import StreamInfo
+
+ReportFault = Callable[[str, str, bool, str], None]
+"""Starts or ends a technical alarm. Takes the bed, the alarm's name, whether it is on, and text."""
 
 
 class Observer:
@@ -51,3 +54,17 @@ class Observer:
 
     async def close(self) -> None:
         """Finish outstanding work, within a bounded time."""
+
+
+class RecordFailedAlarm:
+    """Keeps ``record_failed`` on at each bed whose data an output cannot write."""
+
+    def __init__(self, report_fault: ReportFault) -> None:
+        self._report_fault = report_fault
+        self.beds: set[str] = set()
+
+    def update(self, bed: str, failure: str) -> None:
+        """Start the alarm with the text `failure`, or end it if that is empty."""
+        if bool(failure) != (bed in self.beds):
+            self.beds ^= {bed}
+            self._report_fault(bed, "record_failed", bool(failure), failure)

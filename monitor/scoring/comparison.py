@@ -8,17 +8,17 @@ from numpy.typing import ArrayLike, NDArray
 
 from monitor.scoring.beats import AXIS, CLASSES, Counts, compare_beats
 from monitor.scoring.reference import Annotations
-from monitor.scoring.runs import LONGEST, RUN_KINDS, compare_runs
+from monitor.scoring.runs import MAX_RUN_BEATS, RUN_KINDS, compare_runs
 
-LEARNING_SECONDS = 300.0
-MATCH_SECONDS = 0.15
+LEARNING_S = 300.0
+MATCH_WINDOW_S = 0.15
 
 # Reference classes that count neither for nor against a label's positive predictivity.
-_EXCUSED = {"V": "FQ", "S": "Q", "F": "Q"}
+_NOT_COUNTED = {"V": "FQ", "S": "Q", "F": "Q"}
 
 
 @dataclass(frozen=True, slots=True)
-class Detection:
+class DetectionCounts:
     """How well one kind of beat or run was found."""
 
     found: int
@@ -54,9 +54,9 @@ class Comparison:
 
     matrix: Counts = field(default_factory=lambda: _zeros(len(AXIS)))
     """Beats by reference class (row) and given label (column), both in the order NSVFQOX."""
-    reference_runs: Counts = field(default_factory=lambda: _zeros(LONGEST + 1))
+    reference_runs: Counts = field(default_factory=lambda: _zeros(MAX_RUN_BEATS + 1))
     """The reference's runs by their length (row) and the length that was found (column)."""
-    test_runs: Counts = field(default_factory=lambda: _zeros(LONGEST + 1))
+    test_runs: Counts = field(default_factory=lambda: _zeros(MAX_RUN_BEATS + 1))
     """The reported runs by the reference's length (row) and their own (column)."""
     seconds: float = 0.0
     """Length of the signal that counted."""
@@ -73,27 +73,28 @@ class Comparison:
         )
 
     @property
-    def qrs(self) -> Detection:
+    def qrs(self) -> DetectionCounts:
         """The detection of beats, whatever their label."""
         n = len(CLASSES)
+        present, claimed = int(self.matrix[:n].sum()), int(self.matrix[:, :n].sum())
         paired = int(self.matrix[:n, :n].sum())
-        return Detection(paired, int(self.matrix[:n].sum()), paired, int(self.matrix[:, :n].sum()))
+        return DetectionCounts(paired, present, paired, claimed)
 
-    def beats(self, label: str) -> Detection:
+    def beats(self, label: str) -> DetectionCounts:
         """The detection of one class: N, S, V, F or Q."""
         k = CLASSES.index(label)
         right = int(self.matrix[k, k])
-        counted = [name not in _EXCUSED.get(label, "") for name in AXIS]
-        return Detection(
+        counted = [name not in _NOT_COUNTED.get(label, "") for name in AXIS]
+        return DetectionCounts(
             right, int(self.matrix[k].sum()), right, int(self.matrix[counted, k].sum())
         )
 
-    def runs(self, kind: str) -> Detection:
+    def runs(self, kind: str) -> DetectionCounts:
         """The detection of a ``couplet``, ``short_run`` (3 to 5 beats) or ``long_run``."""
         least, most = RUN_KINDS[kind]
         present = self.reference_runs[least : most + 1]
         claimed = self.test_runs.T[least : most + 1]
-        return Detection(
+        return DetectionCounts(
             int(present[:, least:].sum()),
             int(present.sum()),
             int(claimed[:, least:].sum()),
@@ -116,7 +117,7 @@ def compare(
     times: ArrayLike,
     labels: Iterable[str],
     *,
-    start: float = LEARNING_SECONDS,
+    start: float = LEARNING_S,
 ) -> Comparison:
     """Compare beats with the reference, leaving out the first `start` seconds.
 
@@ -131,7 +132,7 @@ def compare(
         raise ValueError(f"each beat needs one label out of {CLASSES}")
     if np.any(np.diff(seconds) < 0):
         raise ValueError("the beats are not in order of time")
-    first, window = round(start * fs), int(MATCH_SECONDS * fs + 0.5)
+    first, window = round(start * fs), int(MATCH_WINDOW_S * fs + 0.5)
     matrix, left, right = compare_beats(reference, test, first, window)
     fibrillating = sum(
         max(0, min(end, reference.length) - max(onset, first))

@@ -14,7 +14,7 @@ from monitor.analysis.analyzer import Analyzer
 from monitor.analysis.beats import load_model
 from monitor.events import Beat
 from monitor.offline import analyse
-from monitor.scoring.comparison import LEARNING_SECONDS, Comparison, compare
+from monitor.scoring.comparison import LEARNING_S, Comparison, compare
 from monitor.scoring.parallel import parallel_map
 from monitor.scoring.reference import read_reference
 from replay.errors import InputError
@@ -26,7 +26,7 @@ __all__ = ["RecordScore", "Transform", "score_record", "score_records"]
 Transform = Callable[[Signal, float], tuple[Signal, float]]
 """Takes a signal and its rate, and returns another of the same duration, with its rate."""
 
-LIVE_PIECE_SECONDS = 0.04
+LIVE_PIECE_S = 0.04
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -51,7 +51,7 @@ def score_record(
     model: str | Path | None = None,
     lead: str | None = None,
     transform: Transform | None = None,
-    start: float = LEARNING_SECONDS,
+    start: float = LEARNING_S,
     measure_delay: bool = False,
 ) -> RecordScore:
     """Score a WFDB record, given as a path or as a name such as ``mitdb/100``.
@@ -68,7 +68,7 @@ def score_record(
     if transform:
         recording = _Transformed(recording, transform)
     fs = recording.info.fs
-    piece = max(1, int(LIVE_PIECE_SECONDS * fs)) if measure_delay else sys.maxsize
+    piece = max(1, int(LIVE_PIECE_S * fs)) if measure_delay else sys.maxsize
     beats = [
         event
         for _, events in analyse(Analyzer(fs, model=loaded), recording, piece=piece)
@@ -93,7 +93,7 @@ def score_records(
     model: str | Path | None = None,
     lead: str | None = None,
     transform: Transform | None = None,
-    start: float = LEARNING_SECONDS,
+    start: float = LEARNING_S,
     measure_delay: bool = False,
     jobs: int | None = None,
 ) -> Iterator[RecordScore]:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from monitor.scoring.beats import AXIS, CLASSES
-from monitor.scoring.comparison import Comparison, Detection
+from monitor.scoring.comparison import Comparison, DetectionCounts
 from monitor.scoring.records import RecordScore
 from monitor.scoring.runs import RUN_KINDS
 from monitor.text import printable
@@ -100,7 +100,7 @@ def _delay_ms(scores: Iterable[RecordScore]) -> dict[str, float] | None:
 
 
 def _figures(scores: Sequence[RecordScore]) -> dict[str, Any]:
-    def described(detection: Detection) -> dict[str, Any]:
+    def described(detection: DetectionCounts) -> dict[str, Any]:
         return {"se": detection.se, "ppv": detection.ppv, **asdict(detection)}
 
     total = _total(scores)

@@ -2,14 +2,14 @@
 
 import asyncio
 import logging
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from monitor.events import Alarm, Event
-from monitor.outputs.hooks.alert import Alert
-from monitor.outputs.hooks.courier import Courier
+from monitor.outputs.hooks.message import HookMessage
 from monitor.outputs.hooks.spec import HookSpec, labels
-from monitor.outputs.observer import Observer
+from monitor.outputs.hooks.worker import HookWorker
+from monitor.outputs.observer import Observer, ReportFault
 from monitor.outputs.wire import event_json
 from monitor.sources.base import Source
 
@@ -26,7 +26,7 @@ _log = logging.getLogger(__name__)
 
 
 @dataclass(slots=True)
-class _Trouble:
+class _HookFault:
     beds: set[str]
     clearing: asyncio.TimerHandle | None = None
 
@@ -34,14 +34,12 @@ class _Trouble:
 class Hooks(Observer):
     """Sends every alarm event to the hooks that want it, and never waits for one."""
 
-    def __init__(
-        self, specs: Sequence[HookSpec], report_fault: Callable[[str, str, bool, str], None]
-    ) -> None:
+    def __init__(self, specs: Sequence[HookSpec], report_fault: ReportFault) -> None:
         self._specs = list(specs)
         self._report_fault = report_fault
-        self._couriers: list[Courier] = []
+        self._workers: list[HookWorker] = []
         self._beds: dict[str, Source] = {}
-        self._troubles: dict[Courier, _Trouble] = {}
+        self._faults: dict[HookWorker, _HookFault] = {}
 
     def on_bed(self, bed: str, source: Source) -> None:
         self._beds[bed] = source
@@ -51,40 +49,40 @@ class Hooks(Observer):
         for event in events:
             if isinstance(event, Alarm) and self._specs:
                 self._start()
-                alert = Alert(event, event_json(event, live=True))
-                for courier in self._couriers:
-                    courier.offer(alert)
+                message = HookMessage(event, event_json(event, live=True))
+                for worker in self._workers:
+                    worker.offer(message)
 
     def status(self) -> str | None:
-        return f"hooks: {_tally(self._couriers)}" if self._specs else None
+        return f"hooks: {_counts(self._workers)}" if self._specs else None
 
     def congested(self) -> bool:
-        return any(courier.congested for courier in self._couriers)
+        return any(worker.congested for worker in self._workers)
 
     async def close(self) -> None:
         try:
             await self._drain()
         finally:
-            await asyncio.gather(*(courier.close() for courier in self._couriers))
-            for courier, trouble in list(self._troubles.items()):
-                if trouble.clearing:
-                    trouble.clearing.cancel()
-                    self._clear(courier)
-            for courier in self._couriers:
-                if courier.failed or courier.dropped:
-                    _log.warning("%s: %s", courier.label, _tally([courier]))
+            await asyncio.gather(*(worker.close() for worker in self._workers))
+            for worker, fault in list(self._faults.items()):
+                if fault.clearing:
+                    fault.clearing.cancel()
+                    self._clear(worker)
+            for worker in self._workers:
+                if worker.failed or worker.dropped:
+                    _log.warning("%s: %s", worker.label, _counts([worker]))
 
     async def _drain(self) -> None:
-        for courier in self._couriers:
-            courier.release_held()
+        for worker in self._workers:
+            worker.release_held()
         clock = asyncio.get_running_loop().time
         began = clock()
         while any(
-            courier.waiting and clock() - began < (FAILING_DRAIN_S if courier.failing else DRAIN_S)
-            for courier in self._couriers
+            worker.waiting and clock() - began < (FAILING_DRAIN_S if worker.failing else DRAIN_S)
+            for worker in self._workers
         ):
             await asyncio.sleep(_POLL_S)
-        # An unpaced replay outruns any hook, so that backlog is no fault of the hook's.
+        # An unpaced replay is faster than any hook, so a working hook gets all the time it needs.
         unpaced = any(s.transport and not s.transport.speed for s in self._beds.values())
         if unpaced and self._catching_up():
             _log.warning("%s; Ctrl-C twice stops waiting", self.status())
@@ -92,47 +90,49 @@ class Hooks(Observer):
                 await asyncio.sleep(_POLL_S)
 
     def _catching_up(self) -> bool:
-        return any(courier.waiting and courier.healthy for courier in self._couriers)
+        return any(worker.waiting and worker.healthy for worker in self._workers)
 
     def _start(self) -> None:
-        if not self._couriers:
+        if not self._workers:
             pairs = zip(self._specs, labels(self._specs), strict=True)
-            self._couriers = [Courier(spec, label, self._on_outcome) for spec, label in pairs]
+            self._workers = [HookWorker(spec, label, self._on_result) for spec, label in pairs]
 
-    def _on_outcome(self, courier: Courier, alert: Alert | None, failure: str | None) -> None:
-        # The fate of a hook_failed event never changes that alarm, so it cannot feed on itself.
-        if alert and alert.alarm.name == _FAULT:
+    def _on_result(
+        self, worker: HookWorker, message: HookMessage | None, failure: str | None
+    ) -> None:
+        # Delivering a hook_failed event must not change that alarm, or it could repeat for ever.
+        if message and message.alarm.name == _FAULT:
             return
         if failure:
-            beds = {alert.alarm.bed} if alert else set(self._beds)
-            self._raise(courier, beds, f"{courier.label} failed: {failure}")
-        elif (trouble := self._troubles.get(courier)) and not trouble.clearing:
-            trouble.clearing = asyncio.get_running_loop().call_later(CLEAR_S, self._clear, courier)
+            beds = {message.alarm.bed} if message else set(self._beds)
+            self._raise(worker, beds, f"{worker.label} failed: {failure}")
+        elif (fault := self._faults.get(worker)) and not fault.clearing:
+            fault.clearing = asyncio.get_running_loop().call_later(CLEAR_S, self._clear, worker)
 
-    def _raise(self, courier: Courier, beds: set[str], text: str) -> None:
-        if courier not in self._troubles:
+    def _raise(self, worker: HookWorker, beds: set[str], text: str) -> None:
+        if worker not in self._faults:
             _log.warning("%s", text)
-        trouble = self._troubles.setdefault(courier, _Trouble(set()))
-        if trouble.clearing:
-            trouble.clearing.cancel()
-            trouble.clearing = None
-        fresh = beds - self._troubled_beds()
-        trouble.beds |= beds
+        fault = self._faults.setdefault(worker, _HookFault(set()))
+        if fault.clearing:
+            fault.clearing.cancel()
+            fault.clearing = None
+        fresh = beds - self._faulty_beds()
+        fault.beds |= beds
         for bed in sorted(fresh):
             self._report_fault(bed, _FAULT, True, text)
 
-    def _clear(self, courier: Courier) -> None:
-        beds = self._troubles.pop(courier).beds
-        for bed in sorted(beds - self._troubled_beds()):
+    def _clear(self, worker: HookWorker) -> None:
+        beds = self._faults.pop(worker).beds
+        for bed in sorted(beds - self._faulty_beds()):
             self._report_fault(bed, _FAULT, False, "")
 
-    def _troubled_beds(self) -> set[str]:
-        return {bed for trouble in self._troubles.values() for bed in trouble.beds}
+    def _faulty_beds(self) -> set[str]:
+        return {bed for fault in self._faults.values() for bed in fault.beds}
 
 
-def _tally(couriers: Sequence[Courier]) -> str:
+def _counts(workers: Sequence[HookWorker]) -> str:
     counts = {
-        word: sum(getattr(courier, word) for courier in couriers)
+        word: sum(getattr(worker, word) for worker in workers)
         for word in ("sent", "waiting", "failed", "dropped")
     }
     return ", ".join(f"{n} {word}" for word, n in counts.items() if n or word == "sent")

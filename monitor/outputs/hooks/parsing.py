@@ -22,8 +22,8 @@ SECRET_VARIABLE = "ECGMON_WEBHOOK_SECRET"
 
 _Table = Mapping[str, Any]
 _COMMON_KEYS = ("label", "priorities", "names", "states", "min_interval", "timeout", "retries")
-_SHORTEST_KEY = 24
-"""Bytes, as Standard Webhooks asks."""
+_MIN_KEY_BYTES = 24
+"""The shortest key that Standard Webhooks allows."""
 
 
 def command_hook(cmd: str) -> HookSpec:
@@ -168,9 +168,9 @@ def _signing_key(table: _Table) -> str | None:
         key = base64.b64decode(encoded + "=" * (-len(encoded) % 4), validate=True)
     except ValueError:
         key = b""
-    if len(key) < _SHORTEST_KEY:
+    if len(key) < _MIN_KEY_BYTES:
         raise InputError(
-            f"secret must be whsec_ and then {_SHORTEST_KEY} or more bytes in base64; "
+            f"secret must be whsec_ and then {_MIN_KEY_BYTES} or more bytes in base64; "
             "make one with: echo whsec_$(openssl rand -base64 32)"
         )
     return key.hex()
@@ -207,7 +207,7 @@ def _apprise(table: _Table, folder: Path) -> _Table:
     return {"url": url, "format": form}
 
 
-class _Kind(NamedTuple):
+class _HookKind(NamedTuple):
     target: Callable[[_Table, Path], _Table]
     timeout: float
     retries: int
@@ -215,8 +215,8 @@ class _Kind(NamedTuple):
 
 
 _KINDS = {
-    "command": _Kind(_command, timeout=10, retries=0),
-    "webhook": _Kind(_webhook, timeout=5, retries=8, keys=("secret", "headers")),
-    "python": _Kind(_python, timeout=10, retries=0),
-    "apprise": _Kind(_apprise, timeout=15, retries=5, keys=("format",)),
+    "command": _HookKind(_command, timeout=10, retries=0),
+    "webhook": _HookKind(_webhook, timeout=5, retries=8, keys=("secret", "headers")),
+    "python": _HookKind(_python, timeout=10, retries=0),
+    "apprise": _HookKind(_apprise, timeout=15, retries=5, keys=("format",)),
 }

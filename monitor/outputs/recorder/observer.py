@@ -1,17 +1,17 @@
 """The recorder as the ward sees it: a bounded queue, emptied by a thread."""
 
-import asyncio
 import errno
 import logging
 import tempfile
 import threading
 import time
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 from monitor.events import Alarm, Event
-from monitor.outputs.observer import Observer
+from monitor.outputs.line_writer import join_thread
+from monitor.outputs.observer import Observer, RecordFailedAlarm, ReportFault
 from monitor.outputs.recorder.archive import Archive, Entry, EventsEntry, GapEntry, SamplesEntry
 from monitor.outputs.wire import event_json
 from monitor.sources.base import Samples
@@ -19,15 +19,14 @@ from monitor.text import describe
 from replay.errors import EcgmonError, InputError
 from replay.recording import StreamInfo
 
-CAPACITY = 64 << 20
+CAPACITY_BYTES = 64 << 20
 """Bytes that may wait for a slow disk."""
 
-_CONGESTED = 4 << 20
+_CONGESTED_BYTES = 4 << 20
 _ENTRY_BYTES = 300
 _WRITE_S = 0.3
 _SYNC_S = 10.0
 _STALLED_S = 5.0
-_POLL_S = 0.005
 
 _log = logging.getLogger(__name__)
 
@@ -43,20 +42,17 @@ class Recorder(Observer):
     closes_last = True
 
     def __init__(
-        self,
-        folder: Path,
-        report_fault: Callable[[str, str, bool, str], None],
-        capacity: int = CAPACITY,
+        self, folder: Path, report_fault: ReportFault, capacity: int = CAPACITY_BYTES
     ) -> None:
         _check_folder(folder)
-        self._folder, self._report_fault, self._capacity = folder, report_fault, capacity
+        self._folder, self._capacity = folder, capacity
         self._archives: dict[str, Archive] = {}
         self._queue: deque[tuple[str, Entry, int]] = deque()
         # Each counter has one writing thread, so neither needs a lock.
         self._queued = self._done = 0
         self._dropped = False
         self._crash: Exception | None = None
-        self._alarmed: set[str] = set()
+        self._alarm = RecordFailedAlarm(report_fault)
         self._busy_since: float | None = None
         self._wake = threading.Event()
         self._stopped = threading.Event()
@@ -79,16 +75,13 @@ class Recorder(Observer):
         self._put(
             bed, EventsEntry(events, lines, time.time()), 3 * len(lines), room=2 if urgent else 1
         )
-        trouble = self._trouble(bed)
-        if bool(trouble) != (bed in self._alarmed):
-            self._alarmed ^= {bed}
-            self._report_fault(bed, "record_failed", bool(trouble), trouble)
+        self._alarm.update(bed, self._failure(bed))
 
     def status(self) -> str | None:
-        return "recording failed" if self._alarmed else "recording"
+        return "recording failed" if self._alarm.beds else "recording"
 
     def congested(self) -> bool:
-        if self._queued - self._done <= min(_CONGESTED, self._capacity // 2):
+        if self._queued - self._done <= min(_CONGESTED_BYTES, self._capacity // 2):
             return False
         self._wake.set()
         return self._crash is None and not self._stalled()
@@ -96,8 +89,7 @@ class Recorder(Observer):
     async def close(self) -> None:
         self._closing = True
         self._wake.set()
-        while self._thread.is_alive():
-            await asyncio.sleep(_POLL_S)
+        await join_thread(self._thread)
         losses = (archive.loss for archive in self._archives.values())
         if error := self._crash or next(filter(None, losses), None):
             raise EcgmonError(f"the recording in {self._folder} is incomplete: {_cause(error)}")
@@ -119,7 +111,7 @@ class Recorder(Observer):
         since = self._busy_since
         return since is not None and time.monotonic() - since > _STALLED_S
 
-    def _trouble(self, bed: str) -> str:
+    def _failure(self, bed: str) -> str:
         if error := self._crash or self._archives[bed].error:
             return f"Recording failed: {_cause(error)}"
         if self._stalled() or self._queued - self._done >= self._capacity:

@@ -119,11 +119,8 @@ class Record:
     def sync(self) -> None:
         """Wait until what is written would survive a loss of power."""
         paths = [file.path for file in self._files() if file.exists]
-        for path in (
-            *paths,
-            *(segment.header.path for segment in self._segments[-1:]),
-            self._header.path,
-        ):
+        paths += [segment.header.path for segment in self._segments[-1:]]
+        for path in *paths, self._header.path:
             with suppress(FileNotFoundError):
                 sync(path)
 

@@ -5,19 +5,13 @@ from dataclasses import dataclass, field
 
 from monitor.alarms.catalog import CATALOG
 from monitor.events import Label, Priority
-from monitor.outputs.report.paper import ROW_SECONDS
+from monitor.outputs.report.paper import ROW_S
 from monitor.outputs.summary import Summary, words
 
-WHOLE_SECONDS = 70
+MAX_SHOWN_WHOLE_S = 70
 """A recording up to this long is shown in full."""
 
 _HIGH_PRIORITY_STRIPS = 3
-_BEAT_TITLES = {
-    Label.V: "Ventricular beat",
-    Label.S: "Supraventricular beat",
-    Label.F: "Fusion beat",
-    Label.Q: "Paced or unclassified beat",
-}
 
 
 @dataclass(slots=True)
@@ -43,7 +37,7 @@ class Example:
     @property
     def end(self) -> float:
         """The time at the end of the last row."""
-        return self.start + self.rows * ROW_SECONDS
+        return self.start + self.rows * ROW_S
 
     def shows(self, other: "Example") -> bool:
         """Tell whether this strip holds the other's moment, and what led to it."""
@@ -64,26 +58,24 @@ def candidates(summary: Summary) -> Iterator[Example]:
     """Yield every finding that the summary so far calls for, the most important first."""
     yield from _alarms(summary)
     for label, groups in summary.ectopy.items():
-        for kind, run in (("Longest", groups.longest), ("Fastest", groups.fastest)):
-            if run and (kind == "Longest" or run != groups.longest):
-                title = f"{kind} {words.LABEL_NAMES[label].lower()} run"
-                rows = 1 + (run.seconds > ROW_SECONDS - 2.5)
-                yield Example(title, words.run_line(run), run.t, 2.0, rows)
+        for kind, run in groups.extremes():
+            title = f"{kind} {words.LABEL_NAMES[label]} run".capitalize()
+            yield Example(title, words.run_line(run), run.t, 2.0, 1 + (run.seconds > ROW_S - 2.5))
     if (beat := summary.longest_rr) and beat.rr:
-        before = min(ROW_SECONDS - 0.3, (ROW_SECONDS + beat.rr) / 2)
+        before = min(ROW_S - 0.3, (ROW_S + beat.rr) / 2)
         cause = min(before, beat.rr + 0.2)
         yield Example("Longest RR interval", f"{beat.rr:.2f} s", beat.t, before, cause=cause)
     for title, vitals in (("Lowest", summary.slowest), ("Highest", summary.fastest)):
         if vitals:
             yield Example(f"{title} heart rate", f"{vitals.hr} bpm", vitals.t, 6.5, cause=4.0)
-    for label, title in _BEAT_TITLES.items():
+    for label in Label.V, Label.S, Label.F, Label.Q:
         if beat := summary.clearest.get(label):
-            yield Example(title, "", beat.t, ROW_SECONDS / 2)
+            yield Example(f"{words.LABEL_NAMES[label]} beat", "", beat.t, ROW_S / 2)
 
 
 def choose(summary: Summary) -> list[Example]:
     """Return the strips of a finished summary. Findings that lie together share one."""
-    if summary.seconds <= WHOLE_SECONDS:
+    if summary.seconds <= MAX_SHOWN_WHOLE_S:
         return _whole(summary)
     chosen = [baseline(summary)]
     for example in candidates(summary):
@@ -111,7 +103,7 @@ def _alarms(summary: Summary) -> Iterator[Example]:
 
 
 def _whole(summary: Summary) -> list[Example]:
-    step = round(2 * ROW_SECONDS)
+    step = round(2 * ROW_S)
     starts = range(0, max(1, int(summary.seconds + 0.9)), step)
     strips = [Example("Continued" if t else "Whole recording", "", t, 0.0, 2) for t in starts]
     for example in sorted(candidates(summary), key=lambda example: example.t):

@@ -14,27 +14,26 @@ from monitor.outputs.summary.words import clock
 from replay.recording import Signal
 
 MM_PER_SECOND = 25
-ROW_SECONDS = 7.0
+ROW_S = 7.0
 
-_LEFT = 10
+_LEFT_MM = 10
 """Room for the calibration pulse."""
-_WIDTH = _LEFT + round(ROW_SECONDS * MM_PER_SECOND)
-_LABELS = 5
-"""Room above the trace."""
-_TIMES = 4
-"""Room below it."""
-_TALLEST = 60
-_ROOM = _TALLEST - _LABELS - _TIMES
+_WIDTH_MM = _LEFT_MM + round(ROW_S * MM_PER_SECOND)
+_ABOVE_MM = 5
+"""Room for the beat labels above the trace, and next for the times below it."""
+_BELOW_MM = 4
+_MAX_HEIGHT_MM = 60
+_MAX_TRACE_MM = _MAX_HEIGHT_MM - _ABOVE_MM - _BELOW_MM
 _REDUCTIONS = {1: "", 2: ", half gain", 4: ", quarter gain"}
 _MM_PER_MV = 10
 _PLAUSIBLE_MV = (0.05, 20.0)
 """The least and the greatest height of an ECG at the skin."""
 _USUAL_MM = 16
 """The height of the patient's usual ECG where the unit is unknown."""
-_STEP = MM_PER_SECOND / FS / 2
-"""The trace is written in whole steps of this many millimetres, which keeps the file small."""
+_STEP_MM = MM_PER_SECOND / FS / 2
+"""The trace is written in whole steps of this size, which keeps the file small."""
 
-_DISPLAY = cascade(SMOOTH, complement(cascade(average(415), average(415))))
+_DISPLAY_FILTER = cascade(SMOOTH, complement(cascade(average(415), average(415))))
 """0.5 to 40 Hz, without mains."""
 
 
@@ -44,13 +43,13 @@ class Scale:
 
     mm_per_unit: float = _MM_PER_MV
     calibrated: bool = True
-    doubted_mv: float | None = None
+    implausible_mv: float | None = None
     """The height of the usual ECG in the stated unit, if no ECG is that large or that small."""
 
     @classmethod
     def of(cls, clip: Clip, start: float, *, calibrated: bool) -> "Scale":
         """Return the scale for a patient whose usual ECG is the row from `start` on."""
-        low, high = _extent(_trace(clip, start)[: round(ROW_SECONDS * FS)])
+        low, high = _extent(_trace(clip, start)[: round(ROW_S * FS)])
         size = high - low
         least, greatest = _PLAUSIBLE_MV
         if calibrated and size <= greatest and (size >= least or len(clip.beats) < 3):
@@ -62,8 +61,8 @@ def grid_definition() -> str:
     """Return the grid that every strip on a page refers to."""
 
     def lines(step: int) -> str:
-        upright = (f"M{x} 0v{_TALLEST}" for x in range(0, _WIDTH + 1, step))
-        level = (f"M0 {y}h{_WIDTH}" for y in range(0, _TALLEST + 1, step))
+        upright = (f"M{x} 0v{_MAX_HEIGHT_MM}" for x in range(0, _WIDTH_MM + 1, step))
+        level = (f"M0 {y}h{_WIDTH_MM}" for y in range(0, _MAX_HEIGHT_MM + 1, step))
         return "".join([*upright, *level])
 
     return (
@@ -76,29 +75,30 @@ def draw_strip(
     clip: Clip, start: float, rows: int, scale: Scale, mark: float | None
 ) -> tuple[str, str]:
     """Return rows of paper from `start` seconds on, with a pointer at `mark`, and their scale."""
-    per_row = round(ROW_SECONDS * FS)
+    per_row = round(ROW_S * FS)
     trace = _trace(clip, start)[: rows * per_row]
     calibrated = scale.calibrated
     low, high = _extent(trace)
     high = max(high, 1.0) if calibrated else high
     size = (high - low) * scale.mm_per_unit
-    reduction = next((k for k in _REDUCTIONS if size / k <= _ROOM), max(_REDUCTIONS))
+    reduction = next((k for k in _REDUCTIONS if size / k <= _MAX_TRACE_MM), max(_REDUCTIONS))
     gain = scale.mm_per_unit / reduction
     stated = f"{gain:g} mm/mV" if calibrated else f"uncalibrated{_REDUCTIONS[reduction]}"
-    height = min(_TALLEST, max(25, 5 * math.ceil((size / reduction + _LABELS + _TIMES) / 5)))
-    zero = (_LABELS + height - _TIMES + (high + low) * gain) / 2
-    zero = min(max(zero, _LABELS + gain * calibrated), height - _TIMES)
+    needed = size / reduction + _ABOVE_MM + _BELOW_MM
+    height = min(_MAX_HEIGHT_MM, max(25, 5 * math.ceil(needed / 5)))
+    zero = (_ABOVE_MM + height - _BELOW_MM + (high + low) * gain) / 2
+    zero = min(max(zero, _ABOVE_MM + gain * calibrated), height - _BELOW_MM)
 
     drawn = []
     for row in range(max(1, math.ceil(len(trace) / per_row))):
-        left = start + row * ROW_SECONDS
+        left = start + row * ROW_S
         heights = zero - gain * trace[row * per_row : (row + 1) * per_row]
         pulse = f'<path class="pulse" d="M1 {zero:.1f}h1.5v{-gain}h5v{gain}h1.5"/>'
         drawn.append(
-            f'<svg class="paper" width="{_WIDTH}mm" height="{height}mm" '
-            f'viewBox="0 0 {_WIDTH} {height}" role="img" '
+            f'<svg class="paper" width="{_WIDTH_MM}mm" height="{height}mm" '
+            f'viewBox="0 0 {_WIDTH_MM} {height}" role="img" '
             f'aria-label="ECG from {clock(left)}"><use href="#grid"/>{pulse * calibrated}'
-            f'<path class="trace" transform="translate({_LEFT}) scale({_STEP:.8f})" '
+            f'<path class="trace" transform="translate({_LEFT_MM}) scale({_STEP_MM:.8f})" '
             f'd="{_path(np.clip(heights, 0, height))}"/>'
             f"{''.join(_marks(clip, left, mark, height))}</svg>"
         )
@@ -119,8 +119,9 @@ def _trace(clip: Clip, start: float) -> Signal:
     resampler = Resampler(clip.fs)
     filled = np.interp(index, index[known], clip.samples[known])
     even = np.concatenate([resampler.feed(filled - np.median(filled)), resampler.flush()])
-    trace = np.convolve(np.pad(even, len(_DISPLAY) // 2, "symmetric"), _DISPLAY, "valid")
-    edge = len(SMOOTH) // 4  # where mirrored mains hum would look like a spike
+    padded = np.pad(even, len(_DISPLAY_FILTER) // 2, "symmetric")
+    trace = np.convolve(padded, _DISPLAY_FILTER, "valid")
+    edge = len(SMOOTH) // 4  # Mirrored mains hum would look like a spike here.
     trace[:edge] = trace[-edge:] = np.nan
     trace[np.interp(np.arange(len(trace)) * clip.fs / FS, index, known) < 1] = np.nan
     return trace[max(0, round((start - clip.first / clip.fs) * FS)) :]
@@ -131,7 +132,7 @@ def _path(heights: Signal) -> str:
     edges = np.flatnonzero(np.diff(np.isfinite(heights), prepend=False, append=False))
     parts = []
     for first, stop in zip(edges[::2], edges[1::2], strict=True):
-        steps = np.rint(heights[first:stop] / _STEP).astype(int)
+        steps = np.rint(heights[first:stop] / _STEP_MM).astype(int)
         moves = "".join(f" 2 {rise}" for rise in np.diff(steps).tolist())
         parts.append(f"M{2 * first} {steps[0]}l0 0{moves}")
     return "".join(parts)
@@ -139,17 +140,17 @@ def _path(heights: Signal) -> str:
 
 def _marks(clip: Clip, left: float, mark: float | None, height: int) -> Iterator[str]:
     def x(t: float) -> float:
-        return round(_LEFT + (t - left) * MM_PER_SECOND, 2)
+        return round(_LEFT_MM + (t - left) * MM_PER_SECOND, 2)
 
     for beat in clip.beats:
-        if left <= beat.t < left + ROW_SECONDS:
-            at = min(x(beat.t), _WIDTH - 1.2)
+        if left <= beat.t < left + ROW_S:
+            at = min(x(beat.t), _WIDTH_MM - 1.2)
             yield f'<text class="beat {beat.label}" x="{at}" y="3.8">{beat.label}</text>'
             if beat.rr and 0.4 <= beat.rr <= 2 * (beat.t - left):
                 middle = x(beat.t - beat.rr / 2)
                 yield f'<text class="rr" x="{middle}" y="3.6">{1000 * beat.rr:.0f}</text>'
-    end = min(left + ROW_SECONDS - 0.2, (clip.first + len(clip.samples)) / clip.fs)
+    end = min(left + ROW_S - 0.2, (clip.first + len(clip.samples)) / clip.fs)
     for second in range(math.ceil(left), math.ceil(end)):
         yield f'<text class="second" x="{x(second)}" y="{height - 0.7}">{clock(second)}</text>'
-    if mark is not None and left <= mark < left + ROW_SECONDS:
+    if mark is not None and left <= mark < left + ROW_S:
         yield f'<path class="mark" d="M{x(mark)} {height - 4.8}l1.3 2h-2.6z"/>'

@@ -1,4 +1,4 @@
-"""The chart of heart rate, ectopy and rhythm over the whole recording."""
+"""The chart of heart rate, ectopy and rhythm over the whole recording. Sizes are SVG units."""
 
 import math
 from collections.abc import Iterator
@@ -9,8 +9,8 @@ from monitor.outputs.summary import Summary, words
 
 _WIDTH, _LEFT, _RIGHT = 740, 74, 714
 _RATE_HEIGHT, _BAR_HEIGHT, _LANE_HEIGHT, _TITLE_HEIGHT = 118, 34, 12, 22
-_BARS = 150
-_TICKS = (1, 2, 5, 10, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200, 86400)
+_MAX_BARS = 150
+_TICKS_S = (1, 2, 5, 10, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200, 86400)
 _LANES = {
     Rhythm.ASYSTOLE: ("Asystole", "high"),
     Rhythm.VF: ("VF", "high"),
@@ -25,23 +25,19 @@ _LANES = {
 }
 
 
-def draw_trends(summary: Summary) -> str:
-    """Return the chart as SVG."""
-    return _Chart(summary).draw()
-
-
-class _Chart:
+class TrendsFigure:
     """Panels that share a time axis, drawn from the top down."""
 
     def __init__(self, summary: Summary) -> None:
         self._summary = summary
         self._seconds = max(1.0, summary.seconds)
         days = 86400 * math.ceil(self._seconds / 864000)
-        step = next((step for step in _TICKS if self._seconds / step <= 10.5), days)
+        step = next((step for step in _TICKS_S if self._seconds / step <= 10.5), days)
         self._ticks = range(0, int(self._seconds) + 1, step)
         self._bottom = -8
 
     def draw(self) -> str:
+        """Return the chart as SVG."""
         parts = [*self._rate(), *self._ectopy(Label.V), *self._ectopy(Label.S), *self._lanes()]
         parts += [_text(self._x(t), self._bottom + 13, words.clock(t), "time") for t in self._ticks]
         return (
@@ -88,7 +84,7 @@ class _Chart:
                 yield f'<path class="mean" d="M{" ".join(means)}h0"/>'
 
     def _ectopy(self, label: Label) -> Iterator[str]:
-        timeline = self._summary.timeline.coarser(_BARS)
+        timeline = self._summary.timeline.coarser(_MAX_BARS)
         width = timeline.width
         counts = [tally.beats[label] for tally in timeline.tallies]
         title = f"{words.LABEL_NAMES[label]} beats"

@@ -13,13 +13,13 @@ _TREND_POINTS = 720
 _EPISODES_KEPT = 5
 _NOISE_LAG_S = 4.0
 """How long before the signal is called unreadable its beats may already be wrong."""
-_STEADY_S = 8.0
-_SILENCES = ("pause", "asystole")
-_UNSTEADY = (Rhythm.LEARNING, Rhythm.VT, Rhythm.VF, Rhythm.ASYSTOLE)
+_BASELINE_S = 8.0
+_NO_BEAT_ALARMS = ("pause", "asystole")
+_UNSTEADY_RHYTHMS = (Rhythm.LEARNING, Rhythm.VT, Rhythm.VF, Rhythm.ASYSTOLE)
 
 
 @dataclass(frozen=True, slots=True)
-class Episode:
+class AlarmEpisode:
     """One alarm, from its start to its end."""
 
     t: float
@@ -34,12 +34,12 @@ class AlarmTotal:
     first: float
     count: int = 0
     seconds: float = 0.0
-    longest: list[Episode] = field(default_factory=list)
+    longest: list[AlarmEpisode] = field(default_factory=list)
     """The few longest, longest first; empty for a momentary alarm."""
 
 
 @dataclass(frozen=True, slots=True)
-class Run:
+class EctopicRun:
     """Consecutive beats of one class, with `t` at the first."""
 
     t: float
@@ -53,17 +53,17 @@ class Run:
 
 
 @dataclass(slots=True)
-class Ectopy:
+class EctopyCounts:
     """How the beats of one class were grouped."""
 
     singles: int = 0
     pairs: int = 0
     runs: int = 0
     """Of three beats or more."""
-    longest: Run | None = None
-    fastest: Run | None = None
+    longest: EctopicRun | None = None
+    fastest: EctopicRun | None = None
 
-    def add(self, run: Run) -> None:
+    def add(self, run: EctopicRun) -> None:
         """Count one group."""
         self.singles += run.beats == 1
         self.pairs += run.beats == 2
@@ -71,6 +71,11 @@ class Ectopy:
             self.runs += 1
             self.longest = max(self.longest or run, run, key=lambda run: run.beats)
             self.fastest = max(self.fastest or run, run, key=lambda run: run.rate)
+
+    def extremes(self) -> list[tuple[str, EctopicRun]]:
+        """Return the longest run, and the fastest if that is another."""
+        fastest = self.fastest if self.fastest != self.longest else None
+        return [(kind, r) for kind, r in (("longest", self.longest), ("fastest", fastest)) if r]
 
 
 class Summary:
@@ -86,7 +91,7 @@ class Summary:
         """Unreadable seconds by cause."""
         self.alarms: dict[str, AlarmTotal] = {}
         """By name; worst first after `finish`."""
-        self.ectopy = {Label.V: Ectopy(), Label.S: Ectopy()}
+        self.ectopy = {Label.V: EctopyCounts(), Label.S: EctopyCounts()}
         self.slowest: Vitals | None = None
         self.fastest: Vitals | None = None
         self.longest_rr: Beat | None = None
@@ -101,7 +106,7 @@ class Summary:
         self._steady_since: Beat | None = None
         self._unconfirmed: deque[Beat] = deque()
         self._unreadable_until = -1.0
-        self._silence_ended = -1.0
+        self._no_beat_alarm_ended = -1.0
         self._active: dict[str, Alarm] = {}
         self._group: tuple[Beat, Beat, int] | None = None
 
@@ -158,8 +163,8 @@ class Summary:
                     self.timeline.at(beat.t).pauses += 1
                 if self.longest_rr is None or beat.rr > (self.longest_rr.rr or 0):
                     self.longest_rr = beat
-                    self.longest_rr_alarmed = self._silence_ended > beat.t - beat.rr or any(
-                        alarm.name in _SILENCES for alarm in self._active.values()
+                    self.longest_rr_alarmed = self._no_beat_alarm_ended > beat.t - beat.rr or any(
+                        alarm.name in _NO_BEAT_ALARMS for alarm in self._active.values()
                     )
             if self.baseline is None:
                 self._seek_baseline(beat)
@@ -169,26 +174,26 @@ class Summary:
             self._steady_since = None
         elif self._steady_since is None:
             self._steady_since = beat
-        elif beat.t - self._steady_since.t >= _STEADY_S:
+        elif beat.t - self._steady_since.t >= _BASELINE_S:
             self.baseline = self._steady_since
 
     def _close_group(self) -> None:
         if self._group:
             first, last, count = self._group
-            self.ectopy[first.label].add(Run(first.t, count, last.t - first.t))
+            self.ectopy[first.label].add(EctopicRun(first.t, count, last.t - first.t))
             if count >= 3:
                 self.timeline.at(first.t).runs[first.label] += 1
             self._group = None
 
     def _add_vitals(self, vitals: Vitals) -> None:
-        tally = self.timeline.at(vitals.t - 0.5)  # vitals describe the second that ends at `t`
+        tally = self.timeline.at(vitals.t - 0.5)  # Vitals describe the second that ends at `t`.
         tally.seconds += 1
         tally.rhythms[vitals.rhythm] += 1
         if vitals.quality != Quality.GOOD:
             tally.unreadable += 1
             self.lost[vitals.quality] += 1
             self._unreadable_until, self._steady_since = vitals.t, None
-        elif vitals.rhythm in _UNSTEADY:
+        elif vitals.rhythm in _UNSTEADY_RHYTHMS:
             self._steady_since = None
         self._confirm(vitals.t - _NOISE_LAG_S)
         if vitals.hr:
@@ -210,9 +215,9 @@ class Summary:
             self._close_episode(start, alarm.t)
 
     def _close_episode(self, start: Alarm, end: float) -> None:
-        if start.name in _SILENCES:
-            self._silence_ended = end
+        if start.name in _NO_BEAT_ALARMS:
+            self._no_beat_alarm_ended = end
         total = self.alarms[start.name]
-        episode = Episode(start.t, max(0.0, end - start.t), start.text)
+        episode = AlarmEpisode(start.t, max(0.0, end - start.t), start.text)
         total.seconds += episode.seconds
         total.longest = sorted([*total.longest, episode], key=lambda e: -e.seconds)[:_EPISODES_KEPT]

@@ -5,14 +5,15 @@ from dataclasses import fields
 
 from monitor.alarms.catalog import CATALOG
 from monitor.alarms.limits import Limits
-from monitor.events import Label, Rhythm
+from monitor.events import Label, Quality, Rhythm
 from monitor.outputs.summary import words
-from monitor.outputs.summary.findings import Run, Summary
+from monitor.outputs.summary.findings import Summary
 from monitor.outputs.summary.words import clock, counted, duration, share
 
-_MUCH_UNREADABLE = 0.2
-_LEAST_FOR_AF_S = 60
-_LEAST_FOR_HOURLY_S = 600
+_MAX_UNREADABLE_SHARE = 0.2
+_MIN_FOR_AF_S = 60
+_MIN_FOR_HOURLY_S = 600
+_CAUSES = {Quality.NOISY: "noise", Quality.LEAD_OFF: "lead off", Quality.NO_DATA: "no data"}
 
 
 def cautions(summary: Summary) -> Iterator[str]:
@@ -21,7 +22,7 @@ def cautions(summary: Summary) -> Iterator[str]:
     missed = "An arrhythmia that is not listed may still have happened."
     if not total.beats:
         yield f"No beats were found. {missed}"
-    elif total.unreadable >= _MUCH_UNREADABLE * max(1, total.seconds):
+    elif total.unreadable >= _MAX_UNREADABLE_SHARE * max(1, total.seconds):
         yield f"{share(total.unreadable, total.seconds)} of the signal was unreadable. {missed}"
     elif 2 * total.rhythms[Rhythm.LEARNING] >= total.seconds:
         yield f"The monitor spent most of the recording learning the usual beat. {missed}"
@@ -55,10 +56,11 @@ def findings(summary: Summary) -> Iterator[tuple[str, str]]:
         yield "Long intervals", text
     if seconds := total.rhythms[Rhythm.AF]:
         yield "AF", f"{duration(seconds)}, {share(seconds, total.seconds)} of the time"
-    elif total.rated >= _LEAST_FOR_AF_S:
+    elif total.rated >= _MIN_FOR_AF_S:
         yield "AF", "none found"
-    lost = f"{share(total.unreadable, total.seconds)} of the time: {words.lost_line(summary)}"
-    yield "Unreadable", lost if summary.lost else "none"
+    lost = ", ".join(f"{_CAUSES[cause]} {duration(s)}" for cause, s in summary.lost.most_common())
+    text = f"{share(total.unreadable, total.seconds)} of the time: {lost}"
+    yield "Unreadable", text if lost else "none"
     if changed := list(_changed(summary.limits)):
         yield "Changed limits", ", ".join(changed)
 
@@ -80,19 +82,13 @@ def _ectopy(summary: Summary, label: Label) -> str:
     if not count:
         return "none found"
     burden = share(count, summary.total.beats.total())
-    if summary.seconds >= _LEAST_FOR_HOURLY_S and 3600 * count >= summary.seconds:
+    if summary.seconds >= _MIN_FOR_HOURLY_S and 3600 * count >= summary.seconds:
         burden += f", {3600 * count / summary.seconds:.0f} an hour"
     text = f"{counted(count, 'beat')} ({burden}): {groups.singles} single, "
     text += f"{counted(groups.pairs, 'pair')}, {counted(groups.runs, 'run')}"
-    if groups.longest:
-        text += f"; longest {_run(groups.longest)}"
-    if groups.fastest and groups.fastest != groups.longest:
-        text += f"; fastest {_run(groups.fastest)}"
+    for kind, run in groups.extremes():
+        text += f"; {kind} {words.run_line(run)} ({clock(run.t)})"
     return text
-
-
-def _run(run: Run) -> str:
-    return f"{words.run_line(run)} ({clock(run.t)})"
 
 
 def _changed(limits: Limits) -> Iterator[str]:

@@ -5,7 +5,7 @@ from collections import Counter
 from dataclasses import dataclass, field
 
 # Each width is a multiple of the one before, so that bins merge exactly. After these it doubles.
-_WIDTHS = (1, 5, 10, 30, 60, 300, 600, 1800, 3600, 7200, 21600, 43200, 86400)
+_WIDTHS_S = (1, 5, 10, 30, 60, 300, 600, 1800, 3600, 7200, 21600, 43200, 86400)
 
 
 @dataclass(slots=True)
@@ -60,7 +60,7 @@ class Timeline:
     """At most `limit` tallies of equal width, which widen as time goes on."""
 
     def __init__(self, limit: int) -> None:
-        self.width = _WIDTHS[0]
+        self.width = _WIDTHS_S[0]
         self.tallies: list[Tally] = []
         self._limit = limit
 
@@ -74,17 +74,17 @@ class Timeline:
             self.tallies += [Tally() for _ in range(index + 1 - len(self.tallies))]
         return self.tallies[index]
 
-    def coarser(self, limit: int, least_width: int = 1) -> "Timeline":
+    def coarser(self, limit: int, min_width: int = 1) -> "Timeline":
         """Return the same totals in at most `limit` tallies."""
         result = Timeline(limit)
-        result.width = max(self.width, least_width)
+        result.width = max(self.width, min_width)
         for index, tally in enumerate(self.tallies):
             result.at(index * self.width).absorb(tally)
         return result
 
     def _widen(self) -> None:
         narrow, width = self.tallies, self.width
-        self.width = next((wider for wider in _WIDTHS if wider > width), 2 * width)
+        self.width = next((wider for wider in _WIDTHS_S if wider > width), 2 * width)
         self.tallies = []
         for index, tally in enumerate(narrow):
             self.at(index * width).absorb(tally)

@@ -1,8 +1,8 @@
 """Wording that the printed summary and the report share."""
 
 from monitor.alarms.catalog import CATALOG
-from monitor.events import Label, Priority, Quality, Rhythm
-from monitor.outputs.summary.findings import AlarmTotal, Run, Summary
+from monitor.events import Label, Priority, Rhythm
+from monitor.outputs.summary.findings import AlarmTotal, EctopicRun, Summary
 from replay.recording import StreamInfo
 
 LABEL_NAMES = {
@@ -13,10 +13,9 @@ LABEL_NAMES = {
     Label.Q: "Paced or unclassified",
 }
 MARKS = {Priority.HIGH: "***", Priority.MEDIUM: "**", Priority.LOW: "*", Priority.TECHNICAL: "!"}
-BEAT_ALERTS = ("s_beat", "v_beat", "f_beat")
+BEAT_ALARMS = ("s_beat", "v_beat", "f_beat")
 """Alarms that only repeat the beat counts."""
 
-_CAUSES = {Quality.NOISY: "noise", Quality.LEAD_OFF: "lead off", Quality.NO_DATA: "no data"}
 _RHYTHM_ALARMS = {Rhythm.SVT: "svt", Rhythm.AF: "af", Rhythm.VT: "vt", Rhythm.VF: "vf"}
 
 
@@ -64,16 +63,11 @@ def signal_line(info: StreamInfo) -> str:
     return f"{lead}, {round(info.fs, 2):g} Hz, {unit}"
 
 
-def run_line(run: Run) -> str:
+def run_line(run: EctopicRun) -> str:
     """Return the length and rate of a run."""
     return f"{run.beats} beats at {run.rate} bpm"
 
 
-def lost_line(summary: Summary) -> str:
-    """Return the unreadable time by cause."""
-    return ", ".join(f"{_CAUSES[cause]} {duration(s)}" for cause, s in summary.lost.most_common())
-
-
 def episodes(summary: Summary) -> dict[str, AlarmTotal]:
     """Return the alarms that are more than a single beat, worst first."""
-    return {name: total for name, total in summary.alarms.items() if name not in BEAT_ALERTS}
+    return {name: total for name, total in summary.alarms.items() if name not in BEAT_ALARMS}

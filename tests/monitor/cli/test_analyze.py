@@ -72,7 +72,7 @@ def test_limits_come_from_the_config(tmp_path, capsys):
 
 
 def test_progress_goes_to_standard_error(monkeypatch, capsys):
-    monkeypatch.setattr(progress, "LOG_SECONDS", 0)
+    monkeypatch.setattr(progress, "LOG_INTERVAL_S", 0)
     assert analyze(*SHORT) == 0
     out, err = capsys.readouterr()
     assert "Analysing: 20 s (100%)" in err and "Analysing" not in out

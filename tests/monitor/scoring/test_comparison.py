@@ -6,7 +6,8 @@ import wfdb
 from hypothesis import given
 from hypothesis import strategies as st
 
-from monitor.scoring import Comparison, Detection, compare, pair_beats, read_reference
+from monitor.scoring import Comparison, compare, pair_beats, read_reference
+from monitor.scoring.comparison import DetectionCounts
 from monitor.scoring.reference import from_marks
 from replay.errors import InputError
 
@@ -33,7 +34,7 @@ def printed_detection(printed, name):
         re.search(rf"\b{name} {measure}:.*\((\d+)/(\d+)\)", printed).groups()
         for measure in ("sensitivity", "positive predictivity")
     ]
-    return Detection(*map(int, counts[0] + counts[1]))
+    return DetectionCounts(*map(int, counts[0] + counts[1]))
 
 
 def test_the_cases_are_all_that_there_are(data):
@@ -64,36 +65,36 @@ def reference_of(*marks, seconds=3900):
 @pytest.mark.parametrize(("offset", "paired"), [(0.15, 1), (-0.15, 1), (0.16, 0), (-0.16, 0)])
 def test_the_window_is_150_ms(offset, paired):
     result = compare(reference_of((400, "N")), [400 + offset], "N")
-    assert result.qrs == Detection(paired, 1, paired, 1)
+    assert result.qrs == DetectionCounts(paired, 1, paired, 1)
     assert result.r_error == (pytest.approx(0.15) if paired else None)
 
 
 @pytest.mark.parametrize(("true", "given", "counted"), [(300.02, 299.98, 2), (299.98, 300.02, 1)])
 def test_a_pair_astride_the_end_of_learning_is_no_error(true, given, counted):
     result = compare(reference_of((true, "N"), (301, "N")), [given, 301], "NN")
-    assert result.qrs == Detection(counted, counted, counted, counted)
+    assert result.qrs == DetectionCounts(counted, counted, counted, counted)
 
 
 def test_fibrillation_counts_for_no_beat_and_as_a_long_run():
     reference = reference_of((399, "N"), (400, "["), (401, "V"), (410, "]"), (411, "N"))
     result = compare(reference, [399, 402, 403, 411], "NVVN")
-    assert result.qrs == Detection(2, 2, 2, 2)
-    assert result.runs("long_run") == Detection(0, 1, 0, 0)
-    assert result.runs("couplet") == Detection(0, 0, 1, 1)
+    assert result.qrs == DetectionCounts(2, 2, 2, 2)
+    assert result.runs("long_run") == DetectionCounts(0, 1, 0, 0)
+    assert result.runs("couplet") == DetectionCounts(0, 0, 1, 1)
     assert result.seconds == 3590
 
 
 def test_comparisons_add_up():
     one = compare(reference_of((400, "N"), (401, "F"), (402, "V")), [400, 401, 402], "VVV")
     gross = sum([one, one], Comparison())
-    assert gross.beats("V") == Detection(2, 2, 2, 4)
+    assert gross.beats("V") == DetectionCounts(2, 2, 2, 4)
     assert (gross.beats("V").se, gross.beats("V").ppv, gross.beats("S").se) == (100, 50, None)
     assert gross.false_per_hour("V") == 1
 
 
 def test_no_beats_on_either_side():
-    assert compare(reference_of((400, "N")), [], "").qrs == Detection(0, 1, 0, 0)
-    assert compare(reference_of(), [400], "N").qrs == Detection(0, 0, 0, 1)
+    assert compare(reference_of((400, "N")), [], "").qrs == DetectionCounts(0, 1, 0, 0)
+    assert compare(reference_of(), [400], "N").qrs == DetectionCounts(0, 0, 0, 1)
 
 
 @pytest.mark.parametrize(("times", "labels"), [([1, 2], "N"), ([1], "A"), ([2, 1], "NN")])

@@ -1,6 +1,6 @@
 import pytest
 
-from monitor.outputs.hooks import courier, dispatch
+from monitor.outputs.hooks import dispatch, worker
 
 
 @pytest.fixture(autouse=True)
@@ -8,9 +8,9 @@ def _unhurried(monkeypatch):
     """No drain runs out and no delivery is cut short because the machine is busy."""
     for name in "DRAIN_S", "FAILING_DRAIN_S":
         monkeypatch.setattr(dispatch, name, 120)
-    for name in "GIVE_WAY_S", "STALL_S":
-        monkeypatch.setattr(courier, name, 120)
-    monkeypatch.setattr(courier, "FIRST_BACKOFF_S", 0.01)
+    for name in "PREEMPT_S", "STALL_S":
+        monkeypatch.setattr(worker, name, 120)
+    monkeypatch.setattr(worker, "FIRST_BACKOFF_S", 0.01)
     monkeypatch.delenv("ECGMON_WEBHOOK_SECRET", raising=False)
     monkeypatch.setenv("no_proxy", "127.0.0.1")
 
@@ -19,4 +19,4 @@ def _unhurried(monkeypatch):
 def no_drain(_unhurried, monkeypatch):
     for name in "DRAIN_S", "FAILING_DRAIN_S":
         monkeypatch.setattr(dispatch, name, 0)
-    monkeypatch.setattr(courier, "STALL_S", 0)
+    monkeypatch.setattr(worker, "STALL_S", 0)

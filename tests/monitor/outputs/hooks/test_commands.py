@@ -10,7 +10,7 @@ from standardwebhooks import Webhook
 
 from monitor import watch
 from monitor.cli import main
-from monitor.outputs.hooks import callable_hook, courier, dispatch
+from monitor.outputs.hooks import callable_hook, dispatch, worker
 from tests.monitor.outputs.hooks.parts import (
     HANG,
     SECRET,
@@ -60,8 +60,8 @@ def test_one_hook_hears_that_another_failed(tmp_path, capfd):
 
 
 async def test_an_unpaced_replay_loses_nothing_to_a_slow_hook(monkeypatch):
-    monkeypatch.setattr(courier, "QUEUE_SIZE", 150)
-    monkeypatch.setattr(courier, "_CONGESTED", 0.1)
+    monkeypatch.setattr(worker, "QUEUE_SIZE", 150)
+    monkeypatch.setattr(worker, "_CONGESTED_SHARE", 0.1)
     monkeypatch.setattr(dispatch, "DRAIN_S", 0)
     events, got, seen = [], [], 0
 

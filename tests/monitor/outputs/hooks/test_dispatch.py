@@ -4,7 +4,7 @@ import asyncio
 
 import pytest
 
-from monitor.outputs.hooks import courier, dispatch
+from monitor.outputs.hooks import dispatch, worker
 from tests.monitor.outputs.hooks.parts import Rig, alarm, rigged
 from tests.monitor.parts import until
 
@@ -78,7 +78,7 @@ async def test_a_held_condition_is_sent_at_exit():
 
 
 async def test_a_full_queue_drops_the_oldest_low_alerts_and_counts_them(monkeypatch, caplog):
-    monkeypatch.setattr(courier, "QUEUE_SIZE", 4)
+    monkeypatch.setattr(worker, "QUEUE_SIZE", 4)
     inbox = Inbox()
     async with rigged(inbox.table()) as rig:
         rig.send(alarm("af", id="af"), alarm("vt", id="vt"))
@@ -90,7 +90,7 @@ async def test_a_full_queue_drops_the_oldest_low_alerts_and_counts_them(monkeypa
 
 
 async def test_dropping_more_than_a_low_alert_is_a_failure(monkeypatch):
-    monkeypatch.setattr(courier, "QUEUE_SIZE", 1)
+    monkeypatch.setattr(worker, "QUEUE_SIZE", 1)
     inbox = Inbox()
     async with rigged(inbox.table()) as rig:
         rig.send(alarm("vt"), alarm("af"))
@@ -99,7 +99,7 @@ async def test_dropping_more_than_a_low_alert_is_a_failure(monkeypatch):
 
 
 async def test_a_high_alarm_does_not_wait_for_a_stuck_lesser_one(monkeypatch):
-    monkeypatch.setattr(courier, "GIVE_WAY_S", 0)
+    monkeypatch.setattr(worker, "PREEMPT_S", 0)
     inbox = Inbox(shut=True)
     async with rigged(inbox.table(timeout=3600)) as rig:
         rig.send(alarm("af"))
@@ -148,7 +148,7 @@ async def test_failing_to_deliver_hook_failed_does_not_raise_it_again():
 
 
 async def test_only_a_hook_that_works_can_make_a_replay_wait(monkeypatch):
-    monkeypatch.setattr(courier, "QUEUE_SIZE", 10)
+    monkeypatch.setattr(worker, "QUEUE_SIZE", 10)
     inbox = Inbox()
     inbox.broken = True
     async with rigged(inbox.table()) as rig:
@@ -162,7 +162,7 @@ async def test_only_a_hook_that_works_can_make_a_replay_wait(monkeypatch):
 
 
 async def test_a_stuck_hook_cannot_make_a_replay_wait(monkeypatch, no_drain):
-    monkeypatch.setattr(courier, "QUEUE_SIZE", 2)
+    monkeypatch.setattr(worker, "QUEUE_SIZE", 2)
     async with rigged(Inbox(shut=True).table(timeout=3600)) as rig:
         rig.send(alarm("af"), alarm("af"))
         assert not rig.congested()

@@ -7,7 +7,7 @@ import subprocess
 import pytest
 from standardwebhooks import Webhook, WebhookVerificationError
 
-from monitor.outputs.hooks import courier
+from monitor.outputs.hooks import worker
 from tests.monitor.outputs.hooks.parts import HANG, HANG_UP, SECRET, alarm, receiver, rigged
 from tests.monitor.parts import until
 
@@ -17,7 +17,7 @@ def webhook(url, **settings):
 
 
 async def test_retries_carry_one_id_and_a_signature_that_the_reference_library_accepts(monkeypatch):
-    monkeypatch.setattr(courier, "PATIENCE_S", 600)
+    monkeypatch.setattr(worker, "GRACE_S", 600)
     with receiver(500, HANG_UP, 429) as server:
         async with rigged(webhook(server.url, secret=SECRET)) as rig:
             rig.send(alarm("vt", id="one", bed="\N{SNOWMAN}"), alarm("vt", "end", id="one"))
@@ -39,8 +39,8 @@ async def test_waits_double_and_respect_retry_after(monkeypatch):
     async def note(seconds):
         waits.append(seconds)
 
-    monkeypatch.setattr(courier, "FIRST_BACKOFF_S", 2)
-    monkeypatch.setattr(courier, "sleep", note)
+    monkeypatch.setattr(worker, "FIRST_BACKOFF_S", 2)
+    monkeypatch.setattr(worker, "sleep", note)
     asked = [(503, {"Retry-After": seconds}) for seconds in ("20", "86400")]
     with receiver(500, 500, 500, 500, *asked, 500) as server:
         async with rigged(webhook(server.url, retries=6)) as rig:
@@ -52,7 +52,7 @@ async def test_waits_double_and_respect_retry_after(monkeypatch):
 
 
 async def test_a_lasting_outage_is_reported_while_the_retries_go_on(monkeypatch, no_drain):
-    monkeypatch.setattr(courier, "PATIENCE_S", 0)
+    monkeypatch.setattr(worker, "GRACE_S", 0)
     with receiver(503, HANG) as server:
         async with rigged(webhook(server.url)) as rig:
             rig.send(alarm("vt"))

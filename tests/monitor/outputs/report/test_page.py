@@ -78,6 +78,15 @@ def test_text_from_the_file_is_escaped():
     assert page.text.count(hostile) == 4
 
 
+def test_control_characters_from_the_file_are_spelled_out():
+    hostile = "a\x00\x1b[2J\x07\x9b\u202e\udc80\r"
+    info = StreamInfo(FS, False, hostile, notes=(hostile,))
+    html = follow(120, name=hostile, info=info).html()
+    assert html.replace("\n", "").isprintable()
+    assert html.count(r"a\x00\x1b[2J\x07\x9b\u202e\udc80\r") == 4
+    assert r"\00001b" not in html
+
+
 def test_memory_does_not_grow_with_length():
     short, long = (len(pickle.dumps(follow(seconds))) for seconds in (3600, 36000))
     assert long < 1.1 * short

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from monitor.events import Beat, Label
-from monitor.outputs.report.clips import AFTER, BEFORE, Clip, Clipper
+from monitor.outputs.report.clips import AFTER_S, BEFORE_S, Clip, Clipper
 from monitor.outputs.report.paper import Scale, draw_strip
 
 
@@ -90,5 +90,5 @@ def test_a_clip_does_not_depend_on_blocks_or_on_a_late_request(sizes, place, lat
         if clipper.due:
             clipper.keep([moment] if read / fs >= moment + lateness else [])
     clipper.keep([moment], final=True)
-    expected = signal[max(0, int((moment - BEFORE) * fs)) : int((moment + AFTER) * fs)]
+    expected = signal[max(0, int((moment - BEFORE_S) * fs)) : int((moment + AFTER_S) * fs)]
     assert clipper.clips[moment].samples.tolist() == expected.tolist()

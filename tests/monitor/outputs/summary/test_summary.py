@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from monitor.alarms.limits import Limits
 from monitor.events import Beat, Label, Quality, Rhythm, Vitals
 from monitor.outputs.summary import Summary, statements, summary_text, words
-from monitor.outputs.summary.findings import Ectopy, Run
+from monitor.outputs.summary.findings import EctopicRun, EctopyCounts
 from monitor.outputs.summary.timeline import Timeline
 from replay.recording import StreamInfo
 from tests.monitor.parts import alarm
@@ -31,15 +31,17 @@ def summarise(events, seconds=100):
 def test_ectopic_beats_are_grouped():
     summary = summarise(beat(k / 2, label) for k, label in enumerate("NVNVVSVVVNFSSNVVVV"))
     assert summary.total.beats == {"N": 4, "V": 10, "S": 3, "F": 1}
-    assert summary.ectopy[Label.V] == Ectopy(1, 1, 2, Run(7.0, 4, 1.5), Run(3.0, 3, 1.0))
+    assert summary.ectopy[Label.V] == EctopyCounts(
+        1, 1, 2, EctopicRun(7.0, 4, 1.5), EctopicRun(3.0, 3, 1.0)
+    )
     assert summary.total.runs == {"V": 2}
     assert summary.ectopy[Label.V].longest.rate == 120
-    assert summary.ectopy[Label.S] == Ectopy(1, 1, 0, None)
+    assert summary.ectopy[Label.S] == EctopyCounts(1, 1, 0, None)
 
 
 def test_no_run_or_interval_spans_a_gap():
     summary = summarise([beat(1, "V"), beat(1.5, "V"), beat(30, "V", rr=None)])
-    assert summary.ectopy[Label.V] == Ectopy(1, 1, 0, None)
+    assert summary.ectopy[Label.V] == EctopyCounts(1, 1, 0, None)
     assert summary.longest_rr.rr == 0.5
 
 

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from monitor.alarms.catalog import CATALOG, severity
 from monitor.events import Alarm, AlarmState
-from monitor.outputs.hooks.alert import Alert
-from monitor.outputs.hooks.senders import DeliveryError, open_sender
+from monitor.outputs.hooks.clients import DeliveryError, open_client
+from monitor.outputs.hooks.message import HookMessage
 from monitor.outputs.hooks.spec import HookSpec
 from monitor.outputs.wire import event_json
 
@@ -16,34 +16,34 @@ _BED = "test"
 _MOMENTARY = ("s_beat", "v_beat", "f_beat", "couplet")
 
 
-class Outcome(NamedTuple):
-    """How one hook fared."""
+class ProbeResult(NamedTuple):
+    """The result of testing one hook."""
 
     name: str | None
     """The alarm that was sent, or None if the hook's filter let none through."""
     failure: str | None = None
 
 
-async def rehearse(specs: Sequence[HookSpec], name: str | None, verbose: bool) -> list[Outcome]:
+async def probe(specs: Sequence[HookSpec], name: str | None, verbose: bool) -> list[ProbeResult]:
     """Try each hook once, with the alarm `name` or else the worst alarm that the hook takes."""
     names = [name] if name else sorted(CATALOG, key=severity, reverse=True)
     return await asyncio.gather(*(_try(spec, names, verbose) for spec in specs))
 
 
-async def _try(spec: HookSpec, names: Sequence[str], verbose: bool) -> Outcome:
+async def _try(spec: HookSpec, names: Sequence[str], verbose: bool) -> ProbeResult:
     alarms = (_test_alarm(name, state) for name in names for state in _states(name, spec))
     alarm = next(filter(spec.selects, alarms), None)
     if alarm is None:
-        return Outcome(None)
-    sender = open_sender(spec, verbose=verbose)
+        return ProbeResult(None)
+    client = open_client(spec, verbose=verbose)
     try:
-        await sender.prepare()
-        await sender.send(Alert(alarm, event_json(alarm, live=True)))
+        await client.prepare()
+        await client.send(HookMessage(alarm, event_json(alarm, live=True)))
     except DeliveryError as error:
-        return Outcome(alarm.name, str(error))
+        return ProbeResult(alarm.name, str(error))
     finally:
-        await sender.close()
-    return Outcome(alarm.name)
+        await client.close()
+    return ProbeResult(alarm.name)
 
 
 def _states(name: str, spec: HookSpec) -> list[AlarmState]:

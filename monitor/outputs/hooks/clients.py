@@ -1,4 +1,4 @@
-"""One attempt to deliver one alert.
+"""One attempt to deliver one message.
 
 Every hook that options or a file can name runs outside the monitor's process. So no import,
 blocking call, crash or ``print`` in it can touch the beds or the event stream, and one that hangs
@@ -16,17 +16,17 @@ from concurrent.futures import Future
 from contextlib import suppress
 from pathlib import Path
 
-from monitor.outputs.hooks.alert import Alert
-from monitor.outputs.hooks.isolated.worker import REPLY_MARK, describe_exception
+from monitor.outputs.hooks.isolated.host import REPLY_MARK, describe_exception
+from monitor.outputs.hooks.message import HookMessage
 from monitor.outputs.hooks.processes import Process, describe_exit, kill, spawn
 from monitor.outputs.hooks.spec import HookSpec
 
-_WORKER = Path(__file__).with_name("isolated") / "worker.py"
+_HOST = Path(__file__).with_name("isolated") / "host.py"
 _REPLY = REPLY_MARK.encode()
-_LOAD_S = 60.0
+_MAX_LOAD_S = 60.0
 _EXIT_S = 1.0
 _STDERR = 2
-_MOST_THREADS = 8
+_MAX_THREADS = 8
 
 
 class DeliveryError(Exception):
@@ -39,8 +39,8 @@ class DeliveryError(Exception):
         """Seconds that the receiver asked to be left alone."""
 
 
-class Sender(ABC):
-    """Delivers one alert at a time. A delivery that is cancelled leaves no process behind."""
+class HookClient(ABC):
+    """Delivers one message at a time. A delivery that is cancelled leaves no process behind."""
 
     def __init__(self, spec: HookSpec, verbose: bool) -> None:
         self._spec = spec
@@ -49,11 +49,11 @@ class Sender(ABC):
     async def prepare(self) -> None:  # noqa: B027
         """Get ready to send, unless ready already."""
 
-    async def send(self, alert: Alert) -> None:
-        """Deliver `alert` once prepared, or raise `DeliveryError`."""
+    async def send(self, message: HookMessage) -> None:
+        """Deliver `message` once prepared, or raise `DeliveryError`."""
         try:
             async with asyncio.timeout(self._spec.timeout):
-                await self._send(alert)
+                await self._send(message)
         except TimeoutError:
             raise DeliveryError(f"timed out after {self._spec.timeout:g} s") from None
 
@@ -61,7 +61,7 @@ class Sender(ABC):
         """Release what `prepare` took."""
 
     @abstractmethod
-    async def _send(self, alert: Alert) -> None: ...
+    async def _send(self, message: HookMessage) -> None: ...
 
     async def _spawn(self, command: str | tuple[str, ...], stdout: int) -> Process:
         try:
@@ -70,13 +70,13 @@ class Sender(ABC):
             raise DeliveryError(f"cannot start: {error.strerror}") from None
 
 
-class _Command(Sender):
-    """Runs the user's command for each alert, with the event on its standard input."""
+class _CommandClient(HookClient):
+    """Runs the user's command for each message, with the event on its standard input."""
 
-    async def _send(self, alert: Alert) -> None:
+    async def _send(self, message: HookMessage) -> None:
         process = await self._spawn(self._spec.target["command"], self._output)
         try:
-            await process.communicate(f"{alert.line}\n".encode(errors="replace"))
+            await process.communicate(f"{message.line}\n".encode(errors="replace"))
         except BaseException:
             await kill(process)
             raise
@@ -84,7 +84,7 @@ class _Command(Sender):
             raise DeliveryError(describe_exit(process.returncode))
 
 
-class _Worker(Sender):
+class _ProcessClient(HookClient):
     """Keeps one Python process, which answers each line of JSON with another."""
 
     _process: Process | None = None
@@ -92,12 +92,12 @@ class _Worker(Sender):
     async def prepare(self) -> None:
         if self._process and self._process.returncode is None:
             return
-        self._process = await self._spawn((sys.executable, "-P", str(_WORKER)), subprocess.PIPE)
+        self._process = await self._spawn((sys.executable, "-P", str(_HOST)), subprocess.PIPE)
         try:
-            async with asyncio.timeout(_LOAD_S):
+            async with asyncio.timeout(_MAX_LOAD_S):
                 await self._ask({"kind": self._spec.kind, "target": dict(self._spec.target)})
         except TimeoutError:
-            raise DeliveryError(f"not loaded after {_LOAD_S:g} s") from None
+            raise DeliveryError(f"not loaded after {_MAX_LOAD_S:g} s") from None
         except DeliveryError:
             await self._stop()
             raise
@@ -113,15 +113,15 @@ class _Worker(Sender):
         finally:
             await self._stop()
 
-    async def _send(self, alert: Alert) -> None:
-        await self._ask({"id": alert.id, "line": alert.line})
+    async def _send(self, message: HookMessage) -> None:
+        await self._ask({"id": message.id, "line": message.line})
 
     async def _ask(self, request: object) -> None:
         process = self._process
         assert process and process.stdin and process.stdout
         try:
             process.stdin.write(f"{json.dumps(request)}\n".encode())
-            # The interpreter's start-up files may print before the worker can claim the pipe.
+            # The interpreter's start-up files may print before the host process can claim the pipe.
             while not (reply := (await process.stdout.readline()).partition(_REPLY))[1]:
                 if not reply[0]:
                     raise DeliveryError(f"crashed: {describe_exit(await process.wait())}")
@@ -137,7 +137,7 @@ class _Worker(Sender):
             await kill(process)
 
 
-class _Callable(Sender):
+class _CallableClient(HookClient):
     """Calls a function of this process. A thread cannot be killed, so it is left to finish."""
 
     def __init__(self, spec: HookSpec, verbose: bool) -> None:
@@ -145,12 +145,12 @@ class _Callable(Sender):
         self._function = spec.target["callable"]
         self._calls: dict[str, Future[object]] = {}
 
-    async def _send(self, alert: Alert) -> None:
+    async def _send(self, message: HookMessage) -> None:
         try:
             if inspect.iscoroutinefunction(self._function):
-                result = self._function(json.loads(alert.line))
+                result = self._function(json.loads(message.line))
             else:
-                result = await self._in_thread(alert)
+                result = await self._in_thread(message)
             if inspect.isawaitable(result):
                 await result
         except DeliveryError:
@@ -161,31 +161,31 @@ class _Callable(Sender):
                 raise asyncio.CancelledError from error
             raise DeliveryError(describe_exception(error)) from None
 
-    async def _in_thread(self, alert: Alert) -> object:
-        # An alert that gave way to a high alarm comes back to the call that it began.
-        if alert.id not in self._calls:
-            if sum(not call.done() for call in self._calls.values()) >= _MOST_THREADS:
+    async def _in_thread(self, message: HookMessage) -> object:
+        # A message that a high alarm interrupted waits for its first call, and starts no second.
+        if message.id not in self._calls:
+            if sum(not call.done() for call in self._calls.values()) >= _MAX_THREADS:
                 raise DeliveryError("earlier calls have not returned")
-            if len(self._calls) >= 2 * _MOST_THREADS:
+            if len(self._calls) >= 2 * _MAX_THREADS:
                 del self._calls[next(key for key, call in self._calls.items() if call.done())]
-            call = self._calls[alert.id] = Future[object]()
+            call = self._calls[message.id] = Future[object]()
             call.set_running_or_notify_cancel()
-            threading.Thread(target=self._call, args=(alert, call), daemon=True).start()
-        await asyncio.wait([outcome := asyncio.wrap_future(self._calls[alert.id])])
-        del self._calls[alert.id]
+            threading.Thread(target=self._call, args=(message, call), daemon=True).start()
+        await asyncio.wait([outcome := asyncio.wrap_future(self._calls[message.id])])
+        del self._calls[message.id]
         if isinstance(result := outcome.result(), DeliveryError):
             raise result
         return result
 
-    def _call(self, alert: Alert, call: Future[object]) -> None:
+    def _call(self, message: HookMessage, call: Future[object]) -> None:
         try:
-            call.set_result(self._function(json.loads(alert.line)))
+            call.set_result(self._function(json.loads(message.line)))
         except BaseException as error:
             call.set_result(DeliveryError(describe_exception(error)))
 
 
-def open_sender(spec: HookSpec, *, verbose: bool = False) -> Sender:
-    """Return the sender of `spec`. With `verbose`, what the hook prints goes to standard error."""
+def open_client(spec: HookSpec, *, verbose: bool = False) -> HookClient:
+    """Return the client of `spec`. With `verbose`, what the hook prints goes to standard error."""
     if "callable" in spec.target:
-        return _Callable(spec, verbose)
-    return (_Command if spec.kind == "command" else _Worker)(spec, verbose)
+        return _CallableClient(spec, verbose)
+    return (_CommandClient if spec.kind == "command" else _ProcessClient)(spec, verbose)

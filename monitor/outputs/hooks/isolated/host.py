@@ -1,4 +1,4 @@
-"""The program that serves one hook: a line of JSON sets it up, and each later one is an alert."""
+"""The program that serves one hook: a line of JSON sets it up, and each later one is a message."""
 
 import json
 import os
@@ -33,8 +33,8 @@ def main() -> None:
     load = runpy.run_path(str(_HERE / f"{setup['kind']}_hook.py"))["load"]
     deliver = _guarded(load, setup["target"])
     _reply(replies, None if callable(deliver) else deliver)
-    while callable(deliver) and (alert := requests.get()):
-        _reply(replies, _guarded(deliver, alert["id"], alert["line"]))
+    while callable(deliver) and (message := requests.get()):
+        _reply(replies, _guarded(deliver, message["id"], message["line"]))
 
 
 def _reply(replies: TextIO, failure: object) -> None:
