@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.alarms.running import Table, percent, unseen_by
-from monitor.analysis.rhythm.af import Fibrillation
+from monitor.analysis.rhythm.af import AfDetector
 from trainer.rhythm.intervals import read_series
 from trainer.rhythm.tracks import records_in
 
@@ -15,7 +15,7 @@ def measure(data: Path) -> Table:
     seconds, onsets = np.zeros(4), np.zeros(2, int)
     for record in records_in(data / "afdb"):
         series = read_series(record, data / record)
-        detector = Fibrillation(unseen_by("af", record))
+        detector = AfDetector(unseen_by("af", record))
         said = np.empty_like(series.af)
         for place, rr in enumerate(series.intervals.tolist()):
             said[place] = detector.present

@@ -7,7 +7,7 @@ from pathlib import Path
 from monitor.alarms.limits import Limits
 from monitor.analysis.analyzer import Analyzer
 from monitor.analysis.model import Model, shipped_model
-from monitor.analysis.rhythm import Watch
+from monitor.analysis.rhythm import RhythmAnalyzer
 from monitor.events import Alarm, AlarmState, Event
 from replay.readers import open_recording
 from replay.recording import Signal
@@ -41,7 +41,7 @@ def unseen_by(name: str, record: str) -> Model:
 def analyse(samples: Signal, fs: float, record: str = "") -> list[Event]:
     """Return the events of a signal, with default settings."""
     analyzer = Analyzer(fs)
-    analyzer._watch = Watch("ecg", Limits(), 0, waveform=unseen_by("waveform", record))
+    analyzer._rhythm = RhythmAnalyzer("ecg", Limits(), 0, waveform=unseen_by("waveform", record))
     return analyzer.feed(samples) + analyzer.flush()
 
 

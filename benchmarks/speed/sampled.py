@@ -21,7 +21,7 @@ STAGES = {
     "Filters and QRS detection": (
         "/pan_tompkins.py",
         "/peaks.py",
-        "/beats/front.py",
+        "/beats/preprocessor.py",
         "/beats/detector.py",
     ),
     "Beat context and labels": ("/monitor/analysis/beats/",),

@@ -11,7 +11,7 @@ from replay.errors import InputError
 
 __all__ = ["Limits"]
 
-MOST_BEATS = 50
+MAX_BEATS = 50
 """The longest run of beats that a limit can ask for."""
 
 _OPTIONAL = tuple(
@@ -29,17 +29,17 @@ class Limits:
 
     asystole_s: float = _limit(4.0, 2.5, 10)
     vf_s: float = _limit(4.0, 2, 10)
-    vt_beats: int = _limit(5, 3, MOST_BEATS)
+    vt_beats: int = _limit(5, 3, MAX_BEATS)
     vt_bpm: float = _limit(100, 60, 250)
     extreme_brady_bpm: float = _limit(40, 15, 150)
-    extreme_brady_beats: int = _limit(5, 3, MOST_BEATS)
+    extreme_brady_beats: int = _limit(5, 3, MAX_BEATS)
     extreme_tachy_bpm: float = _limit(140, 50, 300)
-    extreme_tachy_beats: int = _limit(17, 3, MOST_BEATS)
+    extreme_tachy_beats: int = _limit(17, 3, MAX_BEATS)
     brady_bpm: float = _limit(50, 15, 200)
     tachy_bpm: float = _limit(120, 40, 300)
     pause_s: float = _limit(2.0, 1, 10)
-    v_run_beats: int = _limit(3, 3, MOST_BEATS)
-    svt_beats: int = _limit(5, 3, MOST_BEATS)
+    v_run_beats: int = _limit(3, 3, MAX_BEATS)
+    svt_beats: int = _limit(5, 3, MAX_BEATS)
     svt_bpm: float = _limit(150, 80, 300)
     pvc_per_minute: int = _limit(10, 0, 99)
     bigeminy_cycles: int = _limit(3, 2, 20)

@@ -8,22 +8,23 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from monitor.alarms.limits import Limits
+from monitor.alarms.manager import AlarmManager
 from monitor.analysis.beats import BeatFinder, load_model
-from monitor.analysis.beats.front import FIRST_BLOCK
+from monitor.analysis.beats.preprocessor import FIRST_BLOCK
 from monitor.analysis.continuity import Continuity
 from monitor.analysis.findings import FS, STEP
 from monitor.analysis.model import Model
 from monitor.analysis.resample import Resampler
-from monitor.analysis.rhythm import Watch
-from monitor.analysis.steps import Steps, alone
+from monitor.analysis.rhythm import RhythmAnalyzer
+from monitor.analysis.steps import Steps, run_alone
 from monitor.events import Event, Quality
 from replay.errors import InputError
 from replay.recording import Signal
 
-LOWEST_RATE, HIGHEST_RATE = 50, 20_000
+MIN_RATE_HZ, MAX_RATE_HZ = 50, 20_000
 _BLOCK_S = 200
 _NOTHING: Signal = np.empty(0)
-_FORGET = 30 * FS
+_RELEARN_AFTER = 30 * FS
 """After an outage this long, the electrodes or the patient may have changed."""
 
 
@@ -59,23 +60,32 @@ class Analyzer:
         self._set_rate(fs, start)
         self._beats = BeatFinder(model if isinstance(model, Model) else load_model(model))
         self._index = self._signal_ended = self._origin_index
-        self._watch = Watch(bed, limits or Limits(), self._index)
+        self._rhythm = RhythmAnalyzer(bed, limits or Limits(), self._index)
         self._resampler: Resampler | None = None
-        self._inbox: list[Signal] = []
-        self._inbox_size = 0
+        self._pending: list[Signal] = []
+        self._pending_size = 0
         self._held = _NOTHING
-        self._wake = self._index + STEP
+        self._next_work = self._index + STEP
         self._ended = False
 
     @property
     def t(self) -> float:
         """Seconds of signal that have arrived, gaps included."""
-        return self._origin + (self._taken + self._inbox_size) / self._fs
+        return self._origin + (self._taken + self._pending_size) / self._fs
 
     @property
     def dominant_beat(self) -> Signal | None:
         """The patient's usual beat at 360 Hz, from 0.3 s before the R peak to 0.4 s after."""
         return self._beats.context.dominant_beat
+
+    @property
+    def alarms(self) -> AlarmManager:
+        """The bed's alarms, which a ward hands on to a new analyzer. Not a stable interface."""
+        return self._rhythm.alarms
+
+    @alarms.setter
+    def alarms(self, alarms: AlarmManager) -> None:
+        self._rhythm.report_to(alarms)
 
     def feed(self, samples: ArrayLike, *, lead_off: bool = False) -> list[Event]:
         """Take the next samples, in any unit, and return the events that they complete.
@@ -89,36 +99,43 @@ class Analyzer:
             raise InputError(f"samples must be numbers: {error}") from error
         if values.ndim != 1:
             raise InputError(f"samples must be one lead, not an array of shape {values.shape}")
-        if not (lead_off and len(values)) and self.stow(values):
+        if not (lead_off and len(values)) and self.buffer(values):
             return []
-        return alone(self.steps(values, lead_off))
+        return run_alone(self.steps(values, lead_off))
 
-    def stow(self, values: Signal) -> bool:
+    def buffer(self, values: Signal) -> bool:
         """Keep samples for later if they can complete no event, and return whether it did.
 
         This and `steps` are the two halves of `feed`, for a ward that batches its beds. They take
         an array that the caller leaves alone afterwards, and are not a stable interface.
         """
-        size = self._inbox_size + len(values)
+        size = self._pending_size + len(values)
         # Small chunks are far cheaper taken together.
-        if size * FS >= (self._wake - self._index - len(self._held)) * self._fs:
+        if size * FS >= (self._next_work - self._index - len(self._held)) * self._fs:
             return False
         if len(values):
-            self._inbox.append(values)
-            self._inbox_size = size
+            self._pending.append(values)
+            self._pending_size = size
         return True
 
+    stow = buffer  # Its name in the first release.
+
     def steps(self, values: Signal, lead_off: bool) -> Steps[list[Event]]:
-        """Analyse samples now, along with those that were stowed."""
-        at = self._origin + (self._taken + self._inbox_size + len(values)) / self._fs
+        """Analyse samples now, along with those that were buffered."""
+        arrived = self._taken + self._pending_size + len(values)
+        self.alarms.at = round(self._origin + arrived / self._fs, 4)
         if lead_off and len(values):
-            return self._take_lead_off(len(values), at)
-        self._inbox.append(values)
-        return self._take_inbox(at)
+            yield from self._take_pending()
+            yield from self._take(np.full(len(values), np.nan), Quality.LEAD_OFF)
+        else:
+            self._pending.append(values)
+            yield from self._take_pending()
+        return self.alarms.take()
 
     def last_steps(self) -> Steps[list[Event]]:
         """Do the analysis that `flush` begins with, which must come next."""
-        return self._settle(self.t)
+        yield from self._settle(self.t)
+        return self.alarms.take()
 
     def gap(self, seconds: float) -> list[Event]:
         """Note that time passed without samples. No interval spans a gap, even one of 0 s."""
@@ -126,9 +143,10 @@ class Analyzer:
         if not 0 <= seconds < math.inf:
             raise InputError(f"a gap must last 0 s or more, not {seconds}")
         at = self.t + seconds
-        events = alone(self._settle(at))
+        run_alone(self._settle(at))
         self._set_rate(self._fs, at)
-        return events + self._outage(Quality.NO_DATA, at)
+        self._outage(Quality.NO_DATA)
+        return self.alarms.take()
 
     def change_rate(self, fs: float) -> list[Event]:
         """Go on at another sample rate."""
@@ -143,21 +161,27 @@ class Analyzer:
         """End the stream, and return its last events."""
         if self._ended:
             return []
-        self._ended, at = True, self.t
-        return alone(self._settle(at)) + self._watch.finish(round(at, 4))
+        self._ended = True
+        run_alone(self._settle(self.t))
+        self._rhythm.finish()
+        return self.alarms.take()
 
     def acknowledge(self, alarm_id: str | None = None) -> list[Event]:
         """Acknowledge one alarm, or all."""
-        return self._watch.acknowledge(alarm_id, round(self.t, 4))
+        self.alarms.at = round(self.t, 4)
+        self.alarms.acknowledge(alarm_id)
+        return self.alarms.take()
 
     def report_fault(self, name: str, active: bool, text: str = "") -> list[Event]:
         """Start or end a technical alarm whose cause lies outside the signal."""
-        return self._watch.fault(name, active, text, round(self.t, 4))
+        self.alarms.at = round(self.t, 4)
+        self.alarms.report_fault(name, active, text)
+        return self.alarms.take()
 
     def relearn(self) -> None:
         """Learn the dominant beat afresh, as after electrodes are moved."""
         self._beats.relearn()
-        self._watch.relearn()
+        self._rhythm.relearn()
 
     def _check_open(self) -> None:
         if self._ended:
@@ -169,69 +193,62 @@ class Analyzer:
         self._origin_index = round(now * FS)
         self._continuity = Continuity(fs)
 
-    def _settle(self, at: float) -> Steps[list[Event]]:
-        return (yield from self._take_inbox(at)) + (yield from self._end_stretch(at))
+    def _settle(self, at: float) -> Steps[None]:
+        self.alarms.at = round(at, 4)
+        yield from self._take_pending()
+        yield from self._end_stretch()
 
-    def _take_inbox(self, at: float) -> Steps[list[Event]]:
-        values = np.concatenate(self._inbox, dtype=np.float64) if self._inbox else _NOTHING
-        self._inbox, self._inbox_size = [], 0
-        return self._take(values, Quality.NO_DATA, at)
+    def _take_pending(self) -> Steps[None]:
+        values = np.concatenate(self._pending, dtype=np.float64) if self._pending else _NOTHING
+        self._pending, self._pending_size = [], 0
+        return self._take(values, Quality.NO_DATA)
 
-    def _take_lead_off(self, count: int, at: float) -> Steps[list[Event]]:
-        events = yield from self._take_inbox(at)
-        return events + (yield from self._take(np.full(count, np.nan), Quality.LEAD_OFF, at))
-
-    def _take(self, values: Signal, loss: Quality, at: float) -> Steps[list[Event]]:
-        events: list[Event] = []
+    def _take(self, values: Signal, loss: Quality) -> Steps[None]:
         size = round(_BLOCK_S * self._fs)
         for first in range(0, len(values), size):
             for run, quality in self._continuity.split(values[first : first + size], loss):
-                if quality is Quality.GOOD:
-                    events += yield from self._analyse(run, at)
-                    self._taken += len(run)
-                else:
-                    events += yield from self._end_stretch(at)
-                    self._taken += len(run)
-                    events += self._outage(quality, at)
-        return events
+                yield from self._analyse(run) if quality is Quality.GOOD else self._end_stretch()
+                self._taken += len(run)
+                if quality is not Quality.GOOD:
+                    self._outage(quality)
 
-    def _analyse(self, run: Signal, at: float) -> Steps[list[Event]]:
+    def _analyse(self, run: Signal) -> Steps[None]:
         if self._resampler is None:
             self._resampler = Resampler(self._fs, FS, self._taken)
-            self._wake = self._index + FIRST_BLOCK
-            if self._index - self._signal_ended > _FORGET:
+            self._next_work = self._index + FIRST_BLOCK
+            if self._index - self._signal_ended > _RELEARN_AFTER:
                 self.relearn()
         signal = self._resampler.feed(run)
         if len(self._held):
             signal, self._held = np.concatenate((self._held, signal)), _NOTHING
-        if self._index + len(signal) < self._wake:
+        if self._index + len(signal) < self._next_work:
             self._held = signal
-            return []
+            return
         span = yield from self._beats.feed(self._index, signal)
         self._index += len(signal)
-        self._wake = min((self._index // STEP + 1) * STEP, self._beats.next_due)
-        return (yield from self._watch.feed(span, round(at, 4)))
+        self._next_work = min((self._index // STEP + 1) * STEP, self._beats.next_due)
+        yield from self._rhythm.feed(span)
 
-    def _end_stretch(self, at: float) -> Steps[list[Event]]:
+    def _end_stretch(self) -> Steps[None]:
         if self._resampler is None:
-            return []
+            return
         rest = np.concatenate((self._held, self._resampler.flush()))
         self._resampler, self._held = None, _NOTHING
         span = yield from self._beats.finish(self._index, rest)
         self._index = self._signal_ended = self._index + len(rest)
-        return (yield from self._watch.feed(span, round(at, 4)))
+        yield from self._rhythm.feed(span)
 
-    def _outage(self, quality: Quality, at: float) -> list[Event]:
+    def _outage(self, quality: Quality) -> None:
         start = self._index
         self._index = max(start, self._origin_index + math.ceil(self._taken / (self._fs / FS)))
-        return self._watch.outage(start, self._index, quality, round(at, 4))
+        self._rhythm.outage(start, self._index, quality)
 
 
 def _check_rate(fs: object) -> None:
     if not isinstance(fs, Real):
         raise InputError(f"the sample rate must be a number, not {fs!r}")
-    if not LOWEST_RATE <= float(fs) <= HIGHEST_RATE:
+    if not MIN_RATE_HZ <= float(fs) <= MAX_RATE_HZ:
         raise InputError(
             f"a sample rate of {fs:g} Hz cannot be analysed; "
-            f"it must be from {LOWEST_RATE} to {HIGHEST_RATE} Hz"
+            f"it must be from {MIN_RATE_HZ} to {MAX_RATE_HZ} Hz"
         )

@@ -12,12 +12,13 @@ BRIDGE_S = 0.02
 """A loss this short is covered with the last value: it cannot hide a QRS complex."""
 
 FLAT_S = 1.5
-"""A living baseline never holds one value for this long; a rail or a loose lead does."""
+"""A real ECG never holds one value for this long; a saturated ADC or a loose lead does."""
 
 SLOW_FLAT_S = 3.0
-"""A noiseless generator does, between slow beats. After one rest under this, others are allowed."""
+"""A noiseless signal generator is flat between slow beats. Once a flat stretch has ended within
+this time, later ones may last as long."""
 
-_LARGEST = 1e15
+_MAX_MAGNITUDE = 1e15
 
 
 class Continuity:
@@ -33,7 +34,7 @@ class Continuity:
 
     def split(self, samples: Signal, loss: Quality) -> Iterable[tuple[Signal, Quality]]:
         """Return runs of `samples`, which must not be empty. `loss` is what a NaN stands for."""
-        if not np.vdot(samples, samples) < _LARGEST**2 / 2:
+        if not np.vdot(samples, samples) < _MAX_MAGNITUDE**2 / 2:
             return self._split_lost(samples, loss)
         count = len(samples)
         if count < 2 or self._repeats + count >= self._flat or samples[-1] == samples[-2]:
@@ -43,7 +44,7 @@ class Continuity:
         return ((samples, Quality.GOOD),)
 
     def _split_lost(self, samples: Signal, loss: Quality) -> Iterator[tuple[Signal, Quality]]:
-        valid = np.abs(samples) < _LARGEST
+        valid = np.abs(samples) < _MAX_MAGNITUDE
         for start, stop in _runs(valid):
             if valid[start]:
                 yield from self._split_flat(samples[start:stop])

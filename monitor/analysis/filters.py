@@ -2,17 +2,19 @@
 
 They are all FIR: the waves keep their shape, the delay is a whole number of samples that can be
 taken out exactly, and an artefact of any size is forgotten within the filter's length.
+Importing `scipy.signal` for them, or for the resampler, would add 1.4 s and 80 MB to every start.
 """
 
 from functools import reduce
 
 import numpy as np
 
+from monitor.analysis.buffer import SignalBuffer
 from monitor.analysis.findings import FS
-from monitor.analysis.tape import Tape
 from replay.recording import Signal
 
 _LANES = 16
+"""Long kernels are padded to a multiple of this."""
 
 
 class Kernel:
@@ -30,14 +32,14 @@ class Kernel:
         return np.correlate(samples, self._reversed)
 
 
-class Filtered(Tape):
-    """Another tape through a filter.
+class FilteredBuffer(SignalBuffer):
+    """Another buffer through a filter.
 
     The n-th output belongs to the n-th input, and comes half a kernel later. The signal is taken to
     have been zero before its start.
     """
 
-    def __init__(self, source: Tape, taps: Signal, keep: int) -> None:
+    def __init__(self, source: SignalBuffer, taps: Signal, keep: int) -> None:
         super().__init__(source.start, keep)
         self._source, self._kernel = source, Kernel(taps)
 
@@ -49,11 +51,11 @@ class Filtered(Tape):
 
 
 class Fir:
-    """`Filtered` for a caller that wants the outputs block by block."""
+    """`FilteredBuffer` for a caller that wants the outputs block by block."""
 
     def __init__(self, kernel: Signal) -> None:
-        self._input = Tape(0, len(kernel) + _LANES)
-        self._output = Filtered(self._input, kernel, 0)
+        self._input = SignalBuffer(0, len(kernel) + _LANES)
+        self._output = FilteredBuffer(self._input, kernel, 0)
 
     def feed(self, block: Signal) -> Signal:
         """Return the outputs that `block` completes."""

@@ -16,13 +16,18 @@ STEP = 90
 """The core does no work until the signal reaches a multiple of this, or a label falls due."""
 
 
+def samples(seconds: float) -> int:
+    """Return a duration as a number of samples."""
+    return round(seconds * FS)
+
+
 @dataclass(slots=True)
-class Sighting:
-    """Early word of a likely QRS complex. Its beat follows, unless the classifier rejects it."""
+class ProvisionalBeat:
+    """A likely QRS complex. Its labelled beat follows, unless the classifier rejects it."""
 
     index: int
     due: int
-    """How much signal it took to know this. Sightings and beats are acted on in this order."""
+    """How much signal it took to know this. Findings are acted on in this order."""
 
 
 @dataclass(slots=True)
@@ -37,11 +42,11 @@ class FoundBeat:
     """Seconds since the previous beat of this stretch of signal."""
     probabilities: tuple[float, ...]
     """Of N, S, V, F and Q, before any beat was turned to Q for noise."""
-    certainty: float
+    qrs_probability: float
     """Probability that this is a QRS complex at all."""
     noise: float
     """Probability that the signal around the beat is unreadable."""
-    likeness: float
+    correlation: float
     """Correlation with the patient's dominant beat."""
     amplitude: float
     """Peak-to-peak size of the QRS complex, in the units of the input."""
@@ -58,5 +63,5 @@ class Span:
     start: int
     signal: Signal
     """Resampled but not filtered, in the units of the input."""
-    sightings: list[Sighting]
+    provisional: list[ProvisionalBeat]
     beats: list[FoundBeat]

@@ -16,17 +16,18 @@ paper wherever that loses fewer beats:
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from monitor.analysis.buffer import SignalBuffer
 from monitor.analysis.findings import FS
-from monitor.analysis.peaks import AFTER, Peak, Search, find_peaks
+from monitor.analysis.peaks import AFTER, Peak, PeakSearch, find_peaks
 from monitor.analysis.steps import Stage, Steps, ask
-from monitor.analysis.tape import Tape
 
+# Durations are in samples. The first four values are the paper's, and the rest are our own.
 _REFRACTORY = round(0.2 * FS)
 _T_WAVE = round(0.36 * FS)
 _LEARNING = 2 * FS
 _MISSED_RR = 1.66
 _SEARCH_REACH = round(0.55 * FS)
-_SILENCE = round(1.5 * FS)
+_DECAY_AFTER = round(1.5 * FS)
 _THRESHOLD = 0.12
 """Where the first threshold lies between the noise level (0) and the signal level (1)."""
 
@@ -73,15 +74,15 @@ class PanTompkins:
     It must keep a second. `integrated` holds the last `keep` samples of the integrated signal.
     """
 
-    def __init__(self, signal: Tape, keep: int = FS // 2) -> None:
+    def __init__(self, signal: SignalBuffer, keep: int = FS // 2) -> None:
         self._signal = signal
-        self.integrated = Tape(signal.start, keep)
+        self.integrated = SignalBuffer(signal.start, keep)
         self._start = start = signal.start
         self._scanned = start + 1
         self._levels_i, self._levels_f = _Levels(), _Levels()
         self._last: Peak | None = None
         self._rr = float(FS)
-        self._next_decay = start + _SILENCE
+        self._next_decay = start + _DECAY_AFTER
         self._passed_over: Peak | None = None
         self._found: list[Candidate] = []
 
@@ -91,7 +92,7 @@ class PanTompkins:
         if stop <= start:
             return []
         self._scanned = stop
-        search = Search(self._signal, self._start, start, stop)
+        search = PeakSearch(self._signal, self._start, start, stop)
         peaks, first, integrated = yield from ask(Stage.PEAKS, find_peaks, None, search)
         self.integrated.append(integrated[self.integrated.stop - first :])
         for peak in peaks:
@@ -151,7 +152,7 @@ class PanTompkins:
         if self._last is not None:
             self._rr += 0.125 * (min(peak.centre - self._last.centre, 3 * FS) - self._rr)
         self._last, self._passed_over = peak, None
-        self._next_decay = peak.centre + _SILENCE
+        self._next_decay = peak.centre + _DECAY_AFTER
         strength = peak.integrated / self._levels_i.signal
         position, due = max(peak.position, self._start), moment + AFTER + 1
         self._found.append(Candidate(position, peak.centre, due, peak.sign, strength))

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from monitor.analysis.buffer import Indices, SignalBuffer
 from monitor.analysis.filters import MAINS, Kernel, average, cascade, complement
 from monitor.analysis.findings import FS
 from monitor.analysis.rows import sliding, split
-from monitor.analysis.tape import Indices, Tape
 from replay.recording import Signal
 
 BAND_PASS = cascade(average(9), average(9), average(5), MAINS, complement(average(51)))
@@ -38,16 +38,16 @@ class Peak(NamedTuple):
     sign: float
 
 
-class Search(NamedTuple):
+class PeakSearch(NamedTuple):
     """One bed's signal, which began at `origin`, and the indices between which peaks are wanted."""
 
-    signal: Tape
+    signal: SignalBuffer
     origin: int
     start: int
     stop: int
 
 
-class Found(NamedTuple):
+class FoundPeaks(NamedTuple):
     """The peaks in order, and the integrated signal from index `first` as far as it is known."""
 
     peaks: list[Peak]
@@ -55,10 +55,10 @@ class Found(NamedTuple):
     integrated: Signal
 
 
-def find_peaks(_: None, searches: Sequence[Search]) -> list[Found]:
+def find_peaks(_: None, searches: Sequence[PeakSearch]) -> list[FoundPeaks]:
     """Return what each search finds."""
     # The beds' signals are joined end to end. Each brings all the samples that its outputs need.
-    pieces = [tape.between(start - _BEFORE, stop + AFTER) for tape, _, start, stop in searches]
+    pieces = [buffer.between(start - _BEFORE, stop + AFTER) for buffer, _, start, stop in searches]
     origins, starts, stops = np.array([search[1:] for search in searches]).T
     lengths = stops - starts + (_BEFORE + AFTER)
     ends = lengths.cumsum()
@@ -90,7 +90,7 @@ def find_peaks(_: None, searches: Sequence[Search]) -> list[Found]:
     peaks = map(Peak._make, zip(*(column.tolist() for column in columns), strict=True))
     own_peaks = split(peaks, np.bincount(owners[chosen], minlength=len(searches)).tolist())
     own = map(slice, begins.tolist(), (begins + stops - starts + 2 * _RADIUS).tolist())
-    return list(map(Found, own_peaks, firsts.tolist(), (integrated[part] for part in own)))
+    return list(map(FoundPeaks, own_peaks, firsts.tolist(), (integrated[part] for part in own)))
 
 
 def _filter(joined: Signal, begins: Indices, early: Indices) -> tuple[Signal, Signal, Signal]:
@@ -100,14 +100,14 @@ def _filter(joined: Signal, begins: Indices, early: Indices) -> tuple[Signal, Si
     filter's output is zero.
     """
     lead = _DERIVATIVE.before + _INTEGRATION.before
-    young = (early + lead > 0).nonzero()[0].tolist()
+    starting = (early + lead > 0).nonzero()[0].tolist()
 
-    def silenced(signal: Signal, lead: int) -> Signal:
-        for bed in young:
+    def zero_start(signal: Signal, lead: int) -> Signal:
+        for bed in starting:
             signal[begins[bed] : begins[bed] + max(0, early[bed] + lead)] = 0
         return signal
 
-    filtered = silenced(_FILTER.apply(joined), lead)
-    slope = silenced(_DERIVATIVE.apply(filtered), _INTEGRATION.before)
-    integrated = silenced(_INTEGRATION.apply(slope * slope), 0)
+    filtered = zero_start(_FILTER.apply(joined), lead)
+    slope = zero_start(_DERIVATIVE.apply(filtered), _INTEGRATION.before)
+    integrated = zero_start(_INTEGRATION.apply(slope * slope), 0)
     return integrated, filtered[lead:], slope[_INTEGRATION.before :]

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from monitor.analysis.tape import Indices, Tape
+from monitor.analysis.buffer import Indices, SignalBuffer
 from replay.recording import Signal
 
 _Row = TypeVar("_Row")
@@ -20,12 +20,13 @@ def split(rows: Iterable[_Row], counts: Iterable[int]) -> list[list[_Row]]:
 
 
 def sliding(signal: Signal, length: int) -> Signal:
-    """Return a view of a contiguous signal whose n-th row is `length` samples from the n-th."""
-    # NumPy's `sliding_window_view` spends far longer on its checks.
-    return np.ndarray((len(signal) - length + 1, length), float, signal, 0, signal.strides * 2)
+    """Return a view of a contiguous array whose n-th row is `length` items from the n-th."""
+    # This takes 1 µs and NumPy's `sliding_window_view` 19 µs, which is 15% more for one live bed.
+    shape = len(signal) - length + 1, length, *signal.shape[1:]
+    return np.ndarray(shape, float, signal, 0, (signal.strides[0], *signal.strides))
 
 
-class Rows:
+class BatchRows:
     """Says which rows are whose. Each bed's rows follow those of the bed before."""
 
     def __init__(self, counts: Iterable[int]) -> None:
@@ -38,10 +39,12 @@ class Rows:
         """Return, for each row, the value of its bed."""
         return np.asarray(values).take(self.owner, axis=0)
 
-    def windows(self, tapes: Sequence[Tape], centres: Indices, offsets: Indices) -> Signal:
-        """Return what `Tape.windows` does, with each row from the tape of its bed."""
-        places = (centres - self.spread([tape.start for tape in tapes]))[:, None] + offsets
+    def windows(
+        self, buffers: Sequence[SignalBuffer], centres: Indices, offsets: Indices
+    ) -> Signal:
+        """Return what `SignalBuffer.windows` does, with each row from the buffer of its bed."""
+        places = (centres - self.spread([buffer.start for buffer in buffers]))[:, None] + offsets
         result = np.empty(places.shape)
-        for tape, own in zip(tapes, self.slices, strict=True):
-            tape.values.take(places[own], None, result[own], "clip")
+        for buffer, own in zip(buffers, self.slices, strict=True):
+            buffer.values.take(places[own], None, result[own], "clip")
         return result

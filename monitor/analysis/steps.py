@@ -1,7 +1,7 @@
 """Work that pauses where it can share a NumPy or ONNX call with other beds.
 
-A stage is a generator that yields a request and is sent the answer. `alone` answers one bed's
-requests as they come, and `together` those of many beds in batches. The stages cannot tell which.
+A stage is a generator that yields a request and is sent the answer. `run_alone` answers one bed's
+requests as they come, and `run_batched` those of many beds at once. A stage cannot tell which.
 """
 
 from collections import defaultdict
@@ -42,7 +42,7 @@ def ask(
     return result
 
 
-def alone(steps: Steps[_Result]) -> _Result:
+def run_alone(steps: Steps[_Result]) -> _Result:
     """Do one bed's work, and return its result."""
     try:
         request = next(steps)
@@ -54,7 +54,7 @@ def alone(steps: Steps[_Result]) -> _Result:
         return result
 
 
-def together(works: Iterable[Steps[None]]) -> None:
+def run_batched(works: Iterable[Steps[None]]) -> None:
     """Do the work of many beds. An error in answering a bed is raised in its own steps only."""
     waiting: dict[_Batch, list[tuple[Steps[None], Any]]] = defaultdict(list)
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from contextlib import aclosing
 from time import monotonic
 
-from monitor.analysis.steps import Steps, alone
+from monitor.analysis.steps import Steps, run_alone
 from monitor.runtime.backlog import Backlog
 from monitor.runtime.fanout import Fanout
 from monitor.runtime.load import LagMonitor
@@ -170,7 +170,7 @@ class Bed:
     def _analyse_rest(self) -> None:
         """Analyse all that is left, without waiting for a batch."""
         self._release_held()
-        alone(self._analyse(math.inf))
+        run_alone(self._analyse(math.inf))
 
     def _job(self, until: float) -> Steps[None]:
         yield from self._analyse(until)
@@ -231,7 +231,7 @@ class Bed:
             or not 0 < count < (self._duration - t) * core.fs - 0.5
         ):
             return False
-        if not core.stow(samples.values):
+        if not core.buffer(samples.values):
             return False
         self._fanout.samples(self.name, t, samples)
         return True

@@ -8,7 +8,7 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from time import monotonic
 
-from monitor.analysis.steps import Steps, together
+from monitor.analysis.steps import Steps, run_batched
 from monitor.runtime.fanout import Fanout
 
 SMALL_WARD_BEDS, LARGE_WARD_BEDS = 10, 200
@@ -91,7 +91,9 @@ class BatchScheduler:
         try:
             # An observer may act on any bed, so none is called while beds are half way through.
             with self._fanout.deferred():
-                together(self._start_jobs(began + BATCH_S + LARGE_WARD_EXTRA_S * self._ward_size))
+                run_batched(
+                    self._start_jobs(began + BATCH_S + LARGE_WARD_EXTRA_S * self._ward_size)
+                )
         finally:
             self.busy_s += monotonic() - began
             pauses = min(self._fanout.alarms - alarms, _MAX_ALARM_PAUSES)

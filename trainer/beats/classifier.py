@@ -8,10 +8,10 @@ import keras
 import numpy as np
 from numpy.typing import NDArray
 
-from monitor.analysis.beats.choice import SPIKELESS
-from monitor.analysis.beats.context import CONTEXT_CLASSES, Features
+from monitor.analysis.beats.features import CONTEXT_CLASSES
+from monitor.analysis.beats.label_policy import MIN_SPIKE_HEIGHT
 from trainer.balancing import balance
-from trainer.beats.examples import Table, inputs_of, select
+from trainer.beats.examples import INPUT_KIND, Table, inputs_of, select
 from trainer.beats.fitting import fit
 from trainer.beats.library import TRAINING_RECORDS, UNKNOWN, F, N, Q, S, V
 from trainer.beats.strips import Origin
@@ -53,10 +53,10 @@ def fit_classifier(
     seed: int,
     checkpoint: Path | None = None,
 ) -> Any:
-    """Return a network fitted to rows of `Features` and a target."""
+    """Return a network fitted to rows of the classifier's inputs and a target."""
     keras.utils.set_random_seed(seed)
     layers = keras.layers
-    named = zip(Features._fields, columns[:-1], strict=True)
+    named = zip(INPUT_KIND, columns[:-1], strict=True)
     inputs = [keras.Input(column.shape[1:], name=name) for name, column in named]
     x = layers.Concatenate()([layers.GaussianNoise(_JITTER[each.name])(each) for each in inputs])
     for _ in range(2):
@@ -84,7 +84,7 @@ def _targets(table: Table) -> NDArray[np.float16]:
     target[svdb & (table["label"] == V), F] = 0.5
     target[svdb & (table["label"] == N), F] = 0.3
     # Where no spike shows, a paced beat is as well taken for a bundle branch block.
-    target[(table["label"] == Q) & (table["spikiness"] < SPIKELESS), N] = 1
+    target[(table["label"] == Q) & (table["spike_height"] < MIN_SPIKE_HEIGHT), N] = 1
     return target
 
 

@@ -7,8 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
-from monitor.analysis.beats.context import CONTEXT_CLASSES, CONTEXT_KIND
-from monitor.analysis.beats.templates import WINDOW
+from monitor.analysis.beats.features import CONTEXT_CLASSES, CONTEXT_KIND
+from monitor.analysis.beats.shape import WINDOW
 from monitor.analysis.model import ModelInfo, shipped_model
 from replay.splits import DS2
 from trainer.beats.card import measure, write_card

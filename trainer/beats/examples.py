@@ -9,9 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 from rich.progress import track
 
-from monitor.analysis.beats.context import Context, Features
+from monitor.analysis.beats.context import PatientContext
 from monitor.analysis.beats.detector import Detector
-from monitor.analysis.beats.front import Front
+from monitor.analysis.beats.features import CONTEXT_KIND, INPUT_KINDS, extract_features
+from monitor.analysis.beats.measurements import BeatMeasurements
+from monitor.analysis.beats.preprocessor import Preprocessor
 from monitor.analysis.findings import FS
 from monitor.analysis.model import Model
 from monitor.scoring import pair_beats
@@ -22,6 +24,8 @@ from trainer.beats.strips import Origin, strips_of
 
 Table = dict[str, NDArray[Any]]
 """Columns with a row for each example: a network's inputs, ``label`` and notes on them."""
+
+INPUT_KIND = INPUT_KINDS[CONTEXT_KIND]
 
 _BLOCK = 40 * FS
 _IN_SIGHT = 200
@@ -58,7 +62,7 @@ def select(table: Table, rows: NDArray[Any]) -> Table:
 
 def inputs_of(table: Table, rows: NDArray[Any] | slice = slice(None)) -> list[NDArray[Any]]:
     """Return the classifier's inputs, in order."""
-    return [table[name][rows] for name in Features._fields]
+    return [table[name][rows] for name in INPUT_KIND]
 
 
 def join(tables: Sequence[Table]) -> Table:
@@ -120,23 +124,24 @@ def _table(inputs: Table, index: list[int], plain: NDArray[Any]) -> Table:
 
 
 def _candidates(signal: Signal) -> Iterator[Table]:
-    front = Front(0)
+    preprocessor = Preprocessor(0)
     for start in range(0, len(signal), _BLOCK):
-        if found := front.feed(signal[start : start + _BLOCK]):
+        if found := preprocessor.feed(signal[start : start + _BLOCK]):
             plain = np.array([0.7 < candidate.strength < 1.4 for candidate in found])
-            inputs = dict(zip(("wave", "features"), front.gate_inputs(found), strict=True))
+            inputs = dict(zip(("wave", "features"), preprocessor.gate_inputs(found), strict=True))
             yield _table(inputs, [each.position for each in found], plain)
 
 
 def detections(signal: Signal, gate: Model) -> Iterator[Table]:
     """Yield the classifier's inputs for a signal at 360 Hz."""
-    detector, context = Detector(0, gate), Context()
+    detector, context = Detector(0, gate), PatientContext()
     for start in range(0, len(signal), _BLOCK):
         if found := detector.feed(signal[start : start + _BLOCK])[1]:
-            described = context.describe(detector.front, found)
-            plain = (described.likeness > 0.96) & (described.lateness > -0.06)
-            yield _table(described.inputs._asdict(), [each.index for each in found], plain) | {
-                "spikiness": described.spikiness,
-                "credible": described.credible,
-                "gate_noise": described.noise,
+            measured = BeatMeasurements([context.number(detector.preprocessor, found)])
+            plain = (measured.correlation > 0.96) & (measured.lateness > -0.06)
+            inputs = extract_features(INPUT_KIND, measured)
+            yield _table(inputs, [each.index for each in found], plain) | {
+                "spike_height": measured.spike_height,
+                "credible": measured.credible,
+                "gate_noise": measured.noise,
             }

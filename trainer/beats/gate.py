@@ -7,7 +7,7 @@ from typing import Any
 import keras
 import numpy as np
 
-from monitor.analysis.beats.front import FAR, GATE_KIND, GATE_LAG, GATE_OUTPUTS, NEAR
+from monitor.analysis.beats.preprocessor import FAR, GATE_KIND, GATE_LAG, GATE_OUTPUTS, NEAR
 from monitor.analysis.model import ModelInfo
 from trainer.beats.examples import cached, gate_examples, select
 from trainer.beats.fitting import averaged, fit

@@ -11,14 +11,16 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import softmax
 
-from monitor.analysis.beats.choice import Chooser, temper
+from monitor.analysis.beats.features import column_names
+from monitor.analysis.beats.label_policy import LabelPolicy, adjust_odds
+from monitor.analysis.beats.labellers import example_beat
 from monitor.analysis.findings import FS
 from monitor.scoring import Annotations, Comparison, compare, read_reference
 from replay.readers import locate_record
 from replay.splits import PACED_TRAIN
 from trainer.beats.classifier import BALANCINGS, train_classifier
 from trainer.beats.default import BALANCING, STRIPS, checkpoint_file, examples
-from trainer.beats.examples import Table, inputs_of, select
+from trainer.beats.examples import INPUT_KIND, Table, inputs_of, select
 from trainer.beats.fitting import predict
 from trainer.beats.library import FOLDS, NOT_A_BEAT, TRAINING_RECORDS, fold_of
 from trainer.beats.mistakes import plot_mistakes
@@ -29,8 +31,8 @@ RESULT_FORMAT = 1
 NO_WAIT = "no-wait"
 """The usual balancing, without the features that come from waiting for the next beat."""
 
-_PAUSES = [75, 107]
-"""The columns of ``relations`` with the mean pause after similar beats, this one among them."""
+_PAUSES = ("similar_beats.pause", "template_timing.same_rr_pause")
+"""The features of ``relations`` that are mean pauses after beats, this one among them."""
 _MEASURES = (("mitdb", "V"), ("mitdb", "S"), ("mitdb", "F"), ("svdb", "V"), ("svdb", "S"))
 
 
@@ -68,7 +70,7 @@ def main(args: argparse.Namespace) -> int:
 def without_wait(table: Table) -> Table:
     """Return the table with zeros for every input that depends on the next beat."""
     relations = table["relations"].copy()
-    relations[:, _PAUSES] = 0
+    relations[:, np.isin(column_names(INPUT_KIND["relations"], example_beat()), _PAUSES)] = 0
     return table | {"relations": relations, "ahead": 0 * table["ahead"]}
 
 
@@ -97,13 +99,13 @@ def _held_out(
 def _decide(whole: Table, logits: NDArray[np.float32]) -> NDArray[np.intp]:
     labels = np.full(len(logits), NOT_A_BEAT)
     ratings = softmax(logits.astype(float), axis=1)
-    ratings = temper(ratings, whole["spikiness"], whole["credible"], whole["gate_noise"])
+    ratings = adjust_odds(ratings, whole["spike_height"], whole["credible"], whole["gate_noise"])
     for record in np.unique(whole["record"]):
-        chooser, rows = Chooser(), np.flatnonzero(whole["record"] == record)
+        policy, rows = LabelPolicy(), np.flatnonzero(whole["record"] == record)
         columns = whole["index"][rows], ratings[rows], whole["gate_noise"][rows]
         for row, *beat in zip(rows, *(column.tolist() for column in columns), strict=True):
-            if choice := chooser.choose(*beat):
-                labels[row] = "NSVFQ".index(choice.label)
+            if decision := policy.choose(*beat):
+                labels[row] = "NSVFQ".index(decision.label)
     return labels
 
 

@@ -3,21 +3,22 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from monitor.analysis.beats.front import GATE_LAG, Front, gate_inputs
-from monitor.analysis.findings import FS, Sighting
+from monitor.analysis.beats.preprocessor import GATE_LAG, Preprocessor, gate_inputs
+from monitor.analysis.findings import FS, ProvisionalBeat
 from monitor.analysis.model import Model
 from monitor.analysis.pan_tompkins import Candidate
 from monitor.analysis.rows import split
-from monitor.analysis.steps import Stage, Steps, alone, ask
+from monitor.analysis.steps import Stage, Steps, ask, run_alone
 from replay.recording import Signal
 
 DEADLINE = round(1.35 * FS)
 """A label waits this long for the next beat. With a source's chunks, it is out within 1.5 s."""
 
 _REFRACTORY = round(0.17 * FS)
-_DOUBTFUL = 0.1
+_POSSIBLE_QRS = 0.1
 """Candidates that the gate rates above this go on to the classifier, which knows the patient."""
-LIKELY = 0.5
+LIKELY_QRS = 0.5
+"""Candidates that it rates above this are announced at once, as provisional beats."""
 
 
 @dataclass(slots=True)
@@ -27,7 +28,7 @@ class Detection:
     index: int
     centre: int
     sign: float
-    certainty: float
+    qrs_probability: float
     noise: float
     supraventricular: float
     interval: int | None
@@ -35,10 +36,12 @@ class Detection:
     due: int
     wait: int = DEADLINE - GATE_LAG
     """Samples until the next detection or, without one, for which none was seen."""
-    next_certainty: float = 0.0
+    next_qrs_probability: float = 0.0
 
 
-def _rate(gate: Model, beds: Sequence[tuple[Front, list[Candidate]]]) -> list[list[list[float]]]:
+def _rate(
+    gate: Model, beds: Sequence[tuple[Preprocessor, list[Candidate]]]
+) -> list[list[list[float]]]:
     return split(gate.run(*gate_inputs(beds)).tolist(), (len(found) for _, found in beds))
 
 
@@ -46,31 +49,31 @@ class Detector:
     """Finds the beats of one continuous stretch of signal."""
 
     def __init__(self, start: int, gate: Model, history: int = 0) -> None:
-        self.front = Front(start, history)
+        self.preprocessor = Preprocessor(start, history)
         self._gate = gate
         self.held: Detection | None = None
         self._last_centre: int | None = None
         self._end: int | None = None
 
-    def feed(self, block: Signal) -> tuple[list[Sighting], list[Detection]]:
-        """Return new sightings, and the detections whose labels are now due."""
-        return alone(self.steps(block))
+    def feed(self, block: Signal) -> tuple[list[ProvisionalBeat], list[Detection]]:
+        """Return new provisional beats, and the detections whose labels are now due."""
+        return run_alone(self.steps(block))
 
-    def steps(self, block: Signal) -> Steps[tuple[list[Sighting], list[Detection]]]:
+    def steps(self, block: Signal) -> Steps[tuple[list[ProvisionalBeat], list[Detection]]]:
         """Do the work of `feed`."""
-        sightings: list[Sighting] = []
+        provisional: list[ProvisionalBeat] = []
         due: list[Detection] = []
-        candidates = yield from self.front.steps(block)
+        candidates = yield from self.preprocessor.steps(block)
         if self._end is not None:
             candidates = [found for found in candidates if found.centre < self._end - 10]
         if candidates:
-            ratings = yield from ask(Stage.GATE, _rate, self._gate, (self.front, candidates))
+            ratings = yield from ask(Stage.GATE, _rate, self._gate, (self.preprocessor, candidates))
             for candidate, rating in zip(candidates, ratings, strict=True):
-                if rating[0] >= _DOUBTFUL:
+                if rating[0] >= _POSSIBLE_QRS:
                     self._release(candidate.due - 1, due)
-                    self._admit(candidate, rating, sightings, due)
-        self._release(self.front.raw.stop, due)
-        return sightings, due
+                    self._accept(candidate, rating, provisional, due)
+        self._release(self.preprocessor.raw.stop, due)
+        return provisional, due
 
     def end_at(self, end: int) -> None:
         """Note that what is fed from index `end` on is only padding."""
@@ -84,31 +87,35 @@ class Detector:
             due.append(held)
             self.held = None
 
-    def _admit(
-        self, found: Candidate, rating: list[float], sightings: list[Sighting], due: list[Detection]
+    def _accept(
+        self,
+        found: Candidate,
+        rating: list[float],
+        provisional: list[ProvisionalBeat],
+        due: list[Detection],
     ) -> None:
-        certainty, noise, supraventricular = rating
-        held, sighted = self.held, False
+        qrs_probability, noise, supraventricular = rating
+        held, announced = self.held, False
         interval = None if self._last_centre is None else found.centre - self._last_centre
         if interval is not None and interval < _REFRACTORY:
             # Two candidates for one beat: the better takes the place of the other.
-            if held is None or certainty <= held.certainty:
+            if held is None or qrs_probability <= held.qrs_probability:
                 return
-            sighted = held.certainty >= LIKELY
+            announced = held.qrs_probability >= LIKELY_QRS
             interval = None if held.interval is None else held.interval + interval
         elif held is not None:
             held.due, held.wait = found.due, found.centre - held.centre
-            held.next_certainty = certainty
+            held.next_qrs_probability = qrs_probability
             due.append(held)
-        if certainty >= LIKELY and not sighted:
-            sightings.append(Sighting(found.position, found.due))
+        if qrs_probability >= LIKELY_QRS and not announced:
+            provisional.append(ProvisionalBeat(found.position, found.due))
         self._last_centre = found.centre
         deadline = max(found.due, found.centre + DEADLINE)
         self.held = Detection(
             found.position,
             found.centre,
             found.sign,
-            certainty,
+            qrs_probability,
             noise,
             supraventricular,
             interval,

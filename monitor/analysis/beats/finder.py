@@ -6,11 +6,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from monitor.analysis.beats.choice import Chooser
-from monitor.analysis.beats.context import Context, NewBeats, describe
+from monitor.analysis.beats.context import NewBeats, PatientContext
 from monitor.analysis.beats.detector import DEADLINE, Detection, Detector
+from monitor.analysis.beats.label_policy import LabelPolicy
 from monitor.analysis.beats.labellers import Labeller, labeller_for
-from monitor.analysis.findings import FoundBeat, Sighting, Span
+from monitor.analysis.beats.measurements import BeatMeasurements
+from monitor.analysis.findings import FoundBeat, ProvisionalBeat, Span
 from monitor.analysis.model import Model, shipped_model
 from monitor.analysis.rows import split
 from monitor.analysis.steps import Stage, Steps, ask
@@ -18,36 +19,36 @@ from replay.recording import Signal
 
 LEARNING_BEATS = 8
 
-_BATCH = 128
+_MAX_BATCH_BEATS = 128
 """Beats are compared with each other, so the cost of a batch grows with its square."""
 
 
 _Rated = tuple[list[float], float, float, bool]
-"""A beat's probabilities, and its `likeness`, `amplitude` and `learning`."""
+"""A beat's probabilities, and its `correlation`, `amplitude` and `learning`."""
 
 
 def _rate(labeller: Labeller, patients: Sequence[NewBeats]) -> list[list[_Rated]]:
-    described = describe(patients)
+    measured = BeatMeasurements(patients)
     columns = (
-        labeller.rate(patients, described),
-        described.likeness.round(6),
-        described.amplitude,
-        described.seen < LEARNING_BEATS,
+        labeller.rate(patients, measured),
+        measured.correlation.round(6),
+        measured.amplitude,
+        measured.batch.numbers < LEARNING_BEATS,
     )
     rows = zip(*(column.tolist() for column in columns), strict=True)
     return split(rows, (len(patient.beats) for patient in patients))
 
 
 class BeatFinder:
-    """Turns stretches of 360 Hz signal into spans with their sightings and beats."""
+    """Turns stretches of 360 Hz signal into spans with their provisional and final beats."""
 
     def __init__(self, model: Model) -> None:
-        self.context = Context()
+        self.context = PatientContext()
         self._gate = shipped_model("gate")
         self._labeller = labeller_for(model)
         self._detector: Detector | None = None
         self._waiting: deque[Detection] = deque()
-        self._chooser = Chooser(self._labeller.follows_runs)
+        self._policy = LabelPolicy(self._labeller.follows_runs)
         self._last_value = 0.0
 
     @property
@@ -60,7 +61,7 @@ class BeatFinder:
 
     def relearn(self) -> None:
         """Forget the dominant beat and the usual rhythm."""
-        self.context = Context()
+        self.context = PatientContext()
 
     def feed(self, start: int, signal: Signal) -> Steps[Span]:
         """Take the next samples of a stretch, or the first of a new one."""
@@ -77,10 +78,10 @@ class BeatFinder:
             end = start + len(signal)
             detector.end_at(end)
             padding = np.full(DEADLINE + self._labeller.after, self._last_value)
-            sightings, beats = yield from self._advance(detector, padding, end)
-            span.sightings.extend(Sighting(sighting.index, end) for sighting in sightings)
+            provisional, beats = yield from self._advance(detector, padding, end)
+            span.provisional.extend(ProvisionalBeat(early.index, end) for early in provisional)
             span.beats.extend(beats)
-        self._chooser = Chooser(self._labeller.follows_runs)
+        self._policy = LabelPolicy(self._labeller.follows_runs)
         return span
 
     @property
@@ -89,45 +90,45 @@ class BeatFinder:
 
     def _advance(
         self, detector: Detector, signal: Signal, end: int | None = None
-    ) -> Steps[tuple[list[Sighting], list[FoundBeat]]]:
-        sightings, detections = yield from detector.steps(signal)
+    ) -> Steps[tuple[list[ProvisionalBeat], list[FoundBeat]]]:
+        provisional, detections = yield from detector.steps(signal)
         if self._labeller.after:
             for detection in detections:
                 detection.due = max(detection.due, detection.index + self._labeller.after)
             self._waiting.extend(detections)
             detections = []
-            while self._waiting and self._waiting[0].due <= detector.front.raw.stop:
+            while self._waiting and self._waiting[0].due <= detector.preprocessor.raw.stop:
                 detections.append(self._waiting.popleft())
         beats: list[FoundBeat] = []
         count = len(detections)
-        batches = -(-count // _BATCH)
+        batches = -(-count // _MAX_BATCH_BEATS)
         for number in range(batches):
             batch = detections[count * number // batches : count * (number + 1) // batches]
-            new = self.context.admit(detector.front, batch)
+            new = self.context.number(detector.preprocessor, batch)
             rated = yield from ask(Stage.LABELS, _rate, self._labeller, new)
             beats += self._label(new.beats, rated, end)
-        return sightings, beats
+        return provisional, beats
 
     def _label(
         self, detections: list[Detection], rated: list[_Rated], end: int | None
     ) -> list[FoundBeat]:
         beats = []
         for found, row in zip(detections, rated, strict=True):
-            rating, likeness, amplitude, learning = row
-            if choice := self._chooser.choose(found.index, rating, found.noise):
+            rating, correlation, amplitude, learning = row
+            if decision := self._policy.choose(found.index, rating, found.noise):
                 beats.append(
                     FoundBeat(
                         found.index,
                         found.due if end is None else end,
-                        choice.label,
-                        choice.p,
-                        choice.rr,
-                        choice.probabilities,
-                        choice.certainty,
+                        decision.label,
+                        decision.p,
+                        decision.rr,
+                        decision.probabilities,
+                        decision.qrs_probability,
                         found.noise,
-                        likeness,
+                        correlation,
                         amplitude,
-                        choice.paced,
+                        decision.paced,
                         learning,
                     )
                 )

@@ -8,16 +8,12 @@ from typing import Protocol
 
 import numpy as np
 
-from monitor.analysis.beats.choice import temper
-from monitor.analysis.beats.context import (
-    CONTEXT_CLASSES,
-    CONTEXT_KIND,
-    Context,
-    Described,
-    NewBeats,
-)
-from monitor.analysis.beats.detector import LIKELY, Detection
-from monitor.analysis.beats.front import Front, Inputs
+from monitor.analysis.beats.context import NewBeats, PatientContext
+from monitor.analysis.beats.detector import LIKELY_QRS, Detection
+from monitor.analysis.beats.features import CONTEXT_CLASSES, INPUT_KINDS, extract_features
+from monitor.analysis.beats.label_policy import adjust_odds
+from monitor.analysis.beats.measurements import BeatMeasurements
+from monitor.analysis.beats.preprocessor import Inputs, Preprocessor
 from monitor.analysis.findings import FS
 from monitor.analysis.model import Model, shipped_model
 from monitor.analysis.window_input import WindowInput
@@ -38,7 +34,7 @@ class Labeller(Protocol):
     follows_runs: bool
     """An S beat makes the next more likely. A model of single beats is left to itself."""
 
-    def rate(self, patients: Sequence[NewBeats], described: Described) -> Signal:
+    def rate(self, patients: Sequence[NewBeats], measured: BeatMeasurements) -> Signal:
         """Return a row for each detection."""
 
 
@@ -49,9 +45,10 @@ class _ContextLabeller:
     def __init__(self, model: Model) -> None:
         self._model = model
 
-    def rate(self, patients: Sequence[NewBeats], described: Described) -> Signal:
-        ratings = self._model.run(*described.inputs).astype(float)
-        return temper(ratings, described.spikiness, described.credible, described.noise)
+    def rate(self, patients: Sequence[NewBeats], measured: BeatMeasurements) -> Signal:
+        inputs = extract_features(INPUT_KINDS[self._model.info.input_kind], measured)
+        ratings = self._model.run(*inputs.values()).astype(float)
+        return adjust_odds(ratings, measured.spike_height, measured.credible, measured.noise)
 
 
 _shared_labeller = lru_cache(maxsize=4)(_ContextLabeller)
@@ -67,30 +64,30 @@ class _WindowLabeller:
         self._columns = [CONTEXT_CLASSES.index(name) for name in model.info.classes]
         self._recent: deque[int] = deque()
 
-    def rate(self, patients: Sequence[NewBeats], described: Described) -> Signal:
-        ((_, front, beats, _),) = patients
+    def rate(self, patients: Sequence[NewBeats], measured: BeatMeasurements) -> Signal:
+        ((_, preprocessor, beats, _),) = patients
         result = np.zeros((len(beats), len(CONTEXT_CLASSES)))
         offsets = np.arange(-self.before, self.after)
         rows = []
         for beat in beats:
             if beat.interval is None:
                 self._recent.clear()
-            if beat.certainty >= LIKELY:
+            if beat.qrs_probability >= LIKELY_QRS:
                 self._recent.append(beat.index)
             while self._recent and self._recent[0] < beat.index - 10 * FS:
                 self._recent.popleft()
-            window = front.raw.windows(np.array([beat.index]), offsets)[0]
+            window = preprocessor.raw.windows(np.array([beat.index]), offsets)[0]
             rows.append(self._encode(window, (np.diff(self._recent) / FS).tolist()))
         result[:, self._columns] = self._model.run(np.stack(rows))
-        # These models take every window for a beat, so the gate has the last word on that.
-        result[:, -1] = [1 - beat.certainty for beat in beats]
+        # These models take every window for a beat, so the gate decides whether it is one.
+        result[:, -1] = [1 - beat.qrs_probability for beat in beats]
         result[:, :-1] *= 1 - result[:, -1:]
         return result
 
 
 def labeller_for(model: Model) -> Labeller:
     """Return a labeller for one bed."""
-    if model.info.input_kind == CONTEXT_KIND:
+    if model.info.input_kind in INPUT_KINDS:
         return _shared_labeller(model)
     return _WindowLabeller(model, _window_input(model))
 
@@ -102,11 +99,9 @@ def load_model(path: str | Path | None = None) -> Model:
     model = Model(path)
     classes = model.info.classes
     example: Inputs
-    if model.info.input_kind == CONTEXT_KIND:
+    if features := INPUT_KINDS.get(model.info.input_kind):
         fits = classes == CONTEXT_CLASSES
-        front = Front(0)
-        front.feed(np.zeros(FS))
-        example = Context().describe(front, [Detection(0, 0, 1, 1, 0, 1, None, 0)]).inputs
+        example = tuple(extract_features(features, example_beat()).values())
     else:
         kind = _window_input(model)
         fits = len(set(classes)) == len(classes) and set(classes) <= set(CONTEXT_CLASSES[:-1])
@@ -115,6 +110,14 @@ def load_model(path: str | Path | None = None) -> Model:
         raise InputError(f"{path} is not a beat classifier: its classes are {', '.join(classes)}")
     model.check(*example)
     return model
+
+
+def example_beat() -> BeatMeasurements:
+    """Return the measurements of one beat in a flat signal, which show the shape of an input."""
+    preprocessor = Preprocessor(0)
+    preprocessor.feed(np.zeros(FS))
+    detection = Detection(0, 0, 1, 1, 0, 1, None, 0)
+    return BeatMeasurements([PatientContext().number(preprocessor, [detection])])
 
 
 def _window_input(model: Model) -> WindowInput:

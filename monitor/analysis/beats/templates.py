@@ -1,6 +1,6 @@
-"""What this patient's beats have looked like: the dominant beat, and each beat's own kind.
+"""Templates: weighted means of a patient's recent beats, such as the dominant beat.
 
-Nothing here depends on a label, so one mistake cannot breed more, and many beats can be worked
+Nothing here depends on a label, so one wrong label cannot cause more, and many beats can be worked
 out at once.
 """
 
@@ -9,50 +9,20 @@ from enum import IntEnum
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from monitor.analysis.beats.cohort import Cohort
-from monitor.analysis.tape import Indices
+from monitor.analysis.beats.history import BeatBatch
+from monitor.analysis.beats.shape import QRS, WINDOW, dot
+from monitor.analysis.buffer import Indices
 from replay.recording import Signal
 
-WINDOW = np.arange(-129, 159, 3)
-"""Where a beat is sampled, from its centre: 0.36 s before to 0.44 s after, at 120 Hz."""
-P_WAVE, QRS, T_WAVE = slice(9, 35), slice(31, 59), slice(59, 90)
-
-_RECENT = 48
-_EVERY = 9
+_RECENT_BEATS = 48
+_KEEP_ONE_IN = 9
 """Older beats are thinned to one in this many, which is not a multiple of a bigeminal cycle."""
-_REACH = 600
-_PRESENCE = np.concatenate(((0, 1e-6), np.exp(np.arange(1, _RECENT + 1) / -30), (0,)))
-"""The weight of a beat by its age plus one, from a later beat to one that is no longer recent."""
-_VACANT = -2 * _REACH
-_GROWTH = 8
-
-
-def detrending(length: int) -> Signal:
-    """Return the matrix that takes the best straight line out of rows of this length."""
-    line = np.stack((np.ones(length), np.linspace(-1, 1, length)), axis=1)
-    return np.asarray(np.eye(length) - line @ np.linalg.pinv(line))
-
-
-_FLATTEN_QRS = detrending(QRS.stop - QRS.start)
-
-
-def dot(first: Signal, second: Signal | NDArray[np.bool]) -> Signal:
-    """Return the scalar product of each pair of rows."""
-    result: Signal = np.vecdot(first, second)
-    return result
-
-
-def norm(rows: Signal) -> Signal:
-    """Return the length of each row as a vector; never zero."""
-    result: Signal = np.sqrt(np.vecdot(rows, rows)) + 1e-30
-    return result
-
-
-def qrs_of(waves: Signal) -> Signal:
-    """Return the QRS complex of each beat, without its baseline."""
-    return waves[..., QRS] @ _FLATTEN_QRS
+_MAX_AGE_BEATS = 600
+_WEIGHT_BY_AGE = np.concatenate(((0, 1e-6), np.exp(np.arange(1, _RECENT_BEATS + 1) / -30), (0,)))
+"""A beat's weight by its age in beats plus one. It is 0 for a later beat and for an old one."""
+_VACANT = -2 * _MAX_AGE_BEATS
+_SLOTS_PER_GROWTH = 8
 
 
 class Trait(IntEnum):
@@ -63,13 +33,13 @@ class Trait(IntEnum):
     INTERVAL = 2
     LATENESS = 3
     PAUSE = 4
-    CERTAINTY = 5
+    QRS_PROBABILITY = 5
     NOISE = 6
     VENTRICULAR = 7
     SPIKES = 8
 
 
-class Kind(NamedTuple):
+class Template(NamedTuple):
     """For each new beat, the mean of a group of beats, each scaled to a QRS of length 1."""
 
     wave: Signal
@@ -78,25 +48,23 @@ class Kind(NamedTuple):
     """How much of the recent past the group makes up."""
 
 
-class Kinds(NamedTuple):
-    """A row for each beat."""
+class PatientTemplates(NamedTuple):
+    """The templates as they stand at each new beat."""
 
-    dominant: Kind
-    kin: Kind
+    dominant: Template
+    similar: Template
     """The beats that look like this one, itself included."""
-    peers: Kind
+    same_rr: Template
     """Those of them that came after the same interval. Their mean shows a P wave through noise."""
-    ectopic: Kind
+    ectopic: Template
     """The earlier beats that look ventricular. A fusion beat lies between them and the dominant."""
-    rested: Kind
+    after_long_rr: Template
     """Beats like the dominant after the longer intervals: sinus beats, even deep in a run."""
     neighbours: Signal
     """Correlation with each of the two beats before, and with the most alike of all."""
-    seen: Signal
-    """Number of beats before this one."""
 
 
-class Templates:
+class TemplateMemory:
     """Remembers one patient's latest beats, and a sample of those of the last minutes.
 
     A beat stays in its slot until another needs it, so nothing is moved or compared twice.
@@ -106,18 +74,18 @@ class Templates:
         self.tags = np.empty((len(_Tag), 0))
         self.rows = np.empty((0, len(WINDOW) + traits))
         """The wave and the traits."""
-        self.shapes = np.empty((0, len(_FLATTEN_QRS)))
+        self.shapes = np.empty((0, QRS.stop - QRS.start))
         self.alike = np.empty((0, 0))
         """How alike each pair is, from about 0 to 1."""
 
     def grow(self, slots: int) -> None:
         """Have at least this many slots."""
-        size, width = -(-slots // _GROWTH) * _GROWTH, self.rows.shape[1]
+        size, width = -(-slots // _SLOTS_PER_GROWTH) * _SLOTS_PER_GROWTH, self.rows.shape[1]
         tags = _enlarged(self.tags, len(_Tag), size)
         tags[_Tag.NUMBER, len(self.rows) :] = _VACANT
         self.tags, self.alike = tags, _enlarged(self.alike, size, size)
         self.rows = _enlarged(self.rows, size, width)
-        self.shapes = _enlarged(self.shapes, size, len(_FLATTEN_QRS))
+        self.shapes = _enlarged(self.shapes, size, QRS.stop - QRS.start)
 
 
 def _enlarged(table: Signal, rows: int, columns: int) -> Signal:
@@ -131,68 +99,71 @@ class _Tag(IntEnum):
 
     NUMBER = 0
     SAMPLED = 1
-    MERIT = 2
+    QUALITY = 2
     ELIGIBILITY = 3
     INTERVAL = 4
     VENTRICULAR = 5
 
 
-def compare(
-    patients: Sequence[Templates],
-    cohort: Cohort,
+def update_templates(
+    patients: Sequence[TemplateMemory],
+    batch: BeatBatch,
     waves: Signal,
     shapes: Signal,
     traits: Signal,
-    merits: Signal,
-) -> Kinds:
-    """Take in new beats. `merits` is how well each would do as an example of a normal one."""
-    numbers, intervals = cohort.numbers, traits[:, Trait.INTERVAL]
+    quality: Signal,
+) -> PatientTemplates:
+    """Take in new beats. `quality` is how good an example of a normal beat each is."""
+    numbers, intervals = batch.numbers, traits[:, Trait.INTERVAL]
     ventricular = traits[:, Trait.VENTRICULAR] ** 2
-    tags = np.array((numbers, numbers % _EVERY == 0, merits, merits**0.1, intervals, ventricular))
-    past = _Past(patients, cohort, tags, np.concatenate((waves, traits), axis=1), shapes)
+    tags = np.array(
+        (numbers, numbers % _KEEP_ONE_IN == 0, quality, quality**0.1, intervals, ventricular)
+    )
+    stored = _Comparisons(patients, batch, tags, np.concatenate((waves, traits), axis=1), shapes)
 
     # From here on, a row is a new beat and a column is a remembered beat of its patient.
-    age = (numbers[:, None] - past.tag(_Tag.NUMBER)).astype(np.intp)
-    old = (age > _RECENT) & (age <= _REACH) & (past.tag(_Tag.SAMPLED) > 0)
-    presence = _PRESENCE.take(age + 1, mode="clip") + 0.12 * old
-    present, itself, earlier = presence > 0, age == 0, age > 0
+    age = (numbers[:, None] - stored.tag(_Tag.NUMBER)).astype(np.intp)
+    old = (age > _RECENT_BEATS) & (age <= _MAX_AGE_BEATS) & (stored.tag(_Tag.SAMPLED) > 0)
+    recency = _WEIGHT_BY_AGE.take(age + 1, mode="clip") + 0.12 * old
+    present, itself, earlier = recency > 0, age == 0, age > 0
 
     # The dominant beat is the mean of the densest cluster of good examples.
-    good = presence * past.tag(_Tag.MERIT)
-    typical = (past.density(good) * present * past.tag(_Tag.ELIGIBILITY)).argmax(axis=1)
-    cluster = past.alike_to(typical)
-    kindred = presence * past.alike
-    in_step = np.exp(-100 * (intervals[:, None] - past.tag(_Tag.INTERVAL)) ** 2)
-    peers = kindred * in_step
-    strange = presence * (1.001 - cluster) * past.tag(_Tag.VENTRICULAR) * earlier
-    lasting = (0.2 * presence + old) * past.tag(_Tag.MERIT) * cluster
-    usual = (lasting * past.tag(_Tag.INTERVAL)).sum(axis=1) / lasting.sum(axis=1)
-    slow = lasting / (1 + np.exp(25 * (usual[:, None] - past.tag(_Tag.INTERVAL))))
+    good = recency * stored.tag(_Tag.QUALITY)
+    typical = (stored.density(good) * present * stored.tag(_Tag.ELIGIBILITY)).argmax(axis=1)
+    cluster = stored.alike_to(typical)
+    similar = recency * stored.alike
+    in_step = np.exp(-100 * (intervals[:, None] - stored.tag(_Tag.INTERVAL)) ** 2)
+    same_rr = similar * in_step
+    ectopic = recency * (1.001 - cluster) * stored.tag(_Tag.VENTRICULAR) * earlier
+    lasting = (0.2 * recency + old) * stored.tag(_Tag.QUALITY) * cluster
+    usual = (lasting * stored.tag(_Tag.INTERVAL)).sum(axis=1) / lasting.sum(axis=1)
+    slow = lasting / (1 + np.exp(25 * (usual[:, None] - stored.tag(_Tag.INTERVAL))))
 
-    # Each kind: its weights, the further weight of the beat itself, and what its share counts.
-    kinds = (
-        (good * cluster, 0, presence * cluster),
-        (kindred, 0.5, kindred),
-        (peers, 0.5, peers),
-        (strange, 1e-9, strange),
+    # For each template: its weights, the beat's own further weight, and what its share counts.
+    groups = (
+        (good * cluster, 0, recency * cluster),
+        (similar, 0.5, similar),
+        (same_rr, 0.5, same_rr),
+        (ectopic, 1e-9, ectopic),
         (slow, 0, slow),
     )
-    means = past.means([weights + own * itself for weights, own, _ in kinds])
-    whole = presence.sum(axis=1)
-    dominant, kin, in_time, ectopic, rested = (
-        Kind(mean[:, : len(WINDOW)], mean[:, len(WINDOW) :], counted.sum(axis=1) / whole)
-        for mean, (_, _, counted) in zip(means, kinds, strict=True)
+    means = stored.means([weights + own * itself for weights, own, _ in groups])
+    whole = recency.sum(axis=1)
+    dominant, similar_beats, same_rr_beats, ectopic_beats, after_long_rr = (
+        Template(mean[:, : len(WINDOW)], mean[:, len(WINDOW) :], counted.sum(axis=1) / whole)
+        for mean, (_, _, counted) in zip(means, groups, strict=True)
     )
     neighbours = (
-        dot(past.correlation, age == 1),
-        dot(past.correlation, age == 2),
-        (past.correlation * (present & earlier)).max(axis=1, initial=0),
+        dot(stored.correlation, age == 1),
+        dot(stored.correlation, age == 2),
+        (stored.correlation * (present & earlier)).max(axis=1, initial=0),
     )
-    seen = numbers.astype(float)
-    return Kinds(dominant, kin, in_time, ectopic, rested, np.array(neighbours).T, seen)
+    return PatientTemplates(
+        dominant, similar_beats, same_rr_beats, ectopic_beats, after_long_rr, np.array(neighbours).T
+    )
 
 
-class _Past:
+class _Comparisons:
     """Stores new beats, and shows each beside all that is remembered of its patient.
 
     Tables have a row for each new beat and a column for each slot. Slots that a patient lacks
@@ -201,24 +172,24 @@ class _Past:
 
     def __init__(
         self,
-        patients: Sequence[Templates],
-        cohort: Cohort,
+        patients: Sequence[TemplateMemory],
+        batch: BeatBatch,
         tags: Signal,
         rows: Signal,
         shapes: Signal,
     ) -> None:
-        self._owner = cohort.owner
-        self._tags = _stacked_tags(patients, max(cohort.counts))
-        age = np.array(cohort.firsts)[:, None] - self._tags[_Tag.NUMBER]
-        reach = np.where(self._tags[_Tag.SAMPLED], _REACH, _RECENT)
+        self._owner = batch.owner
+        self._tags = _stacked_tags(patients, max(batch.counts))
+        age = np.array(batch.firsts)[:, None] - self._tags[_Tag.NUMBER]
+        reach = np.where(self._tags[_Tag.SAMPLED], _MAX_AGE_BEATS, _RECENT_BEATS)
         free_first = ((age > 0) & (age <= reach)).argsort(axis=1, kind="stable")
-        slots = free_first[self._owner, cohort.numbers - cohort.spread(cohort.firsts)]
+        slots = free_first[self._owner, batch.numbers - batch.spread(batch.firsts)]
         self._tags[:, self._owner, slots] = tags
 
-        self._parts: list[tuple[Templates, slice, slice]] = []
+        self._parts: list[tuple[TemplateMemory, slice, slice]] = []
         correlation = np.zeros((len(rows), self._tags.shape[2]))
-        lasts = slots[[own.stop - 1 for own in cohort.slices]].tolist()
-        for place, (patient, own) in enumerate(zip(patients, cohort.slices, strict=True)):
+        lasts = slots[[own.stop - 1 for own in batch.slices]].tolist()
+        for place, (patient, own) in enumerate(zip(patients, batch.slices, strict=True)):
             if lasts[place] >= len(patient.rows):
                 patient.grow(lasts[place] + 1)
             columns, taken = slice(len(patient.rows)), slots[own]
@@ -264,11 +235,13 @@ class _Past:
         return result.transpose(1, 0, 2)
 
 
-def _stacked_tags(patients: Sequence[Templates], new: int) -> Signal:
+def _stacked_tags(patients: Sequence[TemplateMemory], new: int) -> Signal:
     """Return the tags by tag, patient and slot, with room for `new` beats of each patient."""
-    most = _RECENT + (_REACH - _RECENT) // _EVERY + 1
+    most = _RECENT_BEATS + (_MAX_AGE_BEATS - _RECENT_BEATS) // _KEEP_ONE_IN + 1
     held = max(len(patient.rows) for patient in patients)
-    tags = np.zeros((len(_Tag), len(patients), max(held, min(held, most) + new) + _GROWTH - 1))
+    tags = np.zeros(
+        (len(_Tag), len(patients), max(held, min(held, most) + new) + _SLOTS_PER_GROWTH - 1)
+    )
     tags[_Tag.NUMBER] = _VACANT
     for place, patient in enumerate(patients):
         tags[:, place, : len(patient.rows)] = patient.tags

@@ -1,5 +1,7 @@
 """From beats and the waveform to the heart rate, the rhythm's name and alarms."""
 
-from monitor.analysis.rhythm.watch import Watch
+from monitor.analysis.rhythm.analyzer import RhythmAnalyzer
 
-__all__ = ["Watch"]
+__all__ = ["RhythmAnalyzer", "Watch"]
+
+Watch = RhythmAnalyzer  # Its name in the first release.

@@ -1,7 +1,8 @@
 """The name of the rhythm."""
 
-from collections.abc import Container
+from collections.abc import Iterable
 
+from monitor.alarms.condition import Condition
 from monitor.analysis.findings import FoundBeat
 from monitor.events import Rhythm
 
@@ -21,10 +22,12 @@ _NAMED_AFTER = (
 )
 
 
-class Naming:
-    """Names the rhythm after the worst active condition, or else after the latest beats."""
+class RhythmNamer:
+    """Names the rhythm after the worst present condition, or else after the latest beats."""
 
-    def __init__(self) -> None:
+    def __init__(self, conditions: Iterable[Condition]) -> None:
+        by_name = {condition.name: condition for condition in conditions}
+        self._named = [(by_name[name], rhythm) for name, rhythm in _NAMED_AFTER]
         self._plain = Rhythm.LEARNING
         self._paced_share = 0.0
 
@@ -36,9 +39,9 @@ class Naming:
         else:
             self._plain = Rhythm.LEARNING if beat.learning else Rhythm.REGULAR
 
-    def name(self, conditions: Container[str], has_rate: bool) -> Rhythm:
-        """Return the name, given the names of the active alarms."""
-        for condition, rhythm in _NAMED_AFTER:
-            if condition in conditions:
+    def name(self, has_rate: bool) -> Rhythm:
+        """Return the name as it stands now."""
+        for condition, rhythm in self._named:
+            if condition.present:
                 return rhythm
         return self._plain if has_rate else Rhythm.LEARNING

@@ -4,11 +4,11 @@ from functools import lru_cache
 
 import numpy as np
 
+from monitor.analysis.buffer import Indices
 from monitor.analysis.rhythm.waveform import RATE
-from monitor.analysis.tape import Indices
 from replay.recording import Signal
 
-_ALIKE = 0.9
+_MIN_CORRELATION = 0.9
 _BROAD = np.pad(np.hanning(13), 16) / 6 - np.hanning(45) / 22
 """Keeps about 2 to 8 Hz, where a ventricular beat has its power and a conducted one has little."""
 
@@ -18,7 +18,7 @@ def are_alike(first: Signal, second: Signal) -> bool:
     if len(first) != len(second) or not len(first):
         return False
     first, second = first - first.mean(), second - second.mean()
-    return bool((first @ second) ** 2 > _ALIKE**2 * (first @ first) * (second @ second))
+    return bool((first @ second) ** 2 > _MIN_CORRELATION**2 * (first @ first) * (second @ second))
 
 
 def broad_waves(signal: Signal) -> Signal:
@@ -31,8 +31,8 @@ def _reflected(length: int) -> Indices:
     return np.pad(np.arange(length), len(_BROAD) // 2, "reflect")
 
 
-def wave_times(signal: Signal, least: float) -> list[float]:
-    """Return the second at which each broad wave begins, of those higher than `least`."""
+def wave_times(signal: Signal, min_height: float) -> list[float]:
+    """Return the second at which each broad wave begins, of those higher than `min_height`."""
     if len(signal) < RATE:
         return []
     broad = broad_waves(signal)
@@ -40,7 +40,7 @@ def wave_times(signal: Signal, least: float) -> list[float]:
         broad = -broad
     # The first call of `np.quantile` imports a package, which would stop a ward for 30 ms.
     tall = np.interp(0.95 * (len(broad) - 1), np.arange(len(broad)), np.sort(broad))
-    high = max(least, 0.45 * tall)
+    high = max(min_height, 0.45 * tall)
     outside = np.flatnonzero((broad > high) | (broad < 0))
     rises = np.diff((broad[outside] > high).astype(int), prepend=0) > 0
     return [place / RATE for place in outside[rises].tolist()]

@@ -1,4 +1,4 @@
-"""What the last seconds of signal look like as a whole, judged once a second by a small network."""
+"""What the last seconds of signal look like as a whole, scored once a second by a small network."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -6,19 +6,19 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from monitor.analysis.filters import SMOOTH, Filtered
+from monitor.analysis.buffer import SignalBuffer
+from monitor.analysis.filters import SMOOTH, FilteredBuffer
 from monitor.analysis.findings import FS, Span
 from monitor.analysis.model import Model
-from monitor.analysis.rows import Rows, split
+from monitor.analysis.rows import BatchRows, split
 from monitor.analysis.steps import Stage, Steps, ask
-from monitor.analysis.tape import Tape
 from replay.recording import Signal
 
 INPUT_KIND = "waveform-4s"
 CLASSES = ("organised", "vt", "vf", "no_qrs", "noise")
 RATE = 90
 WIDTH = 4 * RATE
-"""Samples in a window. The verdict is about its second half; the first is for comparison."""
+"""Samples in a window. The scores are about its second half; the first is for comparison."""
 
 _DELAY = len(SMOOTH) // 2
 _OFFSETS = (np.arange(WIDTH) + 1 - WIDTH) * (FS // RATE) - 1 - _DELAY
@@ -29,7 +29,7 @@ _WANDER = np.linalg.qr(np.cos(np.pi / WIDTH * np.outer(np.arange(WIDTH) + 0.5, r
 """An orthonormal basis of what lies below 0.8 Hz."""
 
 
-class Verdict(NamedTuple):
+class WaveformScores(NamedTuple):
     """The probability of each class over the last 2 s, and some measures of the signal."""
 
     organised: float
@@ -64,16 +64,18 @@ def network_input(level: Signal) -> NDArray[np.float32]:
     return np.asarray(level / np.sqrt(power + 1e-60)[:, None], np.float32)[:, :, None]
 
 
-def _judge(model: Model, beds: Sequence[tuple[Tape, Tape, range]]) -> list[list[Verdict]]:
+def _score(
+    model: Model, beds: Sequence[tuple[SignalBuffer, SignalBuffer, range]]
+) -> list[list[WaveformScores]]:
     """Take each bed's raw and filtered signal, and the indices at which its windows end."""
     raws, smooths, ranges = zip(*beds, strict=True)
-    rows = Rows(map(len, ranges))
+    rows = BatchRows(map(len, ranges))
     ends = np.array([end for each in ranges for end in each])
     level = remove_wander(rows.windows(smooths, ends, _OFFSETS))
     recent = level[:, WIDTH // 2 :]
     size = recent.max(axis=1) - recent.min(axis=1)
     raw = np.concatenate(
-        [tape.between(own[0] - FS, own[-1]) for tape, own in zip(raws, ranges, strict=True)]
+        [buffer.between(own[0] - FS, own[-1]) for buffer, own in zip(raws, ranges, strict=True)]
     ).reshape(-1, FS)
     latest = raw[:, -FS // 4 :]
     columns = (
@@ -83,11 +85,11 @@ def _judge(model: Model, beds: Sequence[tuple[Tape, Tape, range]]) -> list[list[
         raw.sum(axis=1) / FS,
         latest.max(axis=1) - latest.min(axis=1) <= 1e-7 * size,
     )
-    return split(map(Verdict, *(column.tolist() for column in columns)), rows.counts)
+    return split(map(WaveformScores, *(column.tolist() for column in columns)), rows.counts)
 
 
 class Waveform:
-    """Gives a verdict at each whole second. Stretches of signal are joined until `reset`."""
+    """Gives scores at each whole second. Stretches of signal are joined until `reset`."""
 
     def __init__(self, model: Model) -> None:
         self._model = model
@@ -95,8 +97,8 @@ class Waveform:
 
     def reset(self) -> None:
         """Forget the signal so far."""
-        self._raw = Tape(0, FS)
-        self._smooth = Filtered(self._raw, SMOOTH, _KEEP)
+        self._raw = SignalBuffer(0, FS)
+        self._smooth = FilteredBuffer(self._raw, SMOOTH, _KEEP)
         self._waiting: list[Signal] = []
         self._last = 0.0
         self._offset: float | None = None
@@ -107,8 +109,8 @@ class Waveform:
         self._catch_up()
         self._offset = None
 
-    def feed(self, span: Span) -> Steps[dict[int, Verdict]]:
-        """Return the verdicts that `span` completes, by the index at which each is due."""
+    def feed(self, span: Span) -> Steps[dict[int, WaveformScores]]:
+        """Return the scores that `span` completes, by the index at which each is due."""
         if not len(span.signal):
             return {}
         if self._offset is None:
@@ -124,10 +126,10 @@ class Waveform:
         if not seconds:
             return {}
         ends = range(seconds.start + shift, seconds.stop + shift, FS)
-        verdicts = yield from ask(
-            Stage.WAVEFORM, _judge, self._model, (self._raw, self._smooth, ends)
+        scores = yield from ask(
+            Stage.WAVEFORM, _score, self._model, (self._raw, self._smooth, ends)
         )
-        return dict(zip(seconds, verdicts, strict=True))
+        return dict(zip(seconds, scores, strict=True))
 
     def excerpt(self, start: int, stop: int, now: int) -> Signal:
         """Return the filtered signal between two indices, at `RATE`.

@@ -1,8 +1,8 @@
 import numpy as np
 
+from monitor.analysis.buffer import SignalBuffer
 from monitor.analysis.pan_tompkins import PanTompkins
-from monitor.analysis.steps import alone
-from monitor.analysis.tape import Tape
+from monitor.analysis.steps import run_alone
 
 PEAKS = np.arange(1, 21) * 300
 
@@ -13,9 +13,9 @@ def pulses(places, heights=1.0, width=4):
 
 
 def find(signal):
-    detector = PanTompkins(tape := Tape(0, 360))
-    tape.append(signal)
-    return {found.position: found for found in alone(detector.catch_up())}
+    detector = PanTompkins(buffer := SignalBuffer(0, 360))
+    buffer.append(signal)
+    return {found.position: found for found in run_alone(detector.catch_up())}
 
 
 def test_the_filters_delay_is_taken_out():

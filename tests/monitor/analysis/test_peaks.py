@@ -2,16 +2,16 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from monitor.analysis.peaks import AFTER, Search, find_peaks
-from monitor.analysis.tape import Tape
+from monitor.analysis.buffer import SignalBuffer
+from monitor.analysis.peaks import AFTER, PeakSearch, find_peaks
 
 LENGTH = 1500
 
 
 def search(origin, scale, start, stop):
-    tape = Tape(origin, LENGTH)
-    tape.append(scale * np.random.default_rng(origin).normal(size=LENGTH)[: stop + AFTER])
-    return Search(tape, origin, origin + start, origin + stop)
+    buffer = SignalBuffer(origin, LENGTH)
+    buffer.append(scale * np.random.default_rng(origin).normal(size=LENGTH)[: stop + AFTER])
+    return PeakSearch(buffer, origin, origin + start, origin + stop)
 
 
 stretches = st.lists(st.integers(1, LENGTH - AFTER), min_size=2, max_size=2, unique=True)

@@ -2,7 +2,7 @@
 
 import pytest
 
-from monitor.analysis.steps import Stage, alone, ask, together
+from monitor.analysis.steps import Stage, ask, run_alone, run_batched
 
 
 class Divider:
@@ -22,14 +22,14 @@ class Divider:
 
 
 def test_a_lone_bed_gets_its_answer_or_its_error():
-    assert alone(ask(Stage.GATE, Divider().answer, 6, 3)) == 2
+    assert run_alone(ask(Stage.GATE, Divider().answer, 6, 3)) == 2
     with pytest.raises(ZeroDivisionError):
-        alone(ask(Stage.GATE, Divider().answer, 6, 0))
+        run_alone(ask(Stage.GATE, Divider().answer, 6, 0))
 
 
 def test_beds_catch_up_with_each_other_and_share_a_batch_only_if_they_share_the_model():
     divider, results = Divider(), ([], [], [], [])
-    together(
+    run_batched(
         [
             divider.work(results[0], (Stage.WAVEFORM, 12, 1)),
             divider.work(results[1], (Stage.GATE, 6, 2), (Stage.WAVEFORM, 12, 3)),
@@ -43,7 +43,7 @@ def test_beds_catch_up_with_each_other_and_share_a_batch_only_if_they_share_the_
 
 def test_an_error_in_a_batch_reaches_only_the_bed_that_caused_it():
     divider, results = Divider(), ([], [], [])
-    together(
+    run_batched(
         divider.work(own, (Stage.GATE, 6, divisor), (Stage.LABELS, 8, 2))
         for own, divisor in zip(results, (1, 0, 3), strict=True)
     )

@@ -8,7 +8,7 @@ import pytest
 from websockets.asyncio.client import connect
 
 from monitor.analysis.analyzer import Analyzer
-from monitor.analysis.filters import Filtered
+from monitor.analysis.filters import FilteredBuffer
 from monitor.analysis.model import Model
 from monitor.events import Beat
 from monitor.outputs.observer import Observer
@@ -139,14 +139,14 @@ def fail(*_):
     raise FloatingPointError
 
 
-class Unreadable(Filtered):
+class Unreadable(FilteredBuffer):
     values = property(fail)
 
 
 DAMAGE = {
-    "gate": lambda core: setattr(core._beats._detector.front._smooth, "catch_up", fail),
-    "context": lambda core: setattr(core._beats.context._measures, "_values", np.zeros((31, 1))),
-    "waveform": lambda core: setattr(core._watch._waveform._smooth, "__class__", Unreadable),
+    "gate": lambda core: setattr(core._beats._detector.preprocessor._smooth, "catch_up", fail),
+    "context": lambda core: setattr(core._beats.context.deviations, "_values", np.zeros((31, 1))),
+    "waveform": lambda core: setattr(core._rhythm._state.waveform._smooth, "__class__", Unreadable),
 }
 
 

@@ -51,7 +51,7 @@ async def test_repeated_crashes_are_one_alarm_and_ids_stay_unique():
     ward, seen = watched(Script(INFO, faulty, POISON, POISON, *ecg(2, 4), POISON), make=fragile)
     await ward.run()
     assert seen.states("analysis_failed") == ["start", "end"]
-    assert seen.states("wrong_rate") == ["start", "end"] * 4
+    assert seen.states("wrong_rate") == ["start", "end"]
     assert_alarms_are_paired(seen)
 
 

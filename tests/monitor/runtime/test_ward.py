@@ -279,7 +279,7 @@ class Counting(Analyzer):
         super().__init__(fs, bed=bed, start=start)
         self.sizes = sizes
 
-    def stow(self, values):
+    def buffer(self, values):
         return False
 
     def steps(self, values, lead_off):

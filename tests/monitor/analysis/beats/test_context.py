@@ -1,10 +1,12 @@
-"""Describing the beats of several patients at once."""
+"""Measuring the beats of several patients at once."""
 
 import numpy as np
 import pytest
 
-from monitor.analysis.beats.context import Context, describe
+from monitor.analysis.beats.context import PatientContext
 from monitor.analysis.beats.detector import Detector
+from monitor.analysis.beats.features import CONTEXT_KIND, INPUT_KINDS, extract_features
+from monitor.analysis.beats.measurements import BeatMeasurements
 from monitor.analysis.model import shipped_model
 from replay.readers import open_recording
 
@@ -12,37 +14,45 @@ SECONDS = 660
 
 
 def detected(record, step_s):
-    """Yield a front and its new detections, `step_s` at a time."""
+    """Yield a preprocessor and its new detections, `step_s` at a time."""
     signal, detector = open_recording(record).read(), Detector(0, shipped_model("gate"))
     for start in range(0, SECONDS * 360, step_s * 360):
-        yield detector.front, detector.feed(signal[start : start + step_s * 360])[1]
+        yield detector.preprocessor, detector.feed(signal[start : start + step_s * 360])[1]
 
 
-def table(described):
-    columns = *described.inputs, *described[1:]
-    return np.hstack([column.reshape(len(column), -1) for column in columns])
+def table(beats):
+    inputs = extract_features(INPUT_KINDS[CONTEXT_KIND], beats).values()
+    others = beats.correlation, beats.lateness, beats.spike_height, beats.credible, beats.amplitude
+    return np.column_stack((*inputs, *others, beats.noise, beats.batch.numbers))
 
 
 @pytest.mark.parametrize("again", [False, True])
-def test_patients_together_are_described_as_each_alone(data, again):
+def test_patients_together_are_measured_as_each_alone(data, again):
     # They join at different times and bring different numbers of beats, up to a full memory.
     steps = {"mitdb/208": 1, "mitdb/102": 3, "mitdb/223": 20}
     streams = {record: detected(record, step_s) for record, step_s in steps.items()}
-    contexts, found = {record: Context() for record in steps}, {record: [] for record in steps}
+    contexts, found = (
+        {record: PatientContext() for record in steps},
+        {record: [] for record in steps},
+    )
     for turn in range(SECONDS):
         new = {}
         for place, record in enumerate(steps):
-            front, beats = next(streams[record], (None, [])) if turn >= 150 * place else (None, [])
+            preprocessor, beats = (
+                next(streams[record], (None, [])) if turn >= 150 * place else (None, [])
+            )
             if beats:
-                new[record] = contexts[record].admit(front, beats)
+                new[record] = contexts[record].number(preprocessor, beats)
         if again and new:
-            describe(list(new.values())[::-1])
-        rows = iter(table(describe(list(new.values()))) if new else ())
+            BeatMeasurements(list(new.values())[::-1])
+        rows = iter(table(BeatMeasurements(list(new.values()))) if new else ())
         for record, patient in new.items():
             found[record] += [next(rows) for _ in patient.beats]
     for record, context in contexts.items():
-        alone = Context()
-        expected = np.vstack([table(alone.describe(*each)) for each in detected(record, 60)])
+        alone = PatientContext()
+        expected = np.vstack(
+            [table(BeatMeasurements([alone.number(*each)])) for each in detected(record, 60)]
+        )
         assert len(expected) > 700
         np.testing.assert_allclose(found[record], expected, atol=1e-5)
         np.testing.assert_allclose(context.dominant_beat, alone.dominant_beat, atol=1e-9)

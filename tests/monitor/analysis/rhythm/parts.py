@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from monitor.alarms.limits import Limits
-from monitor.analysis.findings import FS, FoundBeat, Sighting, Span
-from monitor.analysis.rhythm import Watch
-from monitor.analysis.steps import alone
+from monitor.analysis.findings import FS, FoundBeat, ProvisionalBeat, Span
+from monitor.analysis.rhythm import RhythmAnalyzer
+from monitor.analysis.steps import run_alone
 from monitor.events import Alarm, Beat, Label, Vitals
 from replay.simulator import Scenario, SimulatedPatient
 from replay.simulator.episode import EpisodeSpec
@@ -24,9 +24,9 @@ def found(t, label="N", **changes):
         p=1.0,
         rr=None,
         probabilities=tuple(float(label is other) for other in Label),
-        certainty=1.0,
+        qrs_probability=1.0,
         noise=0.0,
-        likeness=0.2 if label is Label.V else 1.0,
+        correlation=0.2 if label is Label.V else 1.0,
         amplitude=1.3,
         paced=label is Label.Q,
         learning=False,
@@ -59,7 +59,7 @@ def relabelled(beats, start, stop, label, **changes):
     ]
 
 
-class Outcome:
+class Results:
     def __init__(self, events):
         self.events = events
         self.alarms = [event for event in events if isinstance(event, Alarm)]
@@ -75,19 +75,20 @@ class Outcome:
         return "".join(beat.label for beat in self.beats if start < beat.t < stop)
 
 
-def watch(signal, beats, size=10 * FS, **limits):
+def run_rules(signal, beats, size=10 * FS, **limits):
     beats = sorted(beats, key=lambda beat: beat.index)
     beats = [
         replace(beat, rr=(beat.index - before.index) / FS if before else None)
         for before, beat in zip([None, *beats], beats, strict=False)
     ]
-    sightings = [Sighting(beat.index, beat.index + 130) for beat in beats]
-    stages, events = Watch("bed", Limits(**limits), 0), []
+    provisional = [ProvisionalBeat(beat.index, beat.index + 130) for beat in beats]
+    rhythm = RhythmAnalyzer("bed", Limits(**limits), 0)
     for start in range(0, len(signal), size):
         block = np.asarray(signal[start : start + size])
         due = [
             [one for one in group if start < one.due <= start + len(block)]
-            for group in (sightings, beats)
+            for group in (provisional, beats)
         ]
-        events += alone(stages.feed(Span(start, block, *due), 0))
-    return Outcome(events + stages.finish(0))
+        run_alone(rhythm.feed(Span(start, block, *due)))
+    rhythm.finish()
+    return Results(rhythm.alarms.take())

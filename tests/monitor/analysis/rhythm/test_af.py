@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from monitor.analysis.model import shipped_model
-from monitor.analysis.rhythm.af import Fibrillation
+from monitor.analysis.rhythm.af import AfDetector
 
 
 class Counted:
@@ -14,7 +14,7 @@ class Counted:
 
 
 def follow(rows, guesses):
-    detector, said = Fibrillation(model := Counted()), []
+    detector, said = AfDetector(model := Counted()), []
     for place, row in enumerate(rows):
         detector.add(*row, guesses[place + 1 :])
         said.append(detector.present)
@@ -22,7 +22,7 @@ def follow(rows, guesses):
 
 
 @pytest.mark.parametrize(("guess", "most_calls"), [("right", 6), ("flawed", 20), ("wrong", 62)])
-def test_a_guess_at_the_coming_intervals_saves_calls_and_changes_no_verdict(guess, most_calls):
+def test_a_guess_at_the_coming_intervals_saves_calls_and_changes_no_rating(guess, most_calls):
     spread = np.repeat([0.01, 0.25, 0.01, 0.25], 100)
     rows = [(rr, False) for rr in (0.7 * np.random.default_rng(0).lognormal(0, spread)).tolist()]
     guesses = {

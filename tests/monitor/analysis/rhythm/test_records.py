@@ -7,7 +7,7 @@ from benchmarks.alarms.icu import agrees
 from benchmarks.alarms.running import analyse, episodes
 from benchmarks.alarms.timing import ec13_rates
 from replay.readers import open_recording
-from tests.monitor.analysis.rhythm.parts import Outcome
+from tests.monitor.analysis.rhythm.parts import Results
 
 
 def events_of(data, record, start=0, stop=np.inf):
@@ -17,19 +17,19 @@ def events_of(data, record, start=0, stop=np.inf):
 
 
 def test_a_capture_without_ecg_is_noise_and_nothing_else(data):
-    outcome = Outcome(events_of(data, "captures/ad8232_arduino_ms.csv"))
-    assert outcome.names == {"noise"}
-    assert len(outcome.times("noise")) == 1
+    results = Results(events_of(data, "captures/ad8232_arduino_ms.csv"))
+    assert results.names == {"noise"}
+    assert len(results.times("noise")) == 1
 
 
 @pytest.mark.parametrize("record", ["mitdb/115", "captures/rpi_ads1115.txt"])
 def test_a_readable_sinus_rhythm_is_quiet(data, record):
-    assert not Outcome(events_of(data, record, 0, 300)).serious
+    assert not Results(events_of(data, record, 0, 300)).serious
 
 
 @pytest.mark.parametrize(("record", "start"), [("mitdb/116", 1330), ("mitdb/208", 1350)])
 def test_a_real_overload_is_not_asystole(data, record, start):
-    assert "asystole" not in Outcome(events_of(data, record, start, start + 80)).names
+    assert "asystole" not in Results(events_of(data, record, start, start + 80)).names
 
 
 def test_waves_of_conducted_beats_are_not_counted_as_vt(data):

@@ -11,7 +11,7 @@ from monitor.analysis.rhythm.waveform import RATE
 def test_broad_waves_are_timed_and_those_far_smaller_than_the_tallest_are_left_out():
     time = np.arange(4 * RATE) / RATE
     signal = np.sin(2 * np.pi * 3 * time) * np.where(time < 2, 1, 0.2)
-    times = wave_times(signal, least=0)
+    times = wave_times(signal, min_height=0)
     assert len(times) == 6
     assert np.diff(times) == pytest.approx(1 / 3, abs=0.04)
 

@@ -11,7 +11,7 @@ _ROOM = 1024
 """Samples that can be added before those that are kept must be moved."""
 
 
-class Tape:
+class SignalBuffer:
     """Holds the latest block of a signal and at least the `keep` samples before it.
 
     What `values` and `between` return is good only until the next `append`.

@@ -6,12 +6,12 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from monitor.analysis.filters import SMOOTH, Filtered
+from monitor.analysis.buffer import SignalBuffer
+from monitor.analysis.filters import SMOOTH, FilteredBuffer
 from monitor.analysis.findings import FS
 from monitor.analysis.pan_tompkins import Candidate, PanTompkins
-from monitor.analysis.rows import Rows
-from monitor.analysis.steps import Steps, alone
-from monitor.analysis.tape import Tape
+from monitor.analysis.rows import BatchRows
+from monitor.analysis.steps import Steps, run_alone
 from replay.recording import Signal
 
 GATE_KIND = "candidate-1"
@@ -33,26 +33,26 @@ _KEEP = 5 * FS
 Inputs = tuple[NDArray[np.float32], ...]
 
 
-class Front:
+class Preprocessor:
     """Filters one continuous stretch of signal. `history` is how much of it `raw` must keep."""
 
     def __init__(self, start: int, history: int = 0) -> None:
-        self.raw = Tape(start, _KEEP + history)
-        self._smooth = Filtered(self.raw, SMOOTH, _KEEP)
+        self.raw = SignalBuffer(start, _KEEP + history)
+        self._smooth = FilteredBuffer(self.raw, SMOOTH, _KEEP)
         self._detector = PanTompkins(self.raw, _KEEP)
         self._offset: float | None = None
         self._waiting: deque[Candidate] = deque()
         self._due = start
 
     @property
-    def smooth(self) -> Tape:
+    def smooth(self) -> SignalBuffer:
         """The signal below 40 Hz. It is worked out when it is wanted, about once a beat."""
         self._smooth.catch_up()
         return self._smooth
 
     def feed(self, block: Signal) -> list[Candidate]:
         """Return the candidates whose surroundings are now complete, each with that as `due`."""
-        return alone(self.steps(block))
+        return run_alone(self.steps(block))
 
     def steps(self, block: Signal) -> Steps[list[Candidate]]:
         """Do the work of `feed`."""
@@ -75,18 +75,20 @@ class Front:
         return gate_inputs([(self, candidates)])
 
 
-def gate_inputs(beds: Sequence[tuple[Front, list[Candidate]]]) -> Inputs:
+def gate_inputs(beds: Sequence[tuple[Preprocessor, list[Candidate]]]) -> Inputs:
     """Return the gate's inputs, which depend on neither gain, offset nor polarity."""
-    rows = Rows(len(candidates) for _, candidates in beds)
+    rows = BatchRows(len(candidates) for _, candidates in beds)
     _, centres, _, signs, strengths = map(
         np.array, zip(*(found for _, candidates in beds for found in candidates), strict=True)
     )
-    near = rows.windows([front.smooth for front, _ in beds], centres, NEAR)
+    near = rows.windows([preprocessor.smooth for preprocessor, _ in beds], centres, NEAR)
     qrs = near[:, _QRS]
     size = qrs.max(axis=1) - qrs.min(axis=1) + 1e-30
     near -= near[:, 68:].mean(axis=1, keepdims=True)
     near *= (3 * signs / size)[:, None]
-    far = rows.windows([front._detector.integrated for front, _ in beds], centres, FAR)
+    far = rows.windows(
+        [preprocessor._detector.integrated for preprocessor, _ in beds], centres, FAR
+    )
     far /= far[:, 60:61] + 1e-60
     far[:, -1] = strengths**-2
     wave = np.arcsinh(near.astype(np.float32))[:, :, None]

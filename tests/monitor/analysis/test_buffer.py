@@ -2,16 +2,16 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from monitor.analysis.tape import Tape
+from monitor.analysis.buffer import SignalBuffer
 
 
 @given(st.lists(st.integers(0, 1500), max_size=12), st.integers(0, 2000))
 def test_it_holds_the_latest_block_and_what_it_must_keep_with_zeros_before_the_start(sizes, keep):
-    tape, start = Tape(100, keep), 100
+    buffer, start = SignalBuffer(100, keep), 100
     for size in sizes:
-        tape.append(np.arange(start, start + size, dtype=float))
+        buffer.append(np.arange(start, start + size, dtype=float))
         wanted = np.arange(start - keep, start + size)
-        assert np.array_equal(tape.between(start - keep, start + size), wanted * (wanted >= 100))
+        assert np.array_equal(buffer.between(start - keep, start + size), wanted * (wanted >= 100))
         start += size
-        assert tape.stop == start
-        assert len(tape.values) < keep + 3000
+        assert buffer.stop == start
+        assert len(buffer.values) < keep + 3000

@@ -1,0 +1,1 @@
+"""The alarm rules, one a file. Each is a `Rule`, and `RhythmAnalyzer` lists them."""

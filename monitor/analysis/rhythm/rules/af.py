@@ -1,0 +1,26 @@
+"""Atrial fibrillation."""
+
+from monitor.analysis.rhythm.af import AfDetector
+from monitor.analysis.rhythm.rule import ReportedBeat, RhythmState, Rule
+from monitor.events import Label
+
+
+class AfRule(Rule):
+    """Gives the trusted intervals to an `AfDetector`, and says each second what that finds."""
+
+    def __init__(self, state: RhythmState, detector: AfDetector) -> None:
+        self._state, self._detector = state, detector
+        self.conditions = (state.af,)
+
+    def on_beat(self, beat: ReportedBeat) -> None:
+        if beat.trusted and beat.event.rr:
+            self._detector.add(beat.event.rr, beat.event.label in (Label.V, Label.F), beat.upcoming)
+
+    def on_second(self) -> None:
+        if self._state.without_beats:
+            self._detector.reset()
+        elif self._detector.present:
+            self._state.af.confirm(self._state.t + 1)
+
+    def on_signal_lost(self) -> None:
+        self._detector.reset()
