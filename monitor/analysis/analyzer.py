@@ -21,7 +21,7 @@ from monitor.events import Event, Quality
 from replay.errors import InputError
 from replay.recording import Signal
 
-MIN_RATE_HZ, MAX_RATE_HZ = 50, 20_000
+MIN_RATE_HZ, MAX_RATE_HZ = 50, 192_000
 _BLOCK_S = 200
 _NOTHING: Signal = np.empty(0)
 _RELEARN_AFTER = 30 * FS

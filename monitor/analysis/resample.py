@@ -10,7 +10,8 @@ from replay.recording import Signal
 
 _PHASES = 512
 _ZERO_CROSSINGS = 6
-_BATCH = 4096
+_BATCH_PRODUCTS = 65_536
+"""Outputs are worked out in batches of about this many products, to bound the memory used."""
 
 
 @lru_cache(maxsize=16)
@@ -61,8 +62,9 @@ class Resampler:
         stop = max(self._next, math.ceil(limit / self._ratio))
         result = np.empty(stop - self._next)
         taps = np.arange(1 - self._half, self._half + 1) - (held_stop - len(self._held))
-        for start in range(0, len(result), _BATCH):
-            part = result[start : start + _BATCH]
+        batch = max(1, _BATCH_PRODUCTS // len(taps))
+        for start in range(0, len(result), batch):
+            part = result[start : start + batch]
             position = (self._next + start + np.arange(len(part))) * self._ratio
             whole = position.astype(np.intp)
             kernels = self._table[((position - whole) * _PHASES + 0.5).astype(np.intp)]

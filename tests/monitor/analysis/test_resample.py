@@ -15,7 +15,7 @@ def tone(hz, fs, seconds=4):
     return np.sin(2 * np.pi * hz * np.arange(round(seconds * fs)) / fs)
 
 
-@pytest.mark.parametrize("fs", [50, 125, 192.25, 360, 500, 2000])
+@pytest.mark.parametrize("fs", [50, 125, 192.25, 360, 500, 2000, 44_100, 48_000, 192_000])
 def test_a_tone_keeps_its_size_and_phase(fs):
     result = resample([tone(11, fs)], fs)
     assert len(result) == 1440
