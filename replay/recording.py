@@ -54,6 +54,8 @@ class Recording(ABC):
     """Number of samples, or None where there is no known end."""
     marks: Sequence[tuple[int, Mark]] = ()
     """Why samples are lost, where the file says: each change, by rising index."""
+    damaged_lines = 0
+    """Lines of a text file that were skipped, as they were damaged or were not samples."""
 
     @abstractmethod
     def blocks(self, start: int = 0) -> Iterator[Signal]:

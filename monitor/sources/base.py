@@ -92,6 +92,11 @@ class Source(ABC):
         """Seconds that the latest samples had to wait to be taken, where the source can tell."""
         return 0.0
 
+    @property
+    def damaged_lines(self) -> int:
+        """Lines of text that were skipped so far, as they were damaged or were not samples."""
+        return 0
+
     def pass_on(self, items: list[Item], now: float) -> list[Item]:
         """Give plain samples straight to the reader, and return what `stream` must still yield.
 

@@ -58,8 +58,12 @@ class PipeSource(ThreadedSource):
         options = Query("").over(options)
         scale = (millivolts_per(options.units) or 0.0) if options.units else None
         self._descriptor = descriptor
-        self._options = options
+        self._options, self._damaged_in_file = options, 0
         self._session = SerialSession("text", DeviceOptions(options.lead, options.rate), [], scale)
+
+    @property
+    def damaged_lines(self) -> int:
+        return self._session.damaged_lines + self._damaged_in_file
 
     def _batches(self, stop: threading.Event) -> Batches:
         yield [Status("reading")]
@@ -116,6 +120,7 @@ class PipeSource(ThreadedSource):
                 recording = open_with(str(copy), self._options)
             except InputError as error:
                 raise InputError(str(error).replace(str(copy), "standard input")) from error
+            self._damaged_in_file = recording.damaged_lines
             yield [recording.info]
             done = 0
             for block in recording.blocks():

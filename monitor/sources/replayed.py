@@ -22,6 +22,10 @@ class ReplaySource(Source):
     def behind(self) -> float:
         return self._player.behind
 
+    @property
+    def damaged_lines(self) -> int:
+        return self._player.recording.damaged_lines
+
     async def stream(self) -> AsyncGenerator[Item, None]:
         player, recording = self._player, self._player.recording
         yield recording.info

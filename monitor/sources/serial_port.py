@@ -62,6 +62,10 @@ class SerialSource(ThreadedSource):
         if os.name == "posix" and not os.path.exists(self._port):  # noqa: PTH110 (never raises)
             raise InputError(explain(self._port, FileNotFoundError(errno.ENOENT, "")))
 
+    @property
+    def damaged_lines(self) -> int:
+        return self._session.damaged_lines
+
     def _batches(self, stop: threading.Event) -> Batches:
         backoff, opened, said = Backoff(), False, ""
         while not stop.is_set():

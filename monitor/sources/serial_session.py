@@ -72,6 +72,8 @@ class SerialSession:
         self._worked = False
         self._diagnosis = self._example = ""
         self.outgoing = b""
+        self.damaged_lines = 0
+        """Over all connections."""
         self.begin(0.0)
 
     @property
@@ -104,7 +106,7 @@ class SerialSession:
         self._start_sequence = _StartSequence(self._decoder.start)
         self._since = self._unread_since = self._checked_at = now
         self._unread = b""
-        self._had_samples = False
+        self._had_samples, self._damaged_before = False, self.damaged_lines
 
     def receive(self, now: float, data: bytes) -> list[Item]:
         """Take the bytes that arrived at `now`, or none after a short wait."""
@@ -137,6 +139,7 @@ class SerialSession:
 
     def _push(self, now: float, runs: list[Samples]) -> list[Item]:
         form = self._decoder.format
+        self.damaged_lines = self._damaged_before + self._decoder.damaged_lines
         if self._millivolts is not None:
             form = replace(form, millivolts=self._millivolts or None)
         return self._timebase.push(now, runs, form)

@@ -10,6 +10,7 @@ from collections.abc import Iterable, Iterator
 from typing import IO
 
 from replay.errors import InputError
+from replay.readers.lines import COLOUR
 
 _CHUNK_BYTES = 1 << 18
 _MAX_LINE_CHARS = 1 << 22
@@ -32,7 +33,6 @@ _OTHER_FORMATS = {
     b"<?xml": "an XML document",
 }
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1a\x1c-\x1f\ufffd]")
-_COLOUR = re.compile(r"\x1b\[[0-9;]*[A-Za-z]")
 ADVICE = "ecgmon reads WFDB, EDF, BDF and text, so save or export the samples as CSV"
 
 
@@ -78,7 +78,7 @@ def read_text(file: IO[bytes]) -> Iterator[str]:
         )
         while data := source.read(_CHUNK_BYTES):
             text = decoder.decode(data).replace("\ufeff", "").replace("\0", "")
-            yield _COLOUR.sub("", text) if "\x1b" in text else text
+            yield COLOUR.sub("", text) if "\x1b" in text else text
     except (EOFError, zlib.error, gzip.BadGzipFile) as error:
         raise InputError("the compressed file is truncated or damaged") from error
 

@@ -32,7 +32,8 @@ class AutoDecoder(Decoder):
 
     def feed(self, data: bytes) -> list[Samples]:
         for candidate in self._candidates:
-            if runs := candidate.feed(data):
+            runs, self.damaged_lines = candidate.feed(data), candidate.damaged_lines
+            if runs:
                 self._candidates, self.format = [candidate], candidate.format
                 return runs
             self.problem = candidate.problem or self.problem

@@ -65,6 +65,8 @@ class Decoder(ABC):
     stop = b""
     problem = ""
     """Why well-formed input gives no samples."""
+    damaged_lines = 0
+    """Lines among the samples that were damaged, or held only words."""
 
     def __init__(self, options: DeviceOptions) -> None:
         self.options = options

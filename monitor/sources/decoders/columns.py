@@ -9,18 +9,17 @@ from enum import Enum, auto
 import numpy as np
 
 from monitor.sources.decoders.base import Format
-from monitor.sources.decoders.lines import ParsedLine
 from monitor.sources.rate_meter import in_range, round_rate
 from replay.readers.choices import printable
 from replay.readers.leads import SignalKind, find_lead, kind_of, listing, words
+from replay.readers.lines import ParsedLine
+from replay.readers.names import is_lead_off_name, is_time_name
 from replay.recording import Signal
 from replay.units import millivolts_per
 
 MIN_ROWS = 24
 _FLAT_ROWS = 240
 _COUNTER_ROWS = 96
-_TIME = re.compile(r"\b(?:t|ts|time\w*|millis\w*|micros|ms|us|sec\w*)\b")
-_FLAG = re.compile(r"lo(?: (?:p|m|n|plus|minus|pos|neg|\d))?|leads? ?off(?: \w+)?")
 _HEADING = re.compile(r"\S+(?: (?:[(\[]\S+|[IV\d]+|[mu]V))?")
 
 Key = str | int
@@ -64,7 +63,7 @@ def find_layout(
     keys = [key for key in dict.fromkeys([*usual.values, *counts]) if counts[key] > most / 2]
     names = dict(zip(keys, _names(keys, banners), strict=True))
     columns = {key: np.array([r.values[key] for r in rows if key in r.values]) for key in keys}
-    flags = tuple(key for key in keys if _FLAG.fullmatch(words(names[key])))
+    flags = tuple(key for key in keys if is_lead_off_name(names[key]))
     steps = {key: step for key in keys if len(keys) > 1 and (step := _step(columns[key]))}
     rates = {key: _rate(step, names[key]) for key, step in steps.items()}
     if not final and any(most < (rate or _COUNTER_ROWS) for rate in rates.values()):
@@ -112,8 +111,7 @@ def _names(keys: Sequence[Key], banners: Sequence[str]) -> list[str]:
             for names in (parted, line.strip("# ").split()):
                 # Unless it names an ECG or a time, a line of as many words is just a banner.
                 if len(names) == len(keys) and any(
-                    kind_of(name) < SignalKind.UNKNOWN or _TIME.search(words(name))
-                    for name in names
+                    kind_of(name) < SignalKind.UNKNOWN or is_time_name(name) for name in names
                 ):
                     banner = len(keys) == 1 and (
                         kind_of(names[0]) is SignalKind.OTHER or not _HEADING.fullmatch(names[0])
@@ -140,7 +138,7 @@ def _step(column: Signal) -> float | None:
 
 def _rate(step: float, name: str) -> float | None:
     """Return the rate that a time column gives. Only one unit can give a possible rate."""
-    if step == 1 and not _TIME.search(words(name)):
+    if step == 1 and not is_time_name(name):
         return None
     return next((rate for unit in (1, 1e3, 1e6, 1e9) if in_range(rate := unit / step)), None)
 

@@ -9,8 +9,8 @@ import numpy as np
 from replay.errors import InputError
 from replay.readers.choices import Choices, printable
 from replay.readers.decoding import line_batches, peek, read_text
+from replay.readers.names import read_preamble
 from replay.readers.text.clock import SampleTiming, settle_rate
-from replay.readers.text.names import read_preamble
 from replay.readers.text.reshape import HEAD_CHARS, as_table
 from replay.readers.text.rows import LEAD_OFF, ParsedRows
 from replay.readers.text.selection import BackwardsError, ColumnSelection, select
@@ -44,7 +44,7 @@ class TextRecording(Recording):
         rows.read(line_batches(chunks))
         if not rows.known:
             raise InputError(f"{selection.signal} holds no samples")
-        self._values = rows.values
+        self._values, self.damaged_lines = rows.values, rows.skipped + rows.unreadable
         stated = table.rate or preamble.rate or selection.rate
         self._timing = settle_rate(rows, selection, choices.rate, stated)
         self._spans = _lay_out(self._timing, len(rows.values))

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from replay.readers.text.cells import clock_time, number
+from replay.readers.cells import clock_time, number
 
 _ROWS = 2000
 _CHANNEL = re.compile(r"CH\d+")

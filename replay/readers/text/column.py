@@ -9,10 +9,10 @@ from functools import cached_property
 
 import numpy as np
 
+from replay.readers.cells import clock_time, number, thousands_separator
 from replay.readers.choices import printable
 from replay.readers.leads import SignalKind, kind_of
-from replay.readers.text.cells import clock_time, number, thousands_separator
-from replay.readers.text.names import is_time_name, seconds_per, split_unit
+from replay.readers.names import is_time_name, seconds_per, split_unit
 from replay.recording import Signal
 from replay.units import parse_unit
 

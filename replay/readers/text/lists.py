@@ -8,11 +8,11 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from replay.errors import InputError
+from replay.readers.cells import is_value, split
 from replay.readers.choices import printable
 from replay.readers.decoding import ADVICE, line_batches, peek
 from replay.readers.leads import kind_of, words
-from replay.readers.text.cells import is_value, split
-from replay.readers.text.names import is_time_name
+from replay.readers.names import is_time_name
 
 _MAX_DOCUMENT_CHARS = 1 << 25
 _WHOLE_RECORDING = re.compile(r"\[([-+\d.e\s,;na]{5000,})\]", re.I)

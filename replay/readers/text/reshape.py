@@ -8,8 +8,10 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from replay.errors import InputError
+from replay.readers import lines as parser
+from replay.readers.cells import is_value, number, split
 from replay.readers.decoding import line_batches, peek
-from replay.readers.text.cells import is_lost, is_value, number, split
+from replay.readers.lines import STAMP, LineFlag, ParsedLine, parse_line, without_stamp
 from replay.readers.text.lists import from_json, from_recordings, holds_recordings
 
 HEAD_CHARS = 1 << 20
@@ -19,7 +21,6 @@ _LONG_ROW_CELLS = 200
 """More cells than a table has columns."""
 _MAX_TRANSPOSED_CHARS = 1 << 24
 _TOO_LONG = "its signals lie in rows that are too long to turn; save them as columns"
-_MONITOR_STAMP = re.compile(r"^\"?\[?(\d\d:\d\d:\d\d[.:]\d+)(?:\]| ->| >) ?")
 _JSON = re.compile(r'\s*(?:(?:\[\s*)?\{\s*"|\[\s*\[[-\d.\s]+,[^\]]*\]\s*,)')
 _WRAPPED = re.compile(r'^(?:"((?=[^"]*[,;\t])[^"]*)"[,;]*|\(((?=[^()]*,)[^()]*)\),?)\s*$')
 """A whole row in quotes, from a spreadsheet that did not split it, or a Python tuple."""
@@ -35,18 +36,7 @@ _PLAIN_CLOCK = re.compile(
 """A time of day without colons: ``10.59.50,250``, ``105950.250`` or ``20240312105950250``."""
 _COLON_PAIR = re.compile(r"^(\d{4,}) ?: ?(-?[\d.]+)\s*$")
 _BYTES_REPR = re.compile(r"b'(.*?)(?:\\r)?(?:\\n)?'")
-_PAIR = re.compile(
-    r"(?<![\w.:-])([^\W\d][\w ()\[\]+-]{0,30}?)[\"']? ?[:=]"
-    r"\s*([-+]?\d[\d.]*(?:e[-+]?\d+)?|nan|null)"
-    r"(?![\d:])(?: ?(?:[mu]?[Vs]|bpm)\b(?! ?[:=]))?"
-)
-
-
-def _sample(lines: list[str]) -> list[str]:
-    """Return some lines from past any preamble."""
-    lines = [line[:2000] for line in lines if line.strip()]
-    lines = lines[len(lines) // 2 :]
-    return lines[:: len(lines) // 200 + 1]
+_LABEL = re.compile(r"[^\W\d]\w*[\"')\]+-]? ?[:=]\s*[-+]?\d")
 
 
 def _mostly(pattern: re.Pattern[str], lines: list[str]) -> bool:
@@ -88,7 +78,8 @@ def _is_header_above_table(head: str) -> bool:
 def _from_lines(
     head: str, lines: list[str], chunks: Iterator[str]
 ) -> tuple[Iterator[str], list[str]]:
-    sample = _sample(lines)
+    filled = [line[:2000] for line in lines if line.strip()]
+    sample = parser.spread(filled[len(filled) // 2 :])  # past any preamble
     separator = _long_row_separator(lines)
     if separator and sum(len(x) for x in lines if _is_long(x, separator)) > 0.4 * len(head):
         return _from_long_rows(chunks, separator)
@@ -104,14 +95,7 @@ def _from_lines(
         chunks = _rewritten(chunks, lambda line: _PACKET.sub(_with_one_separator, line))
     if _has_plain_clock(lines):
         chunks = _rewritten(chunks, lambda line: _PLAIN_CLOCK.sub(r"\2:\4:\5.\6", line, count=1))
-    stamped = _mostly(_MONITOR_STAMP, sample)
-    if _mostly(_PAIR, sample) and not _has_bare_columns(sample):
-        return _from_labels(chunks, sample, stamped), []
-    if stamped:
-        rest = _MONITOR_STAMP.sub("", sample[len(sample) // 2])
-        joint = next((mark for mark in "\t;," if mark in rest), " ")
-        return _rewritten(chunks, lambda line: _after_stamp(line, joint)), []
-    return chunks, []
+    return _from_fields(chunks, sample) if sample else chunks, []
 
 
 def _with_one_separator(packet: re.Match[str]) -> str:
@@ -139,48 +123,37 @@ def _are_samples(sample: list[str]) -> bool:
     return sum(map(math.isnan, values)) < len(values) / 2 and values != sorted(values)
 
 
-def _after_stamp(line: str, joint: str) -> str:
-    """Make a column of the time that a serial terminal put before a line."""
-    match = _MONITOR_STAMP.match(line)
-    if not match:
-        return line
-    rest = line[match.end() :].replace('"', "")
-    first = split(rest, None if joint == " " else joint)[:1] or [""]
-    is_row = is_lost(rest.strip()) or is_value(first[0])
-    return f"{match[1] if is_row else 'time'}{joint}{rest}" if rest.strip() else ""
+def _from_fields(chunks: Iterator[str], sample: list[str]) -> Iterator[str]:
+    """Make columns of lines such as ``ecg:512,hr:72`` or ``12:00:01.250 -> 512``."""
+    stamp = STAMP.match(sample[len(sample) // 2])
+    from_terminal = bool(stamp and stamp["arrow"])
+    if not from_terminal and not _mostly(_LABEL, sample):
+        return chunks
+    separator = parser.find_separator([without_stamp(line) for line in sample])
+    rows = [row for line in sample if isinstance(row := parse_line(line, separator), ParsedLine)]
+    counts = Counter(key for row in rows for key in row.values)
+    keys = [key for key, count in counts.items() if count >= len(sample) / 20]
+    labels = [key if isinstance(key, str) else "" for key in keys]
+    if not from_terminal and (labels.count("") > 1 or not any(labels)):
+        return chunks  # It is a table with a remark such as ``gain=2`` in each row.
+    stamped, started = bool(stamp and stamp["time"]), False
 
-
-def _has_bare_columns(sample: list[str]) -> bool:
-    """Tell a table with a remark such as ``gain=2`` in each row from labelled values."""
-    line = _MONITOR_STAMP.sub("", sample[len(sample) // 2])
-    return sum(map(is_value, re.split(r"[,;\t]", _PAIR.sub("", line)))) > 1
-
-
-def _from_labels(chunks: Iterator[str], sample: list[str], stamped: bool) -> Iterator[str]:
-    """Make columns of lines such as ``ecg:512,hr:72``."""
-    counts = Counter(label.strip() for line in sample for label, _ in _PAIR.findall(line))
-    labels = [label for label, count in counts.items() if count >= len(sample) / 20]
-    line = sample[len(sample) // 2]
-    stamped = stamped or is_value(re.split(r"[,;\t]", _PAIR.sub("", line))[0])
-    started = False
-
-    def row(line: str) -> str:
+    def rewrite(line: str) -> str:
         nonlocal started
-        stamp = _MONITOR_STAMP.match(line)
-        rest = line[stamp.end() if stamp else 0 : 2000]
-        values = {label.strip(): value for label, value in _PAIR.findall(rest)}
-        if rest.strip() and is_lost(rest.strip()):
-            values = dict.fromkeys(labels, rest.strip())
-        if values.keys().isdisjoint(labels):
-            return "" if started else rest
-        first = stamp[1] if stamp else re.split(r"[,;\t]", _PAIR.sub("", rest))[0]
-        text = "\t".join([first] * stamped + [values.get(label, "") for label in labels])
-        if not started:
-            started = True
-            return "\t".join(["stamp"] * stamped + labels) + "\n" + text
-        return text
+        stamp, row = STAMP.match(line), parse_line(line[:2000], separator)
+        if isinstance(row, LineFlag):
+            cells = ["!" if row is LineFlag.LEAD_OFF else "damaged"] * len(keys)
+        elif isinstance(row, ParsedLine) and not row.values.keys().isdisjoint(keys):
+            cells = [f"{row.values.get(key, '')}{row.units.get(key, '')}" for key in keys]
+        elif isinstance(row, str) and len(names := split(row, separator)) == len(keys) > 1:
+            return "\t".join(["time"] * stamped + names)
+        else:
+            return without_stamp(line) if isinstance(row, str) or not started else ""
+        heading = "\t".join(["stamp"] * stamped + labels) + "\n"
+        heading, started = heading * (any(labels) and not started), True
+        return heading + "\t".join([(stamp and stamp["time"]) or ""] * stamped + cells)
 
-    return _rewritten(chunks, row)
+    return _rewritten(chunks, rewrite)
 
 
 def _is_long(line: str, separator: str) -> bool:

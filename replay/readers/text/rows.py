@@ -10,8 +10,8 @@ from functools import lru_cache, partial
 
 import numpy as np
 
+from replay.readers.cells import clock_times, is_lead_off, is_lost, is_value, split
 from replay.readers.leads import words
-from replay.readers.text.cells import clock_times, is_lead_off, is_lost, is_value, split
 from replay.readers.text.column import Column, SplitClock
 from replay.readers.text.selection import ColumnSelection
 from replay.readers.text.table import TableLayout
@@ -144,6 +144,7 @@ class ParsedRows:
                 continue
             cell = cells[signal.index]
             if selection.sparse and not cell:
+                self.skipped += not any(map(is_value, row))
                 continue
             value = signal.parse(cell)
             stamp = clock.read(cells) if clock else 0.0

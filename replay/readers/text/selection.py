@@ -10,11 +10,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from replay.errors import InputError
+from replay.readers.cells import is_value
 from replay.readers.choices import printable
 from replay.readers.leads import SignalKind, find_lead, kind_of, listing, words
-from replay.readers.text.cells import is_value
+from replay.readers.names import is_lead_off_name, is_time_name
 from replay.readers.text.column import Column, split_clock
-from replay.readers.text.names import is_time_name
 from replay.readers.text.table import TableLayout
 from replay.units import parse_unit
 
@@ -31,7 +31,6 @@ _MAX_UNNAMED_SIGNALS = 64
 _INTERVAL_TOLERANCE = 0.004  # a Polar strap counts RR intervals in 1/1024 s and rounds them to ms
 _MIN_INTERVAL_SHARE = 0.8
 
-_LEAD_OFF = re.compile(r"(?:ecg )?(?:leads? ?off|lo)(?: (?:plus|minus|pos|neg|p|n|m|\d))?")
 _TAG_NAME = re.compile(r"(?:\w+ )?(?:source|type|sensor|channel|signal|stream|lead|name)")
 _CHANNEL_NAME = re.compile(r"(?:ch|chan|channel|lead|sensor)(?: (?:id|no|nr|number|index))?")
 _HEART_RATE_NAME = re.compile(r"hr|heart ?rate(?: raw| value| signal)?")
@@ -249,4 +248,4 @@ def _is_sparse(signal: Column, columns: list[Column]) -> bool:
 
 def _flags_lead_off(column: Column) -> bool:
     binary = np.any(column.values == 0) and not np.any(column.values > 1)
-    return bool(binary and _LEAD_OFF.fullmatch(words(column.name)))
+    return bool(binary and is_lead_off_name(column.name))

@@ -1,22 +1,19 @@
 """Finding a table's separator, first row and header, from the head of its text."""
 
-import math
 import re
 import statistics
 from dataclasses import dataclass
-from itertools import pairwise
 
 from replay.errors import InputError
+from replay.readers.cells import is_lost, is_value, number, split
 from replay.readers.leads import SignalKind, kind_of
-from replay.readers.text.cells import is_lost, is_value, number, split
+from replay.readers.lines import ONE_COLUMN, find_separator, spread
+from replay.readers.names import is_time_name, is_unit
 from replay.readers.text.channels import channel_columns
-from replay.readers.text.names import is_time_name, is_unit
 from replay.readers.text.vendors import ChannelList, read_channel_list
 
 _SAMPLE_CELLS = 120_000
 _SAMPLE_ROWS = 10_000
-_ONE_COLUMN = "\x1f"
-"""A separator that no line holds."""
 _COMMENT = re.compile(r"^[\s\"]*(?:[#%]+|//)?\s*(?:(?:format|columns?|fields)\s*[:=]\s*)?", re.I)
 
 
@@ -49,11 +46,8 @@ def find_table(lines: list[str]) -> TableLayout:
         raise InputError("the file is empty")
     numeric = [lines[i] for i in filled if re.search(r"\d", lines[i])]
     body = numeric[len(numeric) // 2 :]
-    run, body = body[:3000], body[:: len(body) // 300 + 1]
-    separator = _separator(body)
-    if separator == "," and (_is_decimal_comma(body) or _carries(run)):
-        separator = _ONE_COLUMN
-    sample = [split(line, separator) for line in body]
+    separator = find_separator(body)
+    sample = [split(line, separator) for line in spread(body)]
     width = max(map(len, sample), default=0)
     steady = [
         i
@@ -99,62 +93,6 @@ def _with_channels(
     named = times | dict(zip(places, listed.names, strict=True))
     stated = dict(zip(places, listed.units, strict=False))
     return [named.get(i, "") for i in range(width)], [stated.get(i, "") for i in range(width)]
-
-
-def _separator(lines: list[str]) -> str | None:
-    """Return the separator under which the most cells are values."""
-    best: str | None = _ONE_COLUMN
-    best_share = 0.0
-    for separator in ("\t", ";", "|", ",", None):
-        if sum((separator or " ") in line.strip(" ") for line in lines) <= 0.6 * len(lines):
-            continue
-        rows = [split(line, separator)[:64] for line in lines]
-        cells = [cell for row in rows for cell in row if cell]
-        share = sum(map(is_value, cells)) / max(1, len(cells))
-        has_number = sum(number(cell) == number(cell) for cell in cells) > 0.5 * len(lines)
-        # White space also splits dates and remarks, so it has to do clearly better.
-        if has_number and share > best_share + (0.0 if separator or not best_share else 0.3):
-            best, best_share = separator, share
-    if best is None and all(number(x.strip()) == number(x.strip()) for x in lines):  # noqa: SIM102
-        if all(re.search(r"[a-z]\s*$", x, re.I) for x in lines):
-            return _ONE_COLUMN
-    return best
-
-
-def _is_decimal_comma(lines: list[str]) -> bool:
-    """Tell one column of ``-180,596`` from two columns of whole numbers."""
-    matches = [
-        re.fullmatch(r"\s*(-?(?:0|[1-9]\d*))(?:,(\d+)(?:[eE][-+]?\d+)?)?\s*", x) for x in lines
-    ]
-    parts = [(match[1], match[2] or "") for match in matches if match]
-    if len(parts) < 0.9 * len(lines):
-        return False
-    wholes = [int(whole[:30]) for whole, _ in parts]
-    if wholes == sorted(wholes) and len(set(wholes)) > len(wholes) / 2:
-        return False
-    fractions = {fraction for _, fraction in parts}
-    return (
-        any(whole == "-0" for whole, _ in parts)
-        or any(len(fraction) > 1 and fraction[0] == "0" for fraction in fractions)
-        or (len(set(map(len, fractions))) > 1 and len(set(wholes)) <= 3 and "" in fractions)
-        or (
-            (len(fractions) > 60 and not any(fraction.endswith("0") for fraction in fractions))
-            and len(set(map(len, fractions))) > 1
-        )
-    )
-
-
-def _carries(lines: list[str]) -> bool:
-    """Tell whether the digits after a comma run over into those before, as 1,98 does into 2,03."""
-    if not all(re.fullmatch(r"\s*-?\d+(?:,\d+)?\s*", line) for line in lines[:50]):
-        return False
-    steps = [
-        (b - a, math.trunc(b) - math.trunc(a))
-        for a, b in pairwise(map(number, lines))
-        if abs(b - a) >= 0
-    ]
-    carries = [abs(step) < 0.5 for step, whole_step in steps if whole_step]
-    return len(carries) > 1 and sum(carries) > 0.75 * len(carries)
 
 
 def _first_row(lines: list[str], separator: str | None, steady: list[int]) -> int:
@@ -222,7 +160,7 @@ def _header_cells(line: str, separator: str | None, width: int) -> list[str]:
         line = re.sub(r" (?=[(\[])", "", line) if len(line.split()) > width else line
         options = [split(line, mark) for mark in "\t,"] + [re.split(r"\s{2,}", line.strip())]
         row = next((row for row in [*options, split(line, None)] if len(row) == width), [])
-    elif separator == _ONE_COLUMN:
+    elif separator == ONE_COLUMN:
         row = [line.strip(" \t\"'")] if len(line) < 40 and not re.search(r"[,;:=\t]", line) else []
     else:
         row = split(line, separator)

@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass, field
 
-from replay.readers.text.cells import number, split
+from replay.readers.cells import number, split
 
 
 @dataclass(frozen=True, slots=True)

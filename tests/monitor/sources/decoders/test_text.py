@@ -4,6 +4,7 @@ import pytest
 from monitor.sources.decoders import DeviceOptions
 from monitor.sources.decoders.text import TextDecoder
 from replay.errors import InputError
+from replay.readers import open_recording
 from tests.monitor.sources.parts import decoded, wave
 
 COUNTS = (512 + 300 * wave(320)).astype(int).tolist()
@@ -117,3 +118,41 @@ def test_heart_rates_are_not_a_waveform():
     runs, decoder = read(["Heart rate: 72\n"] * 100)
     assert not runs
     assert "--lead" in decoder.problem
+
+
+MILLIVOLTS = (wave(640) + 1.1 * np.exp(-(((np.arange(640) % 200 - 90) / 4) ** 2))).round(3)
+
+
+@pytest.mark.parametrize("offset", [0, 1.5, 512])
+@pytest.mark.parametrize(
+    "form",
+    [
+        *("{v}", '"{v}"', "{v} mV", "{ms};{v}", "{ms}\t{v}", "{ms} {v}", "{s};{v}", "{s}\t{v}"),
+        *("ECG: {v}", "t:{ms},ecg:{v}", "ecg={v};hr=72", "ECG:{v},BPM:72", "12:00:{at} -> {v}"),
+    ],
+)
+@pytest.mark.parametrize("mark", ".,")
+def test_a_device_and_a_file_give_the_same_samples(form, offset, mark, tmp_path):
+    def spelled(value):
+        return f"{value:.3f}".replace(".", mark)
+
+    rows = [
+        form.format(v=spelled(v), ms=4 * n, s=spelled(n / 250), at=f"{n / 250:06.3f}") + "\r\n"
+        for n, v in enumerate(MILLIVOLTS + offset)
+    ]
+    (path := tmp_path / "capture.txt").write_text("".join(rows))
+    np.testing.assert_allclose(read(rows)[0].values, MILLIVOLTS + offset, atol=1e-9)
+    np.testing.assert_allclose(open_recording(path, rate=250).read(), MILLIVOLTS + offset)
+
+
+def test_two_columns_of_counts_are_not_a_decimal_comma():
+    rows = [f"{a},{b}\n" for a, b in zip(COUNTS, reversed(COUNTS), strict=True)]
+    assert read(rows)[0].values.tolist() == COUNTS
+
+
+@pytest.mark.parametrize("form", ["{v}\n", "{ms},{v}\n", "ECG:{v}\nBPM:72\n"])
+def test_damaged_lines_are_counted_alike_live_and_in_a_file(form, tmp_path):
+    text = [BANNER, *lines(form)]
+    text[260], text[280], text[300] = "5\x012\n", "brownout detected\n", "5-2\n"
+    (path := tmp_path / "capture.txt").write_text("".join(text))
+    assert read(text)[1].damaged_lines == open_recording(path, rate=250).damaged_lines == 3

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from replay.errors import InputError
 from replay.readers import open_recording
-from replay.readers.text.cells import clock_time, clock_times, number
+from replay.readers.cells import clock_time, clock_times, number
 from replay.recording import BLOCK, Mark
 from tests.replay.readers.exports import UNIX, clock, ecg, joined, late, other
 

@@ -4,8 +4,8 @@ import re
 from dataclasses import dataclass
 from itertools import pairwise
 
+from replay.readers.cells import number
 from replay.readers.leads import words
-from replay.readers.text.cells import number
 from replay.units import COUNTS, parse_unit, plain_letters
 
 _SECONDS = {
@@ -20,6 +20,7 @@ _TIME = re.compile(
     r"time|stamp|elapsed|epoch|clock|\b(?:t|ts|date|utc|unix|ticks?|tempo|tiempo|temps|zeit|tijd"
     r"|czas|waktu|zaman)\b|время|时间|時間|시간"
 )
+_LEAD_OFF = re.compile(r"(?:ecg )?(?:leads? ?off(?: \w+)?|lo(?: (?:plus|minus|pos|neg|[pnm\d]))?)")
 _BRACKETED = re.compile(r"[(\[{]\s*([^(\[{)\]}]*?)\s*(?:[)\]}]|$)")
 
 _NUMBER = r"(\d{1,9}(?:[.,]\d+)?(?:e[-+]?\d+)?)"
@@ -29,7 +30,9 @@ _RATE = re.compile(
     rf"|^\W*(?:rate|frequency))[\W_]{{0,6}}(?:(?:in )?(k)?hz|is|of|approx)?"
     rf"\W{{0,8}}{_NUMBER}\s*(khz|ksps|ksa?/s)?"
 )
-_HERTZ = re.compile(rf"(?<![\d.-]){_NUMBER}\s*(k)?(?:hz|hertz|гц|ヘルツ|赫兹|sps|samples ?/ ?s)")
+_HERTZ = re.compile(
+    rf"(?<![\d.-]){_NUMBER}\s*(k)?(?:hz|hertz|гц|ヘルツ|赫兹|sps|samples(?: ?/ ?| per | a )s)"
+)
 _PERIOD = r"(?:sampl\w*[ _-]?(?:interval|period)|^\W*interval|\bdt)"
 _INTERVAL = re.compile(
     rf"{_PERIOD}\W{{1,6}}{_NUMBER}\s*(\w+)"
@@ -56,6 +59,11 @@ def is_time_name(name: str) -> bool:
     """Tell whether a column is named as a time."""
     text = words(plain_letters(name))
     return bool(_TIME.search(text)) or text in _SECONDS_PER
+
+
+def is_lead_off_name(name: str) -> bool:
+    """Tell whether a column is named as a flag that is set while a lead is off."""
+    return _LEAD_OFF.fullmatch(words(name)) is not None
 
 
 def is_unit(cell: str) -> bool:
@@ -103,7 +111,7 @@ def read_preamble(lines: list[str]) -> Preamble:
         if line.lstrip('"').startswith("%OpenBCI"):
             units.append("uV")
     return Preamble(
-        _stated_rate([line.lower() for line in lines]),
+        stated_rate(lines),
         next(filter(None, units), None),
         next((value.strip() for key, value in pairs if _is_lead_key(key)), ""),
     )
@@ -118,8 +126,9 @@ def _hertz(digits: str, kilo: str | None) -> float:
     return rate * 1000 if rate < 10 and re.fullmatch(r"\d[.,]\d{3}", digits) else rate
 
 
-def _stated_rate(lines: list[str]) -> float | None:
-    ranked = []
+def stated_rate(lines: list[str]) -> float | None:
+    """Return the sample rate that some lines of text give; of several, the ECG's."""
+    ranked, lines = [], [line.lower() for line in lines]
     for line in (_SPACED_THOUSANDS.sub(r"\1", line) for line in lines):
         for match in _RATE.finditer(line):
             whose = line[max(0, match.start() - 16) : match.start()]

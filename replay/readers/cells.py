@@ -14,7 +14,11 @@ from replay.recording import Signal
 WRAPPING = " \t'\"[]\xa0"
 """What may stand around a cell's content."""
 
-_LEAD_OFF = re.compile(r"!+|.{0,30}leads?[ _-]?off.{0,30}", re.I)
+_LEAD_OFF = re.compile(
+    r"!+|.{0,30}(?:lead|electrode)s?(?:[ _-]|: ?)?(?:are |is )?(?:off|(?:not |dis)connected)"
+    r"(?![\"']? ?[:=] ?(?:0|false)).{0,60}",
+    re.I,
+)
 _LOST = re.compile(r"|-+|\?|[-+]?(?:nan|inf|infinity)|n/?a|null|none|ovf|#[\w/]+[!?]?", re.I)
 _DECORATED = re.compile(
     r"(\()?([-+]?[\d.,]{1,40}(?:e[-+]?\d+)?)(-)?\)?(?:[mu\xb5\u03bc]?[vs])?", re.I
