@@ -23,7 +23,6 @@ _BASELINE, _NOISE, _BEATS, _SHAPE, _DISTURBANCE = range(5)
 """Independent random streams of one seed."""
 
 _OPTIONS = {"seed": (0, 2**32 - 1), "hr": (25, 200), "fs": (50, 2000), "duration": (1, 604_800)}
-_NOT_IN_THE_SIGNAL = ("wrong_rate", "overload", "hook_failed", "record_failed", "analysis_failed")
 
 
 class _PlacedEpisode(NamedTuple):
@@ -124,10 +123,10 @@ def open_scenario(name: str) -> SimulatedPatient:
     """Open a scenario such as ``vt`` or ``demo?seed=3&hr=60``, with or without ``sim:``."""
     name, _, query = name.removeprefix("sim:").partition("?")
     if name not in SCENARIOS:
-        advice = f"the choices are {', '.join(SCENARIOS)}"
-        if name in _NOT_IN_THE_SIGNAL:
-            advice = f"no ECG causes that alarm; rehearse it with: ecgmon test-alarm --name {name}"
-        raise InputError(f"no simulated scenario {name!r}; {advice}")
+        raise InputError(
+            f"no simulated scenario {name!r}; the choices are {', '.join(SCENARIOS)}. "
+            "To rehearse any other alarm, use: ecgmon test-alarm --name NAME"
+        )
     given = {key: _option(key, text) for key, text in parse_qsl(query, keep_blank_values=True)}
     seed = int(given.pop("seed", 0))
     return SimulatedPatient(f"sim:{name}", SCENARIOS[name], seed=seed, **given)

@@ -47,7 +47,7 @@ def test_the_manual_lists_every_scenario():
 
 @pytest.mark.parametrize("name", sorted(CATALOG.keys() - SCENARIOS.keys()))
 def test_an_alarm_without_a_scenario_points_to_the_test_alarm(name):
-    with pytest.raises(InputError, match=f"ecgmon test-alarm --name {name}"):
+    with pytest.raises(InputError, match="ecgmon test-alarm --name NAME"):
         open_scenario(name)
 
 
