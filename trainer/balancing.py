@@ -45,7 +45,9 @@ def balance(
 def _samplers(method: str, y: NDArray[np.integer], seed: int) -> list[Any]:
     from imblearn.combine import SMOTEENN, SMOTETomek
     from imblearn.over_sampling import ADASYN, SMOTE, RandomOverSampler
-    from imblearn.under_sampling import RandomUnderSampler
+    from imblearn.under_sampling import EditedNearestNeighbours, RandomUnderSampler
+
+    from trainer.neighbours import ClusteredNeighbours
 
     if method == "smote-under":
         # The ratios of Hasan et al.: small classes rise to half of the largest, which is then cut.
@@ -57,12 +59,16 @@ def _samplers(method: str, y: NDArray[np.integer], seed: int) -> list[Any]:
             SMOTE(sampling_strategy=small, random_state=seed),
             RandomUnderSampler(sampling_strategy=large, random_state=seed),
         ]
+    if method == "smote-enn":
+        # SMOTEENN's own settings: a row and its three neighbours, in every class.
+        search = ClusteredNeighbours(n_neighbors=4)
+        enn = EditedNearestNeighbours(sampling_strategy="all", n_neighbors=search)
+        return [SMOTEENN(enn=enn, random_state=seed)]
     sampler = {
         "undersample": RandomUnderSampler,
         "oversample": RandomOverSampler,
         "smote": SMOTE,
         "adasyn": ADASYN,
         "smote-tomek": SMOTETomek,
-        "smote-enn": SMOTEENN,
     }[method]
     return [sampler(random_state=seed)]

@@ -12,8 +12,8 @@ from monitor.analysis.beats.features import CONTEXT_CLASSES
 from monitor.analysis.beats.label_policy import MIN_SPIKE_HEIGHT
 from trainer.balancing import balance
 from trainer.beats.examples import INPUT_KIND, Table, inputs_of, select
-from trainer.beats.fitting import fit
 from trainer.beats.library import TRAINING_RECORDS, UNKNOWN, F, N, Q, S, V
+from trainer.beats.networks import fit_sampled
 from trainer.beats.strips import Origin
 
 BALANCINGS = ("none", "weights", "weights+shift", "undersample", "smote")
@@ -62,7 +62,7 @@ def fit_classifier(
     for _ in range(2):
         x = layers.Dropout(0.1)(layers.Dense(_WIDTH, activation="relu")(x))
     network = keras.Model(inputs, layers.Dense(len(CONTEXT_CLASSES))(x))
-    fit(network, columns, odds, _loss, steps, seed, checkpoint, decay=0.6)
+    fit_sampled(network, columns, odds, _loss, steps, seed, checkpoint, weight_decay=0.6)
     return network
 
 

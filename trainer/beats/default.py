@@ -14,8 +14,8 @@ from replay.splits import DS2
 from trainer.beats.card import measure, write_card
 from trainer.beats.classifier import BALANCINGS, train_classifier
 from trainer.beats.examples import Table, beat_examples, cached, inputs_of
-from trainer.beats.fitting import averaged
 from trainer.beats.library import NOISE_RECORDS
+from trainer.beats.networks import averaged
 from trainer.beats.options import add_training_options, training_records, work_file
 from trainer.export import export_keras
 

@@ -10,8 +10,8 @@ import numpy as np
 from monitor.analysis.beats.preprocessor import FAR, GATE_KIND, GATE_LAG, GATE_OUTPUTS, NEAR
 from monitor.analysis.model import ModelInfo
 from trainer.beats.examples import cached, gate_examples, select
-from trainer.beats.fitting import averaged, fit
 from trainer.beats.library import NOISE_RECORDS, NOT_A_BEAT, UNKNOWN, F, V
+from trainer.beats.networks import averaged, fit_sampled
 from trainer.beats.options import add_training_options, training_records, work_file
 from trainer.export import export_keras
 
@@ -41,7 +41,7 @@ def main(args: argparse.Namespace) -> int:
     columns = table["wave"], table["features"], target.astype(np.float32)
     odds = table["chance"] ** -0.5 * np.where(label == UNKNOWN, 0.3, 1)
     checkpoint = work_file(args, "gate-weights", args.steps)
-    fit(network, columns, odds, _loss, args.steps, args.seed, checkpoint)
+    fit_sampled(network, columns, odds, _loss, args.steps, args.seed, checkpoint)
 
     info = ModelInfo(GATE_KIND, (-int(FAR[0]), GATE_LAG), GATE_OUTPUTS, records + NOISE_RECORDS)
     example = [column[:: 1 + len(label) // 500].astype(np.float32) for column in columns[:2]]

@@ -5,7 +5,10 @@ import hashlib
 from pathlib import Path
 
 from replay.errors import InputError
+from trainer.arguments import at_least
 from trainer.beats.library import TRAINING_RECORDS
+
+_step_count = at_least(20, int, "a whole number from 20 up")  # the warm-up is a twentieth
 
 
 def add_training_options(parser: argparse.ArgumentParser, strips: int, steps: int) -> None:
@@ -39,9 +42,3 @@ def work_file(args: argparse.Namespace, name: str, *settings: object) -> Path:
     """Return a file in the work folder that only a run with the same settings will find."""
     key = repr((tuple(args.records), args.strips, args.seed, settings))
     return Path(args.work, f"{name}-{hashlib.sha256(key.encode()).hexdigest()[:10]}.npz")
-
-
-def _step_count(text: str) -> int:
-    if int(text) < 20:
-        raise argparse.ArgumentTypeError("must be 20 or more")
-    return int(text)

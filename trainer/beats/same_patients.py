@@ -9,6 +9,7 @@ import time
 from pathlib import Path
 
 import numpy as np
+from sklearn.metrics import confusion_matrix
 
 from monitor.analysis.findings import FS
 from monitor.analysis.model import shipped_model
@@ -16,8 +17,7 @@ from monitor.scoring import pair_beats
 from replay.readers import open_recording
 from trainer.beats.classifier import fit_classifier
 from trainer.beats.examples import Table, detections, inputs_of, join, select
-from trainer.beats.fitting import predict
-from trainer.papers.metrics import confusion, summarize
+from trainer.papers.metrics import summarize
 from trainer.papers.protocol import random_split
 from trainer.papers.table import CLASSES, MITDB, load_table
 
@@ -45,9 +45,10 @@ def main(args: argparse.Namespace) -> int:
     odds = np.bincount(labels)[labels] ** -0.25
     columns = *inputs_of(table, train), target
     network = fit_classifier(columns, odds, args.steps, seed=0)
-    logits = predict(network, inputs_of(table, test))
+    logits = network.predict(inputs_of(table, test), 4096, verbose=0)
     given = np.where(table["detected"][test], logits[:, :_MISSED].argmax(axis=1), _MISSED)
-    result = summarize(confusion(beats.labels[test], given, _MISSED + 1), CLASSES, CLASSES + "O")
+    matrix = confusion_matrix(beats.labels[test], given, labels=range(_MISSED + 1))
+    result = summarize(matrix, CLASSES, CLASSES + "O")
     stored = {
         "format_version": 1,
         "command": f"ecgmon-train same-patients --steps {args.steps}",

@@ -21,7 +21,6 @@ from replay.splits import PACED_TRAIN
 from trainer.beats.classifier import BALANCINGS, train_classifier
 from trainer.beats.default import BALANCING, STRIPS, checkpoint_file, examples
 from trainer.beats.examples import INPUT_KIND, Table, inputs_of, select
-from trainer.beats.fitting import predict
 from trainer.beats.library import FOLDS, NOT_A_BEAT, TRAINING_RECORDS, fold_of
 from trainer.beats.mistakes import plot_mistakes
 from trainer.beats.options import add_training_options
@@ -92,7 +91,7 @@ def _held_out(
                 seed,
                 checkpoint_file(args, variant, seed, fold),
             )
-            logits[held] = predict(network, inputs_of(whole, held))
+            logits[held] = network.predict(inputs_of(whole, held), 4096, verbose=0)
     return logits
 
 

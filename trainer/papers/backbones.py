@@ -1,6 +1,10 @@
-"""ImageNet networks without their classifiers. Each takes RGB images with values from 0 to 1."""
+"""ImageNet networks without their classifiers, each as the list of its blocks.
+
+The first block takes RGB images with values from 0 to 1.
+"""
 
 from collections.abc import Mapping
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -12,7 +16,7 @@ RESNET_REPOSITORY = "timm/resnet50.a1_in1k"
 
 Weights = Mapping[str, NDArray[Any]]
 
-_STAGES = (3, 4, 6, 3)
+_BLOCKS_PER_STAGE = (3, 4, 6, 3)
 _MEAN = np.array([0.485, 0.456, 0.406])
 _DEVIATION = np.array([0.229, 0.224, 0.225])
 _CAFFE_MEAN_BGR = np.array([103.939, 116.779, 123.68])
@@ -30,7 +34,7 @@ def resnet_weights() -> Weights:
     return weights
 
 
-def resnet50(size: int, weights: Weights | None = None) -> Any:
+def resnet50(size: int, weights: Weights | None = None) -> list[Any]:
     """Return ResNet-50 v1.5, which strides in its 3x3 convolutions, unlike Keras's own."""
     import keras
     from keras import layers
@@ -56,19 +60,21 @@ def resnet50(size: int, weights: Weights | None = None) -> Any:
         convolve(_mix(inputs, np.diag(1 / _DEVIATION), _MEAN / _DEVIATION), "conv1", "bn1", 2)
     )
     x = layers.MaxPooling2D(3, 2)(layers.ZeroPadding2D(1)(x))
-    for stage, blocks in enumerate(_STAGES, 1):
-        for block in range(blocks):
+    blocks = [keras.Model(inputs, x)]
+    for stage, count in enumerate(_BLOCKS_PER_STAGE, 1):
+        for block in range(count):
+            x = inputs = keras.Input(blocks[-1].output_shape[1:])
             at, stride = f"layer{stage}.{block}.", 2 if stage > 1 and not block else 1
             y = layers.ReLU()(convolve(x, at + "conv1", at + "bn1"))
             y = layers.ReLU()(convolve(y, at + "conv2", at + "bn2", stride))
             y = convolve(y, at + "conv3", at + "bn3")
             if not block:
                 x = convolve(x, at + "downsample.0", at + "downsample.1", stride)
-            x = layers.ReLU()(x + y)
-    return keras.Model(inputs, x, name="resnet50")
+            blocks.append(keras.Model(inputs, layers.ReLU()(x + y)))
+    return blocks
 
 
-def vgg16(size: int) -> Any:
+def vgg16(size: int) -> list[Any]:
     """Return VGG16 with the ImageNet weights that Keras downloads."""
     import keras
 
@@ -78,7 +84,9 @@ def vgg16(size: int) -> Any:
     except Exception as error:  # Keras raises plain Exception for a failed download
         raise EcgmonError(f"cannot get VGG16's ImageNet weights: {error}") from error
     inputs = keras.Input(shape)
-    return keras.Model(inputs, body(_mix(inputs, 255 * np.eye(3)[::-1], _CAFFE_MEAN_BGR)))
+    scaling = keras.Model(inputs, _mix(inputs, 255 * np.eye(3)[::-1], _CAFFE_MEAN_BGR))
+    blocks = groupby(body.layers[1:], lambda layer: layer.name.split("_")[0])  # block1_conv1, ...
+    return [scaling, *(keras.Sequential(list(layers)) for _, layers in blocks)]
 
 
 def _mix(image: Any, matrix: NDArray[Any], offset: NDArray[Any]) -> Any:

@@ -6,14 +6,15 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from sklearn.metrics import accuracy_score
 
 from monitor.analysis.model import ModelInfo
 from monitor.analysis.paper_inputs.beat import LENGTH
-from trainer.papers.fitting import History
+from trainer.fitting import History
 from trainer.papers.learner import Learner
-from trainer.papers.protocol import Beats
+from trainer.papers.protocol import BeatSet
 from trainer.papers.settings import Settings
-from trainer.papers.storage import Rows, say
+from trainer.storage import Floats, say
 
 _OPSETS = {"": 15, "ai.onnx.ml": 3}
 _CURVE_SHARES = (0.05, 0.2)
@@ -39,9 +40,8 @@ class Classical(Learner):
         example = np.zeros((1, LENGTH), np.float32)
         return to_onnx(self.estimator, example, options={"zipmap": False}, target_opset=_OPSETS)
 
-    def fit(
-        self, train: Beats, validation: Beats, classes: int, settings: Settings, folder: Path
-    ) -> History:
+    def fit(self, train: BeatSet, validation: BeatSet, classes: int, folder: Path) -> History:
+        settings = self.settings
         order = np.random.default_rng(settings.seed).permutation(len(train.y))
         parts = [train.take(order[: round(share * len(order))]) for share in _CURVE_SHARES]
         history: History = []
@@ -62,18 +62,23 @@ class Classical(Learner):
             )
         return history
 
-    def predict(self, x: Rows) -> Rows:
+    def predict(self, x: Floats) -> Floats:
         return np.asarray(self.estimator.predict_proba(x), np.float32)
 
-    def export(self, path: Path, info: ModelInfo, beats: Rows) -> None:
+    def export(self, path: Path, info: ModelInfo, beats: Floats) -> None:
         from trainer.export import save_checked
 
         graph = self.convert()
         del graph.graph.output[0]  # the monitor reads the first output as probabilities
         save_checked(graph, path, info, [beats], self.predict(beats))
 
-    def _accuracy(self, beats: Beats) -> float:
-        return round(float(np.mean(self.predict(beats.x).argmax(axis=1) == beats.y)), 5)
+    def _accuracy(self, beats: BeatSet) -> float:
+        return round(float(accuracy_score(beats.y, self.predict(beats.x).argmax(axis=1))), 5)
+
+
+def _class_weight(settings: Settings) -> str | None:
+    """Return the class weights that the paper lists, which it does for resampled data alone."""
+    return None if settings.balance in ("none", "weights") else "balanced"
 
 
 class Svm(Classical):
@@ -82,9 +87,9 @@ class Svm(Classical):
     def make(self, settings: Settings) -> Any:
         from sklearn.svm import SVC
 
-        return SVC(gamma=0.1, class_weight="balanced", cache_size=1000)
+        return SVC(gamma=0.1, class_weight=_class_weight(settings), cache_size=1000)
 
-    def predict(self, x: Rows) -> Rows:
+    def predict(self, x: Floats) -> Floats:
         from scipy.special import softmax
 
         return np.asarray(softmax(self.estimator.decision_function(x), axis=1), np.float32)
@@ -118,7 +123,7 @@ class Boosting(Classical):
 
         return LGBMClassifier(
             n_estimators=settings.steps,
-            class_weight="balanced",
+            class_weight=_class_weight(settings),
             learning_rate=settings.learning_rate,
             max_depth=10,
             reg_alpha=0.07,

@@ -1,24 +1,25 @@
-"""Keeping measured runs in the checkout, and writing docs/papers.md from them."""
+"""Keeping measured runs in the checkout, and writing the documents from them."""
 
 import argparse
-import importlib
 import shutil
 from pathlib import Path
 
 from replay.errors import InputError
-from trainer.papers.document import Results, tables
+from trainer.markdown import replace_marked
+from trainer.papers import document
 from trainer.papers.evaluation import PICTURE, score_live
 from trainer.papers.published import HEADLINES, SHIPPED, SHIPPED_LIVE, SYSTEMS
 from trainer.papers.recipe import RUNS
 from trainer.papers.run import MODEL, RESULT
 from trainer.papers.settings import Settings
-from trainer.papers.storage import load_json, save_json, say
+from trainer.storage import load_json, save_json, say
 
 _MODELS = Path("models", "papers")
 _RESULTS = _MODELS / "results"
 _DOCUMENT = Path("docs", "papers.md")
+_DETAILS = _MODELS / "README.md"
 _PICTURES = Path("docs", "images", "papers")
-_LARGEST_MODEL = 3_000_000
+_MAX_MODEL_BYTES = 3_000_000
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -34,11 +35,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     add(
         "--score",
-        nargs="+",
+        nargs="*",
         choices=(SHIPPED, *HEADLINES),
-        default=[],
         metavar="NAME",
-        help="score DS2 again with the shipped or a kept model: %(choices)s",
+        help="score DS2 again with these models, or else with all in the checkout: %(choices)s",
     )
     add("--runs", type=Path, default=RUNS, metavar="DIR", help="has the models too large to keep")
 
@@ -49,13 +49,15 @@ def main(args: argparse.Namespace) -> int:
         raise InputError(f"there is no {_DOCUMENT} here; run this at the top of ecgmon's checkout")
     for folder in args.keep:
         _keep(folder)
-    for name in args.score:
-        _score(name, args.runs)
-    _write(kept_results(_RESULTS))
+    if args.score is not None:
+        kept = [name for name in HEADLINES if (_MODELS / f"{name}.onnx").exists()]
+        for name in args.score or [SHIPPED, *kept]:
+            _score(name, args.runs)
+    _write(document.entries(kept_results(_RESULTS)))
     return 0
 
 
-def kept_results(folder: Path) -> Results:
+def kept_results(folder: Path) -> dict[str, document.Result]:
     """Return the result files in `folder`."""
     return {path.stem: load_json(path) for path in sorted(folder.glob("*.json"))}
 
@@ -65,18 +67,19 @@ def _keep(folder: Path) -> None:
         raise InputError(f"{folder} is not a finished run of one of the papers' recipes")
     result = load_json(folder / RESULT)
     settings = Settings(**result["settings"])
-    system = next((each for each in SYSTEMS if each.describes(settings)), None)
+    candidates = SYSTEMS if settings.split == "random" else HEADLINES.values()
+    system = next((each for each in candidates if each.settings(settings.split) == settings), None)
     if system is None:
-        raise InputError(f"the comparison has no row for {settings.name}")
-    if settings.max_test:
-        raise InputError(f"{folder} was tested on a sample; run it without --max-test")
+        raise InputError(
+            f"{folder} was not run with the default settings of a row of the comparison; "
+            "to publish other settings, make them the recipe's defaults"
+        )
     name = system.result(settings.split)
-    recipe = importlib.import_module(f"trainer.papers.{settings.recipe}").RECIPE
-    save_json(_RESULTS / f"{name}.json", {"command": recipe.command(settings), **result})
+    save_json(_RESULTS / f"{name}.json", {"command": system.command(settings.split), **result})
     if settings.split == "random":
         _PICTURES.mkdir(parents=True, exist_ok=True)
         shutil.copyfile(folder / PICTURE, _PICTURES / f"{name}.png")
-    elif (folder / MODEL).stat().st_size < _LARGEST_MODEL:
+    elif (folder / MODEL).stat().st_size < _MAX_MODEL_BYTES:
         shutil.copyfile(folder / MODEL, _MODELS / f"{settings.recipe}.onnx")
     say(f"kept {name}")
 
@@ -95,19 +98,12 @@ def _score(name: str, runs: Path) -> None:
     save_json(path, {**result, "live": score_live(model)})
 
 
-def _write(results: Results) -> None:
-    # Like the document, the benchmarks are in the checkout and not in the wheel.
-    from benchmarks.tables import publish, table
-    from trainer.papers.pictures import draw_new_patients
+def _write(systems: list[document.Entry]) -> None:
+    from trainer.papers.pictures import draw_comparison, draw_new_patients
 
-    for place, (head, *rows) in tables(results).items():
-        publish(str(_DOCUMENT.absolute()), place, table(head, rows))
-    names = {recipe: system.result("patients") for recipe, system in HEADLINES.items()}
-    scored = {
-        title: results[name]["live"]
-        for title, name in {**names, "shipped classifier": SHIPPED_LIVE}.items()
-        if "live" in results.get(name, {})
-    }
-    if scored:
-        _PICTURES.mkdir(parents=True, exist_ok=True)
-        draw_new_patients(_PICTURES / "new-patients.png", scored)
+    replace_marked(_DOCUMENT, "comparison", document.comparison(systems))
+    replace_marked(_DETAILS, "budgets", document.budgets(systems))
+    replace_marked(_DETAILS, "classes", document.classes(systems))
+    _PICTURES.mkdir(parents=True, exist_ok=True)
+    draw_comparison(_PICTURES / "comparison.png", systems)
+    draw_new_patients(_PICTURES / "new-patients.png", systems)

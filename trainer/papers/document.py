@@ -1,97 +1,94 @@
-"""The rows of the tables in docs/papers.md, made from the kept results and nothing else."""
+"""The tables of docs/papers.md and models/papers/README.md, made from the kept results alone."""
 
 from collections.abc import Iterator, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
-from trainer.papers.evaluation import percent
+from trainer.markdown import table
+from trainer.papers.metrics import percent
 from trainer.papers.published import SHIPPED_BEATS, SHIPPED_LIVE, SYSTEMS
 
-Results = Mapping[str, Mapping[str, Any]]
-"""The content of each result file, by its name."""
-Row = list[str]
+Result = Mapping[str, Any]
+"""The content of a result file. It names a ``commit`` if today's code does not reproduce it."""
 
 _NOT_MEASURED = "not measured"
-_SHIPPED_TITLE = "**Shipped classifier**"
+_FOOTNOTE = """
+
+† From an earlier run of at most four CPU minutes, on another draw of the split. The recipe's
+present defaults have not been measured yet, and will not give this figure."""
 
 
-def tables(results: Results) -> dict[str, list[Row]]:
-    """Return each table, heading first, by the name of its place in the document."""
-    return {
-        "comparison": list(_comparison(results)),
-        "classes": list(_classes(results)),
-        "budgets": list(_budgets(results)),
-    }
+class Entry(NamedTuple):
+    """A system with what is known of it. A result that is missing is empty."""
+
+    title: str
+    paper_accuracy: float | None
+    same: Result
+    new: Result
+    picture: str = ""
 
 
-def _comparison(results: Results) -> Iterator[Row]:
-    same = ["Paper's accuracy", "Ours, same patients", "Difference", "Macro F1"]
-    yield ["System", *same, "Ours, new patients", "Macro F1", "V Se / +P", "S Se / +P"]
+def entries(results: Mapping[str, Result]) -> list[Entry]:
+    """Return the systems to show, given the content of each result file by its name."""
+    found = []
     for system in SYSTEMS:
-        result = results.get(system.result("random"))
-        if result or system.required:
-            live = _live(results.get(system.result("patients"))) if system.headline else [""] * 4
-            yield [system.title, *_same_patients(system.accuracy, result), *live]
-    shipped = _same_patients(None, results.get(SHIPPED_BEATS))
-    yield [_SHIPPED_TITLE, *shipped, *_live(results.get(SHIPPED_LIVE))]
+        same, new = (results.get(system.result(split), {}) for split in ("random", "patients"))
+        if same or system.required:
+            found.append(Entry(system.title, system.accuracy, same, new, system.result("random")))
+    shipped = results.get(SHIPPED_BEATS, {}), results.get(SHIPPED_LIVE, {})
+    return [*found, Entry("**Shipped classifier**", None, *shipped)]
 
 
-def _same_patients(printed: float | None, result: Mapping[str, Any] | None) -> Row:
-    if result is None:
-        return [percent(printed), _NOT_MEASURED, "", ""]
-    ours, f1 = (round(result["test"][key], 1) for key in ("accuracy", "macro_f1"))
-    difference = "" if printed is None else f"{ours - printed:+.1f}"
-    return [percent(printed), percent(ours), difference, percent(f1)]
+def comparison(systems: list[Entry]) -> str:
+    """Return the table of the papers' accuracies and ours."""
+    head = ["System", "Paper's accuracy", "Ours, same patients", "Ours, new patients"]
+    head += ["Macro F1, same / new", "V Se / +P, new", "S Se / +P, new"]
+    text = table(head, (list(_compared(entry)) for entry in systems))
+    return text + _FOOTNOTE * ("†" in text)
 
 
-def _live(result: Mapping[str, Any] | None) -> Row:
-    if result is None or "live" not in result:
-        return [_NOT_MEASURED, "", "", ""]
-    live = result["live"]
-    pairs = [" / ".join(percent(live["ec57"][c][key]) for key in ("se", "ppv")) for c in "VS"]
-    return [percent(live["accuracy"]), percent(live["macro_f1"]), *pairs]
+def _compared(entry: Entry) -> Iterator[str]:
+    same, new = entry.same.get("test"), entry.new.get("live")
+    yield from (entry.title, percent(entry.paper_accuracy))
+    for figures, result, otherwise in (same, entry.same, _NOT_MEASURED), (new, entry.new, ""):
+        yield percent(figures["accuracy"]) + " †" * ("commit" in result) if figures else otherwise
+    yield " / ".join(percent(each and each["macro_f1"]) for each in (same, new)) if same else ""
+    for label in "VS":
+        yield " / ".join(percent(new["ec57"][label][key]) for key in ("se", "ppv")) if new else ""
 
 
-def _runs(results: Results) -> Iterator[tuple[str, str, str]]:
-    """Yield the title, the patients and the name of every result that has been kept."""
-    named = [(s.title, s.result("random"), s.result("patients")) for s in SYSTEMS]
-    for title, same, new in [*named, (_SHIPPED_TITLE, SHIPPED_BEATS, SHIPPED_LIVE)]:
-        for patients, name in (("same", same), ("new", new)):
-            if name in results:
-                yield title, patients, name
+def classes(systems: list[Entry]) -> str:
+    """Return the table of each class's sensitivity, specificity and precision."""
+    keys, rows = ("sensitivity", "specificity", "precision"), []
+    for entry in systems:
+        for patients, figures in ("same", entry.same.get("test")), ("new", entry.new.get("live")):
+            if figures:
+                cells = dict.fromkeys("NSVFQ", "") | {
+                    label: " / ".join(percent(row[key]) for key in keys)
+                    for label, row in figures["classes"].items()
+                }
+                recall = percent(figures["macro_recall"])
+                rows.append([entry.title, patients, *cells.values(), recall])
+    return table(["System", "Patients", *"NSVFQ", "Macro recall"], rows)
 
 
-def _classes(results: Results) -> Iterator[Row]:
-    yield ["System", "Patients", *"NSVFQ", "Macro recall"]
-    for title, patients, name in _runs(results):
-        if figures := results[name].get("test" if patients == "same" else "live"):
-            cells = {
-                label: " / ".join(
-                    percent(row[key]) for key in ("sensitivity", "specificity", "precision")
-                )
-                for label, row in figures["classes"].items()
-            }
-            recall = percent(figures["macro_recall"])
-            yield [title, patients, *(cells.get(label, "") for label in "NSVFQ"), recall]
-
-
-def _budgets(results: Results) -> Iterator[Row]:
-    yield ["Command", "Parameters", "Training beats", "Epochs", "CPU seconds", "Curves"]
-    for _, patients, name in _runs(results):
-        result = results[name]
-        if "command" not in result:
-            continue
-        size = epochs = picture = ""
-        if "history" in result:
-            beats = sum(result["training_beats"].values())
-            size = f"{beats:,}"
-            epochs = f"{result['history'][-1]['beats'] / beats:.1f}" * bool(result["parameters"])
-            picture = f"[picture](images/papers/{name}.png)" * (patients == "same")
-        weights = f"{result['parameters']:,}" if result.get("parameters") else ""
-        yield [
-            f"`{result['command']}`",
-            weights,
-            size,
-            epochs,
-            f"{result['cpu_seconds']:.0f}",
-            picture,
-        ]
+def budgets(systems: list[Entry]) -> str:
+    """Return the table of the command and the cost of each run."""
+    rows = []
+    for entry in systems:
+        for result, picture in (entry.same, entry.picture), (entry.new, ""):
+            if "command" not in result:
+                continue
+            command = f"`{result['command']}`"
+            if "commit" in result:
+                command += f" at commit {result['commit']}"
+            weights, beats = (
+                result.get("parameters"),
+                sum(result.get("training_beats", {}).values()),
+            )
+            sizes = [f"{count:,}" if count else "" for count in (weights, beats)]
+            epochs = f"{result['history'][-1]['beats'] / beats:.1f}" if weights else ""
+            link = picture and f"[picture](../../docs/images/papers/{picture}.png)"
+            rows.append([command, *sizes, epochs, f"{result['cpu_seconds']:,.0f}", link])
+    return table(
+        ["Command", "Parameters", "Training beats", "Epochs", "CPU seconds", "Curves"], rows
+    )

@@ -1,6 +1,6 @@
 """Scoring a finished run through the live monitor, and showing its figures."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -8,13 +8,11 @@ from monitor.scoring import Comparison
 from monitor.scoring.beats import AXIS
 from replay.errors import InputError
 from replay.splits import DS2
-from trainer.papers.metrics import summarize
+from trainer.papers.metrics import show, summarize
 from trainer.papers.run import MODEL, PREDICTIONS, RESULT
-from trainer.papers.storage import load_arrays, load_json, save_json, say
+from trainer.storage import load_arrays, load_json, save_json, say
 
 PICTURE = "figures.png"
-
-_COLUMNS = ("sensitivity", "specificity", "precision", "f1")
 
 
 def score_live(model: Path | None, records: Sequence[str] = DS2) -> dict[str, Any]:
@@ -51,20 +49,7 @@ def report(folder: Path) -> None:
     if predictions is None:
         raise InputError(f"{folder} is not a finished run: it has no {PREDICTIONS}")
     draw(folder / PICTURE, folder.name, result, predictions["truth"], predictions["probabilities"])
-    _show("Test beats at reference positions", result["test"])
+    show("Test beats at reference positions", result["test"])
     if "live" in result:
-        _show("DS2 through the monitor", result["live"])
+        show("DS2 through the monitor", result["live"])
     say(f"\n{folder} holds {MODEL}, {RESULT} and {PICTURE}")
-
-
-def percent(value: float | None) -> str:
-    """Return a figure as it stands in a table."""
-    return "-" if value is None else f"{value:.1f}"
-
-
-def _show(title: str, figures: Mapping[str, Any]) -> None:
-    say(f"\n{title}: accuracy {figures['accuracy']:.2f}%, macro F1 {figures['macro_f1']:.2f}%")
-    say("class  beats" + "".join(f"{column:>13}" for column in _COLUMNS))
-    for name, row in figures["classes"].items():
-        cells = "".join(f"{percent(row[column]):>13}" for column in _COLUMNS)
-        say(f"{name:<5}{row['beats']:>7}{cells}")

@@ -35,7 +35,9 @@ def _network(x: Any, settings: Settings, *, normalize: bool, transformer: bool) 
 
 def _architecture(*, normalize: bool, transformer: bool) -> Architecture:
     builder = partial(_network, normalize=normalize, transformer=transformer)
-    return Architecture(partial(Network, builder), {"steps": 7000, "learning_rate": 2e-3})
+    return Architecture(
+        partial(Network, builder), {"steps": 11_000, "learning_rate": 2e-3}, quick={"steps": 2500}
+    )
 
 
 RECIPE = Recipe(

@@ -5,7 +5,7 @@ from typing import Any
 
 from trainer.papers.layers import frames, lstm
 from trainer.papers.learner import Network
-from trainer.papers.recipe import Architecture, Recipe
+from trainer.papers.recipe import NETWORK_OPTIONS, Architecture, Recipe
 from trainer.papers.settings import Settings
 
 
@@ -17,9 +17,10 @@ RECIPE = Recipe(
     "malleswari",
     {
         name: Architecture(
-            partial(Network, _network, f"kachuee-{name}"),
-            {"steps": 5000, "batch": 32, "learning_rate": 1e-2},
-            framed=True,
+            partial(Network, _network, kind=f"kachuee-{name}"),
+            {"steps": 20_000, "learning_rate": 1e-2, "frame": 7},
+            quick={"steps": 2500, "max_per_class": 8000, "max_test": 5000},
+            options=(*NETWORK_OPTIONS, "frame"),
         )
         for name in ("emd-dwt", "emd", "dwt")
     },

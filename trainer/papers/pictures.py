@@ -1,4 +1,4 @@
-"""One sheet for a run: confusion matrices, ROC, precision-recall and learning curves."""
+"""Pictures of one run, and of all of the systems side by side."""
 
 import io
 from collections.abc import Mapping, Sequence
@@ -10,11 +10,13 @@ from matplotlib.figure import Figure
 from PIL import Image
 from sklearn import metrics
 
+from trainer.papers.document import Entry
+
 _COLOURS = dict(zip("NSVFQ", ("#0072b2", "#e69f00", "#d55e00", "#009e73", "#cc79a7"), strict=True))
 
 
 def draw(path: Path, title: str, result: Mapping[str, Any], truth: Any, probabilities: Any) -> None:
-    """Write the sheet as a PNG file. The curves are of the test beats at reference positions."""
+    """Write a run's confusion matrices and curves. ROC and precision are of the test beats."""
     figure = Figure(figsize=(11, 6.4), dpi=80, layout="constrained")
     figure.suptitle(title)
     (matrix, roc, precision), (live, accuracy, loss) = figure.subplots(2, 3)
@@ -29,13 +31,38 @@ def draw(path: Path, title: str, result: Mapping[str, Any], truth: Any, probabil
     _save(figure, path)
 
 
-def draw_new_patients(path: Path, scored: Mapping[str, Mapping[str, Any]]) -> None:
-    """Write the confusion matrices of up to six models, each under its title."""
+def draw_comparison(path: Path, systems: Sequence[Entry]) -> None:
+    """Write a chart of each system's accuracy: the paper's, and ours on same and new patients."""
+    figure = Figure(figsize=(10, 5.4), dpi=90, layout="constrained")
+    axes = figure.subplots()
+    papers = [entry.paper_accuracy for entry in systems]
+    same = [entry.same.get("test", {}).get("accuracy") for entry in systems]
+    new = [entry.new.get("live", {}).get("accuracy") for entry in systems]
+    rows = range(len(systems))
+    for values, label, style in (
+        (papers, "The paper", {"marker": "|", "s": 220, "color": "black", "zorder": 3}),
+        (same, "Ours, same patients", {"marker": "o", "s": 50, "color": _COLOURS["N"]}),
+        (new, "Ours, new patients", {"marker": "D", "s": 40, "color": _COLOURS["V"]}),
+    ):
+        axes.scatter(np.array(values, float), rows, label=label, **style)  # type: ignore[arg-type]
+    axes.set_yticks(rows, list(map(_plain_title, systems)))
+    axes.set(xlabel="Accuracy, %", xlim=(None, 100), ylim=(len(rows) - 0.5, -0.5))
+    axes.grid(alpha=0.3)
+    figure.legend(loc="outside upper center", ncols=3, frameon=False)
+    _save(figure, path)
+
+
+def draw_new_patients(path: Path, systems: Sequence[Entry]) -> None:
+    """Write the confusion matrices of the systems, six at most, that were scored on DS2."""
     figure = Figure(figsize=(11, 6.4), dpi=80, layout="constrained")
     figure.suptitle("DS2 through the monitor (O, X: no beat)")
-    for place, (title, figures) in enumerate(scored.items(), 1):
-        _matrix(figure.add_subplot(2, 3, place), figures, title)
+    for place, entry in enumerate((each for each in systems if "live" in each.new), 1):
+        _matrix(figure.add_subplot(2, 3, place), entry.new["live"], _plain_title(entry))
     _save(figure, path)
+
+
+def _plain_title(entry: Entry) -> str:
+    return entry.title.replace("`", "").strip("*")
 
 
 def _save(figure: Figure, path: Path) -> None:

@@ -1,58 +1,72 @@
-"""Poudel et al.: the beat as an image, a frozen ImageNet network, then an LSTM."""
+"""Poudel et al.: the beat as an image, an ImageNet network, then an LSTM."""
 
 from collections.abc import Callable
 from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
-from trainer.papers import backbones, fitting
+import numpy as np
+
+from replay.errors import InputError
+from trainer.papers import backbones
 from trainer.papers.layers import lstm
 from trainer.papers.learner import Network
-from trainer.papers.recipe import Architecture, Recipe
-from trainer.papers.settings import Settings
-from trainer.papers.storage import Rows, cached_rows
-
-
-def _head(x: Any, settings: Settings) -> Any:
-    """Read the positions of the feature map in order, as a sequence."""
-    from keras import layers
-
-    x = layers.BatchNormalization(momentum=0.9)(layers.Reshape((-1, x.shape[-1]))(x))
-    return layers.Dropout(0.3)(lstm(layers.Dropout(0.3)(x), 64))
+from trainer.papers.recipe import NETWORK_OPTIONS, Architecture, Recipe
+from trainer.papers.settings import IMAGE_KINDS, Settings
+from trainer.storage import Floats, cached_rows
 
 
 class Transfer(Network):
-    """Only the head trains, on features that the backbone computes once."""
+    """The backbone's frozen blocks compute features once. Its other blocks train with the LSTM."""
 
-    def __init__(self, backbone: Callable[[int], Any]) -> None:
-        super().__init__(_head, "kachuee-image")
-        self._make_backbone = backbone
+    def __init__(self, backbone: Callable[[int], list[Any]], settings: Settings) -> None:
+        super().__init__(self._head, settings, IMAGE_KINDS[settings.image_size])
+        self._backbone = backbone
 
     @cached_property
-    def _backbone(self) -> Any:
-        from monitor.analysis.paper_inputs.image import SIZE
+    def _parts(self) -> tuple[Any, list[Any]]:
+        """The frozen blocks as one network, and the blocks that train."""
+        import keras
 
-        return self._make_backbone(SIZE)
+        blocks = self._backbone(self.settings.image_size)
+        frozen = len(blocks) - self.settings.tuned_blocks
+        if frozen < 1:
+            raise InputError(f"--tuned-blocks can be {len(blocks) - 1} at most")
+        return keras.Sequential(blocks[:frozen]), blocks[frozen:]
 
-    def features(self, beats: Rows, cache: Path) -> Rows:
+    def _head(self, x: Any, settings: Settings) -> Any:
+        """Read the positions of the last feature map in order, as a sequence."""
+        from keras import layers
+
+        for block in self._parts[1]:
+            x = block(x)
+        x = layers.BatchNormalization(momentum=0.9)(layers.Reshape((-1, x.shape[-1]))(x))
+        return layers.Dropout(0.3)(lstm(layers.Dropout(0.3)(x), 64))
+
+    def features(self, beats: Floats, cache: Path) -> Floats:
+        name = f"{self._backbone.__name__}-{self.settings.image_size}-{self.settings.tuned_blocks}"
         return cached_rows(
-            cache / self._make_backbone.__name__,
+            cache / name,
             beats,
-            lambda rows: fitting.predict(self._backbone, self.encode(rows)),
+            lambda rows: np.asarray(self._parts[0].predict(self.encode(rows), verbose=0)),
         )
 
     def whole_network(self) -> Any:
         import keras
 
-        inputs = keras.Input(self._backbone.input_shape[1:], name="image")
-        return keras.Model(inputs, self.network(self._backbone(inputs)))
+        frozen, size = self._parts[0], self.settings.image_size
+        inputs = keras.Input((size, size, 3), name="image")
+        return keras.Model(inputs, self.network(frozen(inputs)))
 
 
 RECIPE = Recipe(
     "poudel",
     {
         backbone.__name__: Architecture(
-            partial(Transfer, backbone), {"steps": 1200, "learning_rate": 2e-3}
+            partial(Transfer, backbone),
+            {"steps": 1200, "learning_rate": 2e-3},
+            quick={"steps": 600, "image_size": 64},
+            options=(*NETWORK_OPTIONS, "image_size", "tuned_blocks"),
         )
         for backbone in (backbones.resnet50, backbones.vgg16)
     },

@@ -5,59 +5,57 @@ from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
+from sklearn.model_selection import train_test_split
 
 from replay.splits import DS1, DS2
 from trainer.balancing import balance
 from trainer.papers.settings import Settings
-from trainer.papers.storage import Rows, digest, load_arrays, save_arrays, say
 from trainer.papers.table import CLASSES, MITDB, Labels, load_table
+from trainer.storage import Floats, digest, load_arrays, save_arrays, say
 
 Indices = NDArray[np.intp]
 
 _TEST_SHARE = 0.2
 _VALIDATION_SHARE = 0.05
-_MAX_VALIDATION = 1500
 
 
 @dataclass(frozen=True, slots=True)
-class Beats:
+class BeatSet:
     """Rows of the beat table, or what was made of them, with their classes."""
 
-    x: Rows
+    x: Floats
     y: Labels
-    weights: Rows | None = None
+    weights: Floats | None = None
 
-    def take(self, rows: Indices) -> "Beats":
+    def take(self, rows: Indices) -> "BeatSet":
         """Return the given rows."""
         weights = None if self.weights is None else self.weights[rows]
-        return Beats(self.x[rows], self.y[rows], weights)
+        return BeatSet(self.x[rows], self.y[rows], weights)
 
 
 @dataclass(frozen=True, slots=True)
 class Split:
     """The data of one run. `validation` comes from the training side, and is not balanced."""
 
-    train: Beats
-    validation: Beats
-    test: Beats
+    train: BeatSet
+    validation: BeatSet
+    test: BeatSet
     classes: str
     training_records: tuple[str, ...]
 
 
 def random_split(labels: Labels, seed: int, share: float = _TEST_SHARE) -> tuple[Indices, Indices]:
     """Return the rows for training and for testing, with `share` of each class in the second."""
-    order = np.random.default_rng(seed).permutation(len(labels))
-    held = np.zeros(len(labels), bool)
-    for label in np.unique(labels):
-        rows = order[labels[order] == label]
-        held[rows[: round(share * len(rows))]] = True
-    return order[~held[order]], order[held[order]]
+    rows = np.arange(len(labels))
+    train, test = train_test_split(rows, test_size=share, random_state=seed, stratify=labels)
+    return train, test
 
 
 def make_split(settings: Settings, cache: Path, *, even_test: bool = False) -> Split:
     """Split, then balance the training side; or, if the settings insist, the other way round.
 
-    `even_test` keeps as many real test beats of each class as the rarest class has.
+    `even_test` keeps as many real test beats of each class as the rarest class has, and
+    no more validation beats than that.
     """
     seed = settings.seed
     if settings.split == "patients":
@@ -70,12 +68,12 @@ def make_split(settings: Settings, cache: Path, *, even_test: bool = False) -> S
         if settings.balance_before_split:
             beats = _balanced(_capped(beats, settings.max_per_class, seed), settings, cache)
         train, test = map(beats.take, random_split(beats.y, seed))
-    share = min(_VALIDATION_SHARE, _MAX_VALIDATION / len(train.y))
-    train, validation = map(train.take, random_split(train.y, seed, share))
+    train, validation = map(train.take, random_split(train.y, seed, _VALIDATION_SHARE))
     if not settings.balance_before_split:
         train = _balanced(_capped(train, settings.max_per_class, seed), settings, cache)
     if even_test:
-        test = _capped(test, int(np.bincount(test.y).min()), seed)
+        rarest = int(np.bincount(test.y).min())
+        test, validation = _capped(test, rarest, seed), _capped(validation, rarest, seed)
     if settings.max_test:
         rows = np.random.default_rng(seed).permutation(len(test.y))[: settings.max_test]
         test, validation = (
@@ -85,28 +83,28 @@ def make_split(settings: Settings, cache: Path, *, even_test: bool = False) -> S
     return Split(train, validation, test, classes, records)
 
 
-def _beats(records: tuple[str, ...], classes: str, cache: Path) -> Beats:
+def _beats(records: tuple[str, ...], classes: str, cache: Path) -> BeatSet:
     table = load_table(records, cache)
-    return Beats(table.beats, table.labels).take(np.flatnonzero(table.labels < len(classes)))
+    return BeatSet(table.beats, table.labels).take(np.flatnonzero(table.labels < len(classes)))
 
 
-def _capped(beats: Beats, most: int | None, seed: int) -> Beats:
-    if most is None:
+def _capped(beats: BeatSet, limit: int | None, seed: int) -> BeatSet:
+    if limit is None:
         return beats
     order = np.random.default_rng(seed).permutation(len(beats.y))
-    kept = [order[beats.y[order] == label][:most] for label in np.unique(beats.y)]
+    kept = [order[beats.y[order] == label][:limit] for label in np.unique(beats.y)]
     return beats.take(np.sort(np.concatenate(kept)))
 
 
-def _balanced(beats: Beats, settings: Settings, cache: Path) -> Beats:
+def _balanced(beats: BeatSet, settings: Settings, cache: Path) -> BeatSet:
     method, seed = settings.balance, settings.seed
-    # Only these search the neighbours of every synthetic beat, which takes minutes.
-    slow = method in ("smote-tomek", "smote-enn")
+    # These search for neighbours among all of the beats, which takes minutes.
+    slow = method in ("adasyn", "smote-tomek", "smote-enn")
     path = cache / "balanced" / f"{method}-{seed}-{digest(beats.x, beats.y)}.npz"
     if slow and (kept := load_arrays(path)):
-        return Beats(kept["x"], kept["y"])
+        return BeatSet(kept["x"], kept["y"])
     say(f"balancing {len(beats.y):,} beats: {method}")
-    result = Beats(*balance(beats.x, beats.y, method, seed))
+    result = BeatSet(*balance(beats.x, beats.y, method, seed))
     if slow:
         save_arrays(path, {"x": result.x, "y": result.y})
     return result

@@ -1,6 +1,7 @@
 """The rows of the comparison, with the accuracy that each paper prints."""
 
 from dataclasses import dataclass
+from importlib import import_module
 
 from trainer.papers.settings import Settings
 
@@ -31,12 +32,20 @@ class Published:
         parts = [self.recipe, self.architecture, self.balance, split]
         return "-".join(parts + ["leaky"] * self.leaky)
 
-    def describes(self, settings: Settings) -> bool:
-        """Tell whether a run with `settings` belongs in this row."""
-        ours = self.recipe, self.architecture, self.balance, self.leaky
-        given = settings.recipe, settings.architecture, settings.balance
-        fits = ours == (*given, settings.balance_before_split)
-        return fits and (self.headline or settings.split == "random")
+    def command(self, split: str) -> str:
+        """Return the command that measures it, which leaves every setting at its default."""
+        usual, words = HEADLINES[self.recipe], ["ecgmon-train", self.recipe]
+        words += ["--architecture", self.architecture] * (self.architecture != usual.architecture)
+        words += ["--balance", self.balance] * (self.balance != usual.balance)
+        words += ["--balance-before-split"] * self.leaky
+        return " ".join(words + ["--split", split] * (split != "random"))
+
+    def settings(self, split: str) -> Settings:
+        """Return the settings that `command` gives."""
+        recipe = import_module(f"trainer.papers.{self.recipe}").RECIPE
+        defaults = recipe.architectures[self.architecture].defaults
+        names = self.recipe, self.architecture, self.balance, split
+        return Settings(*names, balance_before_split=self.leaky, **defaults)
 
 
 SYSTEMS = (

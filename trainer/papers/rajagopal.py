@@ -2,14 +2,14 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from monitor.analysis.paper_inputs.beat import LENGTH
-from trainer.papers import fitting
 from trainer.papers.layers import dense, frames, lstm
-from trainer.papers.learner import Network
-from trainer.papers.protocol import Beats
+from trainer.papers.learner import Network, fit_beats
+from trainer.papers.protocol import BeatSet
 from trainer.papers.recipe import Architecture, Recipe
 from trainer.papers.settings import Settings
 
@@ -49,25 +49,33 @@ def _network(x: Any, settings: Settings) -> Any:
 class _Pretrained(Network):
     """The encoder first learns to reconstruct beats, and then goes on learning with the LSTM."""
 
-    def __init__(self) -> None:
-        super().__init__(_network)
-
-    def pretrain(self, train: Beats, validation: Beats, settings: Settings, folder: Path) -> float:
+    def pretrain(self, train: BeatSet, validation: BeatSet, folder: Path) -> float:
         import keras
 
         inputs = keras.Input((LENGTH,))
         autoencoder = keras.Model(inputs, _decode(self.network.get_layer("encoder")(inputs)))
-        shorter = replace(settings, steps=math.ceil(_AUTOENCODER_SHARE * settings.steps))
+        shorter = replace(self.settings, steps=math.ceil(_AUTOENCODER_SHARE * self.settings.steps))
         checkpoint = folder / "autoencoder.npz"
-        history = fitting.fit(
-            autoencoder, Beats(train.x, train.y), validation, shorter, checkpoint, autoencoder=True
+        history = fit_beats(
+            autoencoder,
+            BeatSet(train.x, train.y),
+            validation,
+            shorter,
+            checkpoint,
+            autoencoder=True,
         )
         return history[-1]["cpu_seconds"]
 
 
 RECIPE = Recipe(
     "rajagopal",
-    {"cae-lstm": Architecture(_Pretrained, {"steps": 12000, "learning_rate": 8e-3})},
+    {
+        "cae-lstm": Architecture(
+            partial(_Pretrained, _network),
+            {"steps": 16_000, "batch": 128, "learning_rate": 1e-2},
+            quick={"steps": 2000},
+        )
+    },
     balance="adasyn",
 )
 configure, main = RECIPE.configure, RECIPE.main

@@ -2,30 +2,34 @@
 
 import argparse
 from collections.abc import Callable, Mapping
-from dataclasses import asdict, dataclass, field, fields
+from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
 from replay.errors import InputError
+from trainer.arguments import count, positive_number, whole_number
 from trainer.balancing import METHODS
 from trainer.papers.learner import Learner
 from trainer.papers.run import run
-from trainer.papers.settings import Settings, option
-from trainer.papers.storage import say
+from trainer.papers.settings import IMAGE_KINDS, Settings, option
+from trainer.storage import say
 
 RUNS = Path("runs", "papers")
+NETWORK_OPTIONS = ("steps", "batch", "learning_rate")
+
+_MODEL_OPTIONS = (*NETWORK_OPTIONS, "frame", "image_size", "tuned_blocks")
 
 
 @dataclass(frozen=True, slots=True)
 class Architecture:
     """A kind of model, with the `Settings` that it trains with unless told otherwise."""
 
-    learner: Callable[[], Learner]
-    defaults: Mapping[str, Any] = field(default_factory=dict)
-    framed: bool = False
-    """It reads the beat as a sequence, so ``--frame`` applies."""
-    unused: tuple[str, ...] = ()
-    """Other fields of `Settings` that mean nothing to it."""
+    learner: Callable[[Settings], Learner]
+    defaults: Mapping[str, Any]
+    quick: Mapping[str, Any] = field(default_factory=dict)
+    """What ``--quick`` changes, so that a run takes a few minutes."""
+    options: tuple[str, ...] = NETWORK_OPTIONS
+    """The fields of `Settings` that apply to it, of those that do not apply to every model."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,15 +58,24 @@ class Recipe:
             action="store_true",
             help="LEAKS: puts synthetic beats in the test set, as Rajagopal and Kumar do",
         )
-        add("--steps", type=_count, metavar="N", help="the budget: batches, or trees")
-        add("--batch", type=_count, metavar="N", help="beats in a batch")
-        add("--learning-rate", type=_rate, metavar="X", help="the peak of the schedule")
-        add("--frame", type=_count, metavar="N", help="values that an LSTM reads at each step")
-        add("--max-per-class", type=_count, metavar="N", help="real training beats of each class")
-        add("--max-test", type=_count, metavar="N", help="test on a random sample of N beats")
-        add("--seed", type=_seed, default=0, help="default: %(default)s")
+        add("--quick", action="store_true", help="a smaller run, of a few minutes")
+        add("--steps", type=count, metavar="N", help="the budget: batches, or trees")
+        add("--batch", type=count, metavar="N", help="beats in a batch")
+        add("--learning-rate", type=positive_number, metavar="X", help="the peak of the schedule")
+        add("--frame", type=count, metavar="N", help="values that an LSTM reads at each step")
+        add("--image-size", type=int, choices=IMAGE_KINDS, help="pixels along a side")
+        add(
+            "--tuned-blocks",
+            type=whole_number,
+            metavar="N",
+            help="last ImageNet blocks to fine-tune",
+        )
+        add("--max-per-class", type=count, metavar="N", help="real training beats of each class")
+        add("--max-test", type=count, metavar="N", help="test on a random sample of N beats")
+        add("--seed", type=whole_number, default=0, help="default: %(default)s")
         add("--runs", type=Path, default=RUNS, metavar="DIR", help="default: %(default)s")
         add("--restart", action="store_true", help="discard this run's checkpoints")
+        add("--no-test", action="store_true", help="only validate, so as to choose settings")
         add("--no-live", action="store_true", help="leave the scoring of DS2 for later")
 
     def settings(self, args: argparse.Namespace) -> Settings:
@@ -70,57 +83,34 @@ class Recipe:
         architecture = self.architectures[args.architecture]
         if args.balance_before_split and args.split != "random":
             raise InputError("--balance-before-split applies only to --split random")
-        for key in architecture.unused + ("frame",) * (not architecture.framed):
-            if getattr(args, key) is not None:
+        for key in _MODEL_OPTIONS:
+            if key not in architecture.options and getattr(args, key) is not None:
                 raise InputError(
                     f"{option(key)} does not apply to {self.name}'s {args.architecture}"
                 )
         given = {entry.name: getattr(args, entry.name, None) for entry in fields(Settings)}
         chosen = {key: value for key, value in given.items() if value is not None}
-        return Settings(**{**architecture.defaults, **chosen, "recipe": self.name})
-
-    def command(self, settings: Settings) -> str:
-        """Return the shortest command line that gives `settings`."""
-        headline = next(iter(self.architectures))
-        defaults = self.architectures[settings.architecture].defaults
-        usual = Settings(self.name, headline, self.balance, "random", **defaults)
-        words = ["ecgmon-train", self.name]
-        for key, value in asdict(settings).items():
-            if value != getattr(usual, key):
-                words += [option(key)] if value is True else [option(key), str(value)]
-        return " ".join(words)
+        quick = architecture.quick if args.quick else {}
+        return Settings(**{**architecture.defaults, **quick, **chosen, "recipe": self.name})
 
     def main(self, args: argparse.Namespace) -> int:
         """Train, test, export and draw."""
         from trainer.papers.evaluation import report, score_run
 
         settings = self.settings(args)
-        learner = self.architectures[settings.architecture].learner()
+        learner = self.architectures[settings.architecture].learner(settings)
         if settings.balance_before_split:
             say("warning: balancing before the split leaks; the figures will flatter the model")
-        folder = run(learner, settings, args.runs, even_test=self.even_test, restart=args.restart)
+        folder = run(
+            learner,
+            args.runs,
+            even_test=self.even_test,
+            restart=args.restart,
+            test=not args.no_test,
+        )
+        if args.no_test:
+            return 0
         if settings.split == "patients" and not args.no_live:
             score_run(folder)
         report(folder)
         return 0
-
-
-def _number(text: str, kind: Callable[[str], Any], wanted: str, least: float) -> Any:
-    try:
-        if least <= (value := kind(text)) < 2**31:
-            return value
-    except ValueError:
-        pass
-    raise argparse.ArgumentTypeError(f"{text!r} is not {wanted}")
-
-
-def _count(text: str) -> int:
-    return int(_number(text, int, "a whole number above 0", 1))
-
-
-def _seed(text: str) -> int:
-    return int(_number(text, int, "a whole number from 0 up", 0))
-
-
-def _rate(text: str) -> float:
-    return float(_number(text, float, "a number above 0", 1e-12))

@@ -11,10 +11,10 @@ from monitor.analysis.model import ModelInfo
 from monitor.analysis.paper_inputs.beat import AFTER, BEFORE
 from replay.errors import InputError
 from trainer.papers.learner import Learner
-from trainer.papers.metrics import confusion, summarize
+from trainer.papers.metrics import evaluate, show
 from trainer.papers.protocol import make_split
 from trainer.papers.settings import Settings, option
-from trainer.papers.storage import load_json, save_arrays, save_json, say
+from trainer.storage import load_json, save_arrays, save_json, say
 
 MODEL = "model.onnx"
 RESULT = "result.json"
@@ -24,32 +24,35 @@ _SETTINGS = "settings.json"
 _EXPORT_CHECK_BEATS = 16
 
 
-def run(
-    learner: Learner, settings: Settings, runs: Path, *, even_test: bool, restart: bool
-) -> Path:
-    """Train or resume the run that `settings` describe, and return its folder under `runs`."""
+def run(learner: Learner, runs: Path, *, even_test: bool, restart: bool, test: bool) -> Path:
+    """Train or resume a run, and return its folder under `runs`. Without `test`, only validate."""
+    settings = learner.settings
     folder, cache = runs / settings.name, runs / "cache"
     _claim(folder, settings, restart)
     split = make_split(settings, cache, even_test=even_test)
     counts = dict(zip(split.classes, np.bincount(split.train.y).tolist(), strict=False))
     say(f"{settings.name}: training on {counts}")
-    train, validation, test = (
+    train, validation = (
         replace(beats, x=learner.features(beats.x, cache))
-        for beats in (split.train, split.validation, split.test)
+        for beats in (split.train, split.validation)
     )
-    history = learner.fit(train, validation, len(split.classes), settings, folder)
-    probabilities = learner.predict(test.x)
-    matrix = confusion(test.y, probabilities.argmax(axis=1), len(split.classes))
-    figures = summarize(matrix, split.classes)
+    history = learner.fit(train, validation, len(split.classes), folder)
+    validated = evaluate(validation.y, learner.predict(validation.x), split.classes)
+    show("Validation beats", validated)
+    if not test:
+        return folder
+    probabilities = learner.predict(learner.features(split.test.x, cache))
+    figures = evaluate(split.test.y, probabilities, split.classes)
     result: dict[str, Any] = {
         "settings": asdict(settings),
         "parameters": learner.parameters(),
         "training_beats": counts,
         "cpu_seconds": history[-1]["cpu_seconds"],
+        "validation": validated,
         "test": figures,
         "history": history,
     }
-    save_arrays(folder / PREDICTIONS, {"truth": test.y, "probabilities": probabilities})
+    save_arrays(folder / PREDICTIONS, {"truth": split.test.y, "probabilities": probabilities})
     save_json(folder / RESULT, result)
     info = ModelInfo(
         input_kind=learner.kind,

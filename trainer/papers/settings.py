@@ -2,6 +2,9 @@
 
 from dataclasses import dataclass
 
+IMAGE_KINDS = {64: "kachuee-image", 224: "kachuee-image-224"}
+"""The input kind for each size of image, in pixels."""
+
 
 @dataclass(frozen=True, slots=True)
 class Settings:
@@ -18,18 +21,22 @@ class Settings:
     learning_rate: float = 3e-3
     frame: int = 1
     """Values that a recurrent network reads at each time step."""
+    image_size: int = 64
+    tuned_blocks: int = 0
+    """The last blocks of an ImageNet network that train on, while the others stay frozen."""
     max_per_class: int | None = None
     """Real training beats kept of each class, before balancing."""
     max_test: int | None = None
     balance_before_split: bool = False
     seed: int = 0
+    quick: bool = False
 
     @property
     def name(self) -> str:
         """The name of the run's folder and result file."""
         parts = [self.recipe, self.architecture, self.balance, self.split]
         parts += [f"frame{self.frame}"] * (self.frame != 1)
-        return "-".join(parts + ["leaky"] * self.balance_before_split)
+        return "-".join(parts + ["leaky"] * self.balance_before_split + ["quick"] * self.quick)
 
 
 def option(field: str) -> str:

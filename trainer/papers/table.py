@@ -14,7 +14,7 @@ from monitor.analysis.paper_inputs.beat import AFTER, BEFORE, cut_beat
 from replay.aami import BEAT_CLASS
 from replay.readers import locate_record, open_recording
 from replay.splits import DS1, DS2, PACED_TEST, PACED_TRAIN
-from trainer.papers.storage import Rows, load_arrays, save_arrays, say
+from trainer.storage import Floats, load_arrays, save_arrays, say
 
 MITDB = tuple(sorted(DS1 + DS2 + PACED_TRAIN + PACED_TEST))
 CLASSES = "NSVFQ"
@@ -27,10 +27,10 @@ _RR_SPAN = 10 * FS
 
 
 @dataclass(frozen=True, slots=True)
-class Table:
+class BeatTable:
     """One row for each annotated beat but the first of a record, which has no RR interval."""
 
-    beats: Rows
+    beats: Floats
     labels: Labels
     """Indices into `CLASSES`."""
     records: NDArray[np.str_]
@@ -38,7 +38,7 @@ class Table:
     """Where the R peak is in its record."""
 
 
-def load_table(records: Sequence[str], cache: Path) -> Table:
+def load_table(records: Sequence[str], cache: Path) -> BeatTable:
     """Return the beats of mitdb `records`, which are cut once and then kept in `cache`."""
     parts = []
     for record in records:
@@ -49,7 +49,9 @@ def load_table(records: Sequence[str], cache: Path) -> Table:
             save_arrays(path, part)
             say(f"{record}: {len(part['labels']):,} beats")
         parts.append(part)
-    return Table(*(np.concatenate([part[key] for part in parts]) for key in Table.__match_args__))
+    return BeatTable(
+        *(np.concatenate([part[key] for part in parts]) for key in BeatTable.__match_args__)
+    )
 
 
 def _cut_record(record: str) -> dict[str, Any]:

@@ -9,8 +9,7 @@ from monitor.analysis.model import ModelInfo
 from monitor.analysis.rhythm.af import CLASSES, INPUT_KIND, INTERVALS
 from replay.readers import locate_record
 from replay.splits import DS1, SVDB_TRAIN
-from trainer.rhythm.fitting import fit
-from trainer.rhythm.folds import configure_recipe, data_folder, plan
+from trainer.rhythm.folds import configure_recipe, data_folder, plan, train_network
 from trainer.rhythm.intervals import Windows, read_series
 from trainer.rhythm.tracks import records_in
 
@@ -31,7 +30,9 @@ def main(args: argparse.Namespace) -> int:
     for path, records in plan(args, [one.record for one in series]):
         chosen = [one for one in series if one.record in records]
         windows = Windows(chosen, np.random.default_rng(args.seed))
-        network, scores = fit(_network, "sparse_categorical_crossentropy", windows.draw, args)
+        network, scores = train_network(
+            _network, "sparse_categorical_crossentropy", windows.draw, args
+        )
         info = ModelInfo(INPUT_KIND, (INTERVALS, 0), CLASSES, tuple(sorted(records)), scores)
         export_keras(network, path, info, [windows.draw(500)[0]])
         print(f"wrote {path}: {scores}", flush=True)

@@ -1,13 +1,20 @@
-"""What the two rhythm recipes share: their options, and one model for each fold of patients."""
+"""What the two rhythm recipes share: their options, their training and their folds."""
 
 import argparse
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
+from typing import Any
 
 from replay.errors import InputError
+from trainer.arguments import count
+from trainer.fitting import fit
 
 FOLDS = 3
+EXAMPLES_PER_EPOCH = 32_000
+"""They are drawn afresh for each epoch."""
+
+_BATCH_SIZE = 128
 
 
 def configure_recipe(parser: argparse.ArgumentParser, name: str, epochs: int) -> None:
@@ -19,7 +26,7 @@ def configure_recipe(parser: argparse.ArgumentParser, name: str, epochs: int) ->
         metavar="DIR",
         help=f"also write {FOLDS} models here that each leave out a share of the patients",
     )
-    parser.add_argument("--epochs", type=int, default=epochs)
+    parser.add_argument("--epochs", type=count, default=epochs)
     parser.add_argument("--seed", type=int, default=0)
 
 
@@ -33,10 +40,38 @@ def data_folder(*databases: str) -> Path:
 
 def plan(args: argparse.Namespace, records: Sequence[str]) -> Iterator[tuple[Path, set[str]]]:
     """Yield each model's file and the records that it trains on."""
-    everything = set(records)
+    from sklearn.model_selection import GroupKFold
+
+    names = sorted(set(records))
     if args.folds:
-        folded = sorted(everything)
-        for fold in range(FOLDS):
-            path = args.folds / f"{args.output.stem}-{fold}.onnx"
-            yield path, everything - set(folded[fold::FOLDS])
-    yield args.output, everything
+        splits = GroupKFold(FOLDS).split(names, groups=names)
+        # The folds are numbered in the order of the first record that each leaves out.
+        for fold, (train, _) in enumerate(sorted(splits, key=lambda split: split[1][0])):
+            yield args.folds / f"{args.output.stem}-{fold}.onnx", {names[i] for i in train}
+    yield args.output, set(names)
+
+
+def train_network(
+    build: Callable[[], Any],
+    loss: Any,
+    draw: Callable[[int, Any], tuple[Any, Any]],
+    args: argparse.Namespace,
+) -> tuple[Any, dict[str, float]]:
+    """Return a trained network and its final loss.
+
+    `draw` is given a count and, from the third epoch on, the network's own predictor.
+    """
+    import keras
+
+    keras.utils.set_random_seed(args.seed)
+    network = build()
+    steps = args.epochs * EXAMPLES_PER_EPOCH // _BATCH_SIZE
+    schedule = keras.optimizers.schedules.CosineDecay(4e-3, steps, alpha=0.01)
+    optimizer = keras.optimizers.AdamW(schedule, weight_decay=0.05)
+    network.compile(optimizer, loss, steps_per_execution=32)
+
+    def examples(epoch: int) -> tuple[Any, Any]:
+        return draw(EXAMPLES_PER_EPOCH, network.predict_on_batch if epoch >= 2 else None)
+
+    history = fit(network, examples, args.epochs, _BATCH_SIZE, shuffle=True)
+    return network, {"training_loss": round(history[-1]["loss"], 4)}

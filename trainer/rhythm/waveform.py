@@ -9,8 +9,13 @@ from monitor.analysis.findings import FS
 from monitor.analysis.model import ModelInfo
 from monitor.analysis.rhythm.waveform import CLASSES, INPUT_KIND, WIDTH
 from trainer.rhythm.examples import Examples, make_up
-from trainer.rhythm.fitting import EPOCH, fit
-from trainer.rhythm.folds import configure_recipe, data_folder, plan
+from trainer.rhythm.folds import (
+    EXAMPLES_PER_EPOCH,
+    configure_recipe,
+    data_folder,
+    plan,
+    train_network,
+)
 from trainer.rhythm.tracks import load_noise, load_tracks
 
 _NOISE_RECORDS = ("nstdb/bw", "nstdb/em", "nstdb/ma")
@@ -31,8 +36,8 @@ def main(args: argparse.Namespace) -> int:
     for path, records in plan(args, [track.record for track in tracks]):
         chosen = [track for track in tracks if track.record in records]
         rng = np.random.default_rng(args.seed)
-        examples = Examples(chosen, noise, make_up(chosen, EPOCH, rng), rng)
-        network, scores = fit(_network, _set_loss, examples.draw, args)
+        examples = Examples(chosen, noise, make_up(chosen, EXAMPLES_PER_EPOCH, rng), rng)
+        network, scores = train_network(_network, _set_loss, examples.draw, args)
         trained_on = (*sorted(records), *_NOISE_RECORDS)
         info = ModelInfo(INPUT_KIND, (4 * FS, 0), CLASSES, trained_on, scores)
         export_keras(network, path, info, [examples.draw(500, None)[0]])

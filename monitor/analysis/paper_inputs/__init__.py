@@ -27,6 +27,7 @@ _STEPS = {
     "kachuee-dwt": (_WAVELET,),
     "kachuee-emd-dwt": (_EMD, _WAVELET),
     "kachuee-image": (("image", "field_image"),),
+    "kachuee-image-224": (("image", "large_field_image"),),
 }
 KINDS = tuple(_STEPS)
 

@@ -12,7 +12,7 @@ from monitor.analysis.findings import FS
 from monitor.analysis.resample import Resampler
 from replay.recording import Signal
 
-RATE = 125
+RATE_HZ = 125
 LENGTH = 187
 """Values in a beat: 1.5 s from the R peak on."""
 
@@ -23,14 +23,14 @@ BEFORE = 42 * _PERIOD_IN
 AFTER = 8 * _PERIOD_IN
 _PEAK = 42 * _PERIOD_OUT
 
-_INTERVALS_KEPT = 1.2
+_BEAT_LENGTH_RR = 1.2
 _UNKNOWN_RR_S = 1.0
 
 
 @cache
 def _period_matrix() -> Signal:
     """Return the resampler as a map from three periods of input to the middle one's output."""
-    responses = [Resampler(FS, RATE).feed(impulse) for impulse in np.eye(3 * _PERIOD_IN)]
+    responses = [Resampler(FS, RATE_HZ).feed(impulse) for impulse in np.eye(3 * _PERIOD_IN)]
     return np.array(responses)[:, _PERIOD_OUT : 2 * _PERIOD_OUT]
 
 
@@ -46,6 +46,6 @@ def cut_beat(window: Signal, intervals: Sequence[float]) -> NDArray[np.float32]:
     periods = sliding_window_view(padded, 3 * _PERIOD_IN)[::_PERIOD_IN]
     signal = (periods @ _period_matrix()).ravel()
     rr = median(intervals) if len(intervals) else _UNKNOWN_RR_S
-    length = min(LENGTH, round(_INTERVALS_KEPT * rr * RATE))
+    length = min(LENGTH, round(_BEAT_LENGTH_RR * rr * RATE_HZ))
     beat[:length] = (signal[_PEAK : _PEAK + length] - signal.min()) / np.ptp(signal)
     return beat

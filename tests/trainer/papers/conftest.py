@@ -3,7 +3,7 @@ import pytest
 
 from replay.splits import DS2
 from trainer.papers import protocol
-from trainer.papers.table import Table
+from trainer.papers.table import BeatTable
 
 
 @pytest.fixture
@@ -16,6 +16,6 @@ def toy_table(monkeypatch):
         beats = random.uniform(0, 0.5, (len(labels), 187)).astype(np.float32)
         beats[np.arange(len(labels)), labels] += 0.5
         beats[:, -1] = records == DS2
-        return Table(beats, labels, np.full(len(labels), records[0]), np.arange(len(labels)))
+        return BeatTable(beats, labels, np.full(len(labels), records[0]), np.arange(len(labels)))
 
     monkeypatch.setattr(protocol, "load_table", load)

@@ -43,7 +43,7 @@ def narrow_resnet(image):
 def test_resnets_weights_are_mapped_without_changing_its_answers():
     tensors, expected = narrow_resnet(IMAGE[0])
     assert expected.std() > 0.1
-    output = backbones.resnet50(64, tensors)(IMAGE).numpy()[0]
+    output = keras.Sequential(backbones.resnet50(64, tensors))(IMAGE).numpy()[0]
     assert output == pytest.approx(expected, rel=1e-3, abs=1e-4)
 
 
@@ -52,11 +52,16 @@ def test_vgg_asks_for_imagenet_and_gets_the_input_that_it_was_trained_on(monkeyp
 
     def vgg(**options):
         asked.update(options)
-        return keras.layers.Identity()
+        inputs = x = keras.Input(options["input_shape"])
+        for name in "block1_conv1", "block1_pool", "block2_conv1":
+            x = keras.layers.Identity(name=name)(x)
+        return keras.Model(inputs, x)
 
     monkeypatch.setattr(keras.applications, "VGG16", vgg)
     expected = keras.applications.vgg16.preprocess_input(255 * IMAGE)
-    assert backbones.vgg16(64)(IMAGE).numpy() == pytest.approx(expected, abs=1e-3)
+    blocks = backbones.vgg16(64)
+    assert [len(block.layers) for block in blocks[1:]] == [2, 1]
+    assert keras.Sequential(blocks)(IMAGE).numpy() == pytest.approx(expected, abs=1e-3)
     assert (asked["weights"], asked["include_top"]) == ("imagenet", False)
 
 

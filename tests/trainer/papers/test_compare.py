@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from benchmarks.tables import ROOT, table
+from benchmarks.tables import ROOT
 from monitor import Analyzer, Beat
 from monitor.analysis.beats import load_model
 from monitor.analysis.paper_inputs import beat_encoder
@@ -15,9 +15,10 @@ from replay.errors import InputError
 from replay.readers import open_recording
 from replay.splits import DS1
 from trainer.cli import main
+from trainer.papers import compare, document
 from trainer.papers.compare import kept_results
-from trainer.papers.document import tables
 from trainer.papers.evaluation import score_live
+from trainer.papers.published import SYSTEMS
 from trainer.papers.settings import Settings
 from trainer.papers.table import load_table
 
@@ -28,34 +29,64 @@ RESULTS = kept_results(MODELS / "results")
 @pytest.fixture
 def checkout(tmp_path, monkeypatch):
     (tmp_path / "docs").mkdir()
+    (tmp_path / "models/papers").mkdir(parents=True)
     monkeypatch.chdir(tmp_path)
+    shutil.copy(MODELS / "README.md", "models/papers")
     return Path(shutil.copy(ROOT / "docs/papers.md", "docs"))
 
 
-def test_the_document_shows_the_kept_results():
-    text = (ROOT / "docs/papers.md").read_text(encoding="utf-8")
-    for head, *rows in tables(RESULTS).values():
-        assert table(head, rows) in text, "run: ecgmon-train papers"
+def test_the_documents_show_the_kept_results():
+    text = "".join(
+        path.read_text("utf-8") for path in (ROOT / "docs/papers.md", MODELS / "README.md")
+    )
+    for table in document.comparison, document.classes, document.budgets:
+        assert table(document.entries(RESULTS)) in text, "run: ecgmon-train papers"
 
 
-def test_each_command_gives_the_settings_that_were_measured():
-    runs = [result for result in RESULTS.values() if "settings" in result]
-    assert runs
-    for result in runs:
-        _, name, *options = result["command"].split()
-        recipe = importlib.import_module(f"trainer.papers.{name}").RECIPE
-        recipe.configure(parser := argparse.ArgumentParser())
-        assert recipe.settings(parser.parse_args(options)) == Settings(**result["settings"])
+@pytest.mark.parametrize("split", ["random", "patients"])
+def test_the_defaults_are_the_settings_that_were_measured(split):
+    for system in SYSTEMS:
+        if split == "random" or system.headline:
+            _, name, *options = system.command(split).split()
+            recipe = importlib.import_module(f"trainer.papers.{name}").RECIPE
+            recipe.configure(parser := argparse.ArgumentParser())
+            assert recipe.settings(parser.parse_args(options)) == system.settings(split)
+            result = RESULTS.get(system.result(split))
+            if result and "commit" not in result:
+                assert result["command"] == system.command(split)
+                assert Settings(**result["settings"]) == system.settings(split)
 
 
-def test_a_kept_run_fills_its_row_and_no_other(toy_table, checkout):
-    assert main(["shchetinin", "--architecture=forest", "--balance=none", "--steps=3"]) == 0
-    assert main(["papers", "--keep", "runs/papers/shchetinin-forest-none-random"]) == 0
+def test_a_result_of_earlier_code_is_marked():
+    result = {"test": {"accuracy": 90, "macro_f1": 80}}
+    name = SYSTEMS[0].result("random")
+    assert "†" not in document.comparison(document.entries({name: result}))
+    text = document.comparison(document.entries({name: result | {"commit": "abc"}}))
+    assert "| 90.0 † |" in text
+    assert "will not give this figure" in text
+
+
+def test_a_kept_run_fills_its_row_and_no_other(toy_table, checkout, capsys):
+    forest = ["shchetinin", "--architecture=forest", "--balance=none", "--restart"]
+    keep = ["papers", "--keep", "runs/papers/shchetinin-forest-none-random"]
+    assert (main([*forest, "--steps=3"]), main(keep)) == (0, 2)
+    assert "not run with the default settings" in capsys.readouterr().err
+    assert (main(forest), main(keep)) == (0, 0)
     (result,) = kept_results(Path("models/papers/results")).values()
     text = checkout.read_text(encoding="utf-8")
     assert f"| `shchetinin` forest | 95.0 | {result['test']['accuracy']:.1f} |" in text
     assert "| `shchetinin` svm | 95.7 | not measured |" in text
     assert Path("docs/images/papers/shchetinin-forest-none-random.png").exists()
+
+
+def test_scoring_again_takes_every_model_in_the_checkout(checkout, monkeypatch):
+    shutil.copytree(MODELS, "models/papers", dirs_exist_ok=True)
+    scored, live = [], RESULTS["default-live"]["live"]
+    monkeypatch.setattr(compare, "score_live", lambda model: scored.append(model) or live)
+    assert main(["papers", "--score"]) == 0
+    names = [model and model.stem for model in scored]
+    assert names == [None, "rajagopal", "hasan", "shchetinin", "malleswari"]
+    assert checkout.read_text(encoding="utf-8").count(f"{live['macro_f1']:.1f} |") >= 5
 
 
 def test_mistakes_get_a_message(checkout, capsys):

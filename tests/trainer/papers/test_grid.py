@@ -6,16 +6,19 @@ import pytest
 import tensorflow as tf
 
 from monitor.analysis.beats import load_model
+from replay.errors import InputError
+from trainer import fitting
 from trainer.cli import main
-from trainer.papers import fitting, hasan, malleswari, poudel, rajagopal, shchetinin
+from trainer.papers import hasan, malleswari, poudel, rajagopal, shchetinin
 from trainer.papers.learner import Network
-from trainer.papers.protocol import Beats, make_split
+from trainer.papers.protocol import BeatSet, make_split
+from trainer.papers.run import run
 from trainer.papers.settings import Settings
-from trainer.papers.storage import load_arrays, load_json
+from trainer.storage import load_arrays, load_json
 
 ARCHITECTURES = {
     name: architecture
-    for paper in (rajagopal, poudel, hasan, shchetinin, malleswari)
+    for paper in (rajagopal, hasan, shchetinin, malleswari)
     for name, architecture in paper.RECIPE.architectures.items()
 }
 CLASSICAL = ["svm", "forest", "lightgbm"]
@@ -32,20 +35,43 @@ def without_graphs():
 
 @pytest.mark.filterwarnings("ignore:Even though the")
 @pytest.mark.parametrize("name", [name for name in ARCHITECTURES if name not in CLASSICAL])
-def test_each_network_trains(name, toy_table, without_graphs, tmp_path, monkeypatch):
-    monkeypatch.setattr(fitting, "_PREDICTION_BATCH", 8)
+def test_each_network_trains(name, toy_table, without_graphs, tmp_path):
     settings = Settings("any", name, "none", "random", steps=1, batch=8, frame=64)
     beats = make_split(settings, tmp_path).test.take(np.arange(8))
-    learner = ARCHITECTURES[name].learner()
-    if isinstance(learner, poudel.Transfer):  # test_backbones.py has the networks themselves
-        x = beats.x[:, :40].reshape(8, 2, 2, 10)
-    else:
-        x = learner.features(beats.x, tmp_path)
-    learner.fit(Beats(x, beats.y), Beats(x, beats.y), 5, settings, tmp_path)
+    learner = ARCHITECTURES[name].learner(settings)
+    beats = BeatSet(learner.features(beats.x, tmp_path), beats.y)
+    learner.fit(beats, beats, 5, tmp_path)
     assert learner.network.optimizer.iterations == 1
     assert all(np.isfinite(weights).all() for weights in learner.network.get_weights())
     if name in PRINTED_PARAMETERS:
         assert learner.parameters() == PRINTED_PARAMETERS[name]
+
+
+def test_only_the_last_blocks_of_a_backbone_are_tuned(toy_table, tmp_path):
+    def pool_and_mix():
+        return keras.Sequential([keras.layers.AveragePooling2D(4), keras.layers.Conv2D(4, 1)])
+
+    blocks = [pool_and_mix(), pool_and_mix()]
+    keras.Sequential(blocks)(keras.Input((64, 64, 3)))
+    before = [block.get_weights()[0] for block in blocks]
+    settings = Settings("any", "any", "none", "random", steps=2, batch=8, tuned_blocks=1)
+    learner = poudel.Transfer(lambda size: blocks, settings)
+    folder = run(learner, tmp_path, even_test=True, restart=False, test=True)
+    kept = [np.array_equal(b.get_weights()[0], w) for b, w in zip(blocks, before, strict=True)]
+    assert kept == [True, False]
+    assert load_model(folder / "model.onnx").info.input_kind == "kachuee-image"
+    with pytest.raises(InputError, match="--tuned-blocks can be 0 at most"):
+        poudel.Transfer(lambda size: blocks[:1], settings).whole_network()
+
+
+def test_a_run_for_choosing_settings_tells_nothing_of_the_test_beats(toy_table, tmp_path, capsys):
+    options = ["--architecture=forest", "--steps=3", "--quick", "--no-test", f"--runs={tmp_path}"]
+    assert main(["shchetinin", "--balance=none", *options]) == 0
+    printed = capsys.readouterr().out
+    assert "Validation beats" in printed
+    assert "Test beats" not in printed
+    folder = tmp_path / "shchetinin-forest-none-random-quick"
+    assert [path.name for path in folder.iterdir()] == ["settings.json"]
 
 
 @pytest.mark.parametrize("name", CLASSICAL)
@@ -73,8 +99,8 @@ def test_a_resumed_run_ends_as_if_never_stopped(toy_table, tmp_path, monkeypatch
     split = make_split(settings, tmp_path)
 
     def train(folder):
-        learner = Network(lambda x, _: keras.layers.Dropout(0.5)(x))
-        learner.fit(split.train, split.validation, 5, settings, tmp_path / folder)
+        learner = Network(lambda x, _: keras.layers.Dropout(0.5)(x), settings)
+        learner.fit(split.train, split.validation, 5, tmp_path / folder)
         return learner.predict(split.test.x)
 
     def save_and_stop(*arguments, save=fitting.save_arrays):
@@ -84,7 +110,7 @@ def test_a_resumed_run_ends_as_if_never_stopped(toy_table, tmp_path, monkeypatch
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
         patch.setattr(fitting, "save_arrays", save_and_stop)
         train("stopped")
-    assert str(load_arrays(tmp_path / "stopped/checkpoint.npz")["history"]).count("beats") == 1
+    assert str(load_arrays(tmp_path / "stopped/checkpoint.npz")["history"]).count("steps") == 1
     assert np.array_equal(train("stopped"), train("whole"))
 
 
@@ -92,6 +118,7 @@ def test_a_resumed_run_ends_as_if_never_stopped(toy_table, tmp_path, monkeypatch
     ("command", "message"),
     [
         ("hasan --frame 2", "--frame does not apply"),
+        ("hasan --image-size 224", "--image-size does not apply"),
         ("shchetinin --architecture svm --steps 9", "--steps does not apply"),
         ("rajagopal --split patients --balance-before-split", "only to --split random"),
     ],

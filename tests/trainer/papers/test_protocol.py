@@ -9,8 +9,8 @@ from trainer.balancing import METHODS
 from trainer.papers import protocol
 from trainer.papers.metrics import summarize
 from trainer.papers.settings import Settings
-from trainer.papers.storage import cached_rows
 from trainer.papers.table import CLASSES, MITDB, load_table
+from trainer.storage import cached_rows
 
 
 def split(cache, balance="none", kind="random", **more):

@@ -51,6 +51,22 @@ def test_the_channels_of_the_image_follow_their_definitions():
     assert (image[-1, -1, 2], image[-1, 0, 2]) == (1, 0)  # the padding is never left
 
 
+@pytest.mark.filterwarnings("ignore:Some quantiles are equal")
+def test_the_image_is_that_of_pyts(monkeypatch):
+    monkeypatch.setenv("NUMBA_DISABLE_JIT", "1")  # compiling takes half a minute
+    from pyts.approximation import PiecewiseAggregateApproximation
+    from pyts.image import GramianAngularField, MarkovTransitionField
+
+    noise = np.random.default_rng(0).random(187, np.float32)
+    shorten = PiecewiseAggregateApproximation(window_size=None, output_size=64, overlapping=False)
+    for beat in (BEAT, noise, noise * (np.arange(187) < 40), noise.round(1), 0 * noise):
+        series = shorten.transform(beat[None].astype(float)).clip(0, 1)
+        fields = [GramianAngularField(method=method, sample_range=None) for method in "sd"]
+        expected = [(field.transform(series)[0] + 1) / 2 for field in fields]
+        expected.append(MarkovTransitionField(n_bins=8).transform(series)[0])
+        assert np.allclose(beat_encoder("kachuee-image")(beat), np.stack(expected, -1), atol=1e-6)
+
+
 @pytest.mark.parametrize("kind", KINDS)
 def test_odd_windows_give_finite_inputs(kind):
     encode = window_input(kind).encode

@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 from replay.errors import InputError
 
 FORMAT = 1
-Rows = NDArray[np.float32]
+Floats = NDArray[np.float32]
 
-_SHARD = 2000
+_ROWS_PER_FILE = 1000
 
 
 def say(text: str) -> None:
@@ -71,22 +71,22 @@ def digest(*arrays: NDArray[Any]) -> str:
     return hashlib.blake2b(b"".join(a.tobytes() for a in arrays), digest_size=12).hexdigest()
 
 
-def cached_rows(folder: Path, rows: Rows, compute: Callable[[Rows], Rows]) -> Rows:
+def cached_rows(folder: Path, rows: Floats, compute: Callable[[Floats], Floats]) -> Floats:
     """Return `compute(rows)`, computing only the rows that `folder` does not hold yet.
 
     A row is known by its content, so every split and balancing shares the work.
     """
     keys = [digest(row) for row in rows]
     missing = {key: index for index, key in enumerate(keys)}
-    known: dict[str, Rows] = {}
+    known: dict[str, Floats] = {}
     for path in folder.glob("*.npz"):
         shard = load_arrays(path) or {"keys": [], "rows": []}
         for key, row in zip(shard["keys"], shard["rows"], strict=True):
             if missing.pop(key, None) is not None:
                 known[key] = row
     todo = list(missing.values())
-    for first in range(0, len(todo), _SHARD):
-        part = todo[first : first + _SHARD]
+    for first in range(0, len(todo), _ROWS_PER_FILE):
+        part = todo[first : first + _ROWS_PER_FILE]
         names, result = [keys[index] for index in part], compute(rows[part])
         save_arrays(folder / f"{digest(rows[part])}.npz", {"keys": names, "rows": result})
         known.update(zip(names, result, strict=True))
