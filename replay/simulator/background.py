@@ -3,7 +3,7 @@
 import numpy as np
 
 from replay.recording import Signal
-from replay.simulator.episode import Condition
+from replay.simulator.episode import EpisodeKind
 from replay.simulator.heart import BREATH_HZ
 
 RAIL_MV = 5.0
@@ -25,24 +25,22 @@ class BaselineWander:
         return np.asarray(wander.sum(axis=1) + noise)
 
 
-def disturbance(
-    condition: Condition, size: int, fs: float, rng: np.random.Generator
-) -> Signal | None:
+def disturbance(kind: EpisodeKind, size: int, fs: float, rng: np.random.Generator) -> Signal | None:
     """Return what `condition` adds to an episode of `size` samples, if anything.
 
     A lead that is off adds infinity, which the amplifier clips to its rail; a lost sample adds NaN.
     """
-    match condition:
-        case Condition.AF:
+    match kind:
+        case EpisodeKind.AF:
             return 0.04 * _fibrillation(6.5, size, fs, rng) * _fade(size, fs, 0.3, 0.1)
-        case Condition.VF:
+        case EpisodeKind.VF:
             waves = 0.5 * _fibrillation(4.8, size, fs, rng) + 0.06 * _band(2, 10, size, fs, rng)
             return waves * _fade(size, fs, 0.25, 0.8)
-        case Condition.NOISE:
+        case EpisodeKind.NOISE:
             return _artefact(size, fs, rng) * _fade(size, fs, 0.1, 0.1)
-        case Condition.LEAD_OFF:
+        case EpisodeKind.LEAD_OFF:
             return np.full(size, np.inf)
-        case Condition.LOST:
+        case EpisodeKind.LOST:
             return np.full(size, np.nan)
     return None
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from enum import Enum, auto
 
 
-class Condition(Enum):
+class EpisodeKind(Enum):
     """What holds throughout an episode, beyond the timing of its beats."""
 
     NONE = auto()
@@ -37,4 +37,4 @@ class EpisodeSpec:
     """The rate moves evenly from `from_rate` to `rate`."""
     run_rate: float = 130.0
     """Beats a minute between ectopic beats that follow each other."""
-    condition: Condition = Condition.NONE
+    kind: EpisodeKind = EpisodeKind.NONE

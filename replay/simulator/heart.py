@@ -9,7 +9,7 @@ import numpy as np
 
 from replay.recording import Signal
 from replay.simulator import morphology
-from replay.simulator.episode import Condition, EpisodeSpec
+from replay.simulator.episode import EpisodeKind, EpisodeSpec
 
 BREATH_HZ = 0.24
 _MAYER_HZ = 0.095
@@ -37,7 +37,7 @@ def plan_beats(
 ) -> list[SimulatedBeat]:
     """Return the beats after `start`, the last of them exactly at the episode's end."""
     end = start + episode.seconds
-    if episode.condition in (Condition.STANDSTILL, Condition.VF):
+    if episode.kind in (EpisodeKind.STANDSTILL, EpisodeKind.VF):
         return [SimulatedBeat(end, "N", 60 / resting_rate)]
     beats: list[SimulatedBeat] = []
     endings: list[int] = []
@@ -60,7 +60,7 @@ def _free_running(
     adapted = 60 / _rate(episode, 0, resting_rate)
     for before, label in pairwise(chain("N", episode.opening, cycle(episode.pattern))):
         sinus = 60 / _rate(episode, t - start, resting_rate)
-        if episode.condition is Condition.AF:
+        if episode.kind is EpisodeKind.AF:
             rr = sinus * (0.55 + rng.gamma(3.0, 0.15))
         elif label == "Q":
             rr = sinus
@@ -104,12 +104,12 @@ def _interval(before: str, label: str, sinus: float, since_conducted: float, run
     return sinus * _COUPLING.get(label, 1.0)
 
 
-def beat_waves(beat: SimulatedBeat, condition: Condition, rng: np.random.Generator) -> Signal:
+def beat_waves(beat: SimulatedBeat, kind: EpisodeKind, rng: np.random.Generator) -> Signal:
     """Return the waves of `beat` as rows of `morphology.GaussianWave`, timed from its R peak."""
     waves = morphology.ventricular_waves(beat.label, beat.cycle)
     waves[:, 1] *= 1 + 0.04 * math.sin(math.tau * BREATH_HZ * beat.t)
     waves[:, 1:] *= rng.normal(1, 0.015, (len(waves), 3))
-    if condition is Condition.AF or beat.label == "Q":
+    if kind is EpisodeKind.AF or beat.label == "Q":
         return waves
     p_wave = morphology.ECTOPIC_P if beat.label == "S" else morphology.SINUS_P
     atrial = morphology.atrial_waves(p_wave, beat.cycle)

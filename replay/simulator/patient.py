@@ -14,7 +14,7 @@ from replay.errors import InputError
 from replay.recording import Recording, Signal, StreamInfo
 from replay.simulator import morphology
 from replay.simulator.background import RAIL_MV, BaselineWander, disturbance
-from replay.simulator.episode import Condition
+from replay.simulator.episode import EpisodeKind
 from replay.simulator.heart import SimulatedBeat, beat_waves, plan_beats
 from replay.simulator.scenarios import SCENARIOS, Scenario
 
@@ -29,7 +29,7 @@ class _PlacedEpisode(NamedTuple):
     """One episode, placed in time."""
 
     first_sample: int
-    condition: Condition
+    kind: EpisodeKind
     beats: list[SimulatedBeat]
     disturbance: Signal | None
 
@@ -96,9 +96,9 @@ class SimulatedPatient(Recording):
         first, stop = round(start * fs), round((start + episode.seconds) * fs)
         return _PlacedEpisode(
             first,
-            episode.condition,
+            episode.kind,
             plan_beats(episode, start, self._hr, self._rng(_BEATS, number)),
-            disturbance(episode.condition, stop - first, fs, self._rng(_DISTURBANCE, number)),
+            disturbance(episode.kind, stop - first, fs, self._rng(_DISTURBANCE, number)),
         )
 
     def _render(self, first: int, size: int) -> Signal:
@@ -109,7 +109,7 @@ class SimulatedPatient(Recording):
             plan = self._plan(number)
             for index, beat in enumerate(plan.beats):
                 if earliest < beat.t < latest:
-                    waves = beat_waves(beat, plan.condition, self._rng(_SHAPE, number, index))
+                    waves = beat_waves(beat, plan.kind, self._rng(_SHAPE, number, index))
                     near = slice(*t.searchsorted((beat.t - 0.3, beat.t + morphology.REACH_S)))
                     signal[near] += morphology.draw(waves, t[near] - beat.t)
             if plan.disturbance is not None:

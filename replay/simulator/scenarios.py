@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from types import MappingProxyType
 
-from replay.simulator.episode import Condition, EpisodeSpec
+from replay.simulator.episode import EpisodeKind, EpisodeSpec
 
 _ONSET_S = 30.0
 """Long enough for a monitor to have learned the patient."""
@@ -73,22 +73,20 @@ SCENARIOS: Mapping[str, Scenario] = MappingProxyType(
         "normal": Scenario("Sinus rhythm", (EpisodeSpec(60), EpisodeSpec(60))),
         "paced": Scenario("Ventricular pacing at 70 bpm", (EpisodeSpec(60, "Q", rate=70),)),
         "asystole": _sustained(
-            "No beats, on a live baseline", EpisodeSpec(12, condition=Condition.STANDSTILL)
+            "No beats, on a live baseline", EpisodeSpec(12, kind=EpisodeKind.STANDSTILL)
         ),
-        "vf": _sustained(
-            "Coarse ventricular fibrillation", EpisodeSpec(20, condition=Condition.VF)
-        ),
+        "vf": _sustained("Coarse ventricular fibrillation", EpisodeSpec(20, kind=EpisodeKind.VF)),
         "vt": _sustained("Ventricular tachycardia at 170 bpm", EpisodeSpec(15, "V", run_rate=170)),
         "extreme_brady": _sinus_rate(54, 40, 34),
         "extreme_tachy": _sinus_rate(115, 140, 154),
         "brady": _sinus_rate(60, 50, 44),
         "tachy": _sinus_rate(104, 120, 131),
-        "pause": _sustained("One sinus pause", EpisodeSpec(3, condition=Condition.STANDSTILL)),
+        "pause": _sustained("One sinus pause", EpisodeSpec(3, kind=EpisodeKind.STANDSTILL)),
         "v_run": _burst("Three V beats in a row", "VVV"),
         "svt": _sustained("Atrial tachycardia at 175 bpm", EpisodeSpec(15, "S", run_rate=175)),
         "af": _sustained(
             "Atrial fibrillation near 90 bpm",
-            EpisodeSpec(120, rate=90, condition=Condition.AF),
+            EpisodeSpec(120, rate=90, kind=EpisodeKind.AF),
             recovery=90,
         ),
         "pvc_rate": _sustained(
@@ -100,13 +98,13 @@ SCENARIOS: Mapping[str, Scenario] = MappingProxyType(
         "couplet": _burst("Two V beats in a row", "VV"),
         "bigeminy": _sustained("Every second beat is a V beat", EpisodeSpec(15, "VN")),
         "trigeminy": _sustained("Every third beat is a V beat", EpisodeSpec(20, "VNN")),
-        "no_data": _sustained("Every sample is lost", EpisodeSpec(10, condition=Condition.LOST)),
+        "no_data": _sustained("Every sample is lost", EpisodeSpec(10, kind=EpisodeKind.LOST)),
         "lead_off": _sustained(
-            "The amplifier sits at its rail", EpisodeSpec(10, condition=Condition.LEAD_OFF)
+            "The amplifier sits at its rail", EpisodeSpec(10, kind=EpisodeKind.LEAD_OFF)
         ),
         "noise": _sustained(
             "Electrode motion and muscle noise bury the beats",
-            EpisodeSpec(20, condition=Condition.NOISE),
+            EpisodeSpec(20, kind=EpisodeKind.NOISE),
         ),
     }
 )

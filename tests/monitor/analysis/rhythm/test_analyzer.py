@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from monitor import Analyzer, InputError
-from replay.simulator.episode import Condition, EpisodeSpec
+from replay.simulator.episode import EpisodeKind, EpisodeSpec
 from tests.monitor.analysis.rhythm.parts import (
     CALM,
     Results,
@@ -31,9 +31,7 @@ def test_patterns_need_their_full_count(opening, names):
 
 
 def test_af_is_one_alarm_and_not_a_stream_of_s_beats():
-    signal, beats = patient(
-        CALM, EpisodeSpec(120, rate=90, condition=Condition.AF), EpisodeSpec(90)
-    )
+    signal, beats = patient(CALM, EpisodeSpec(120, rate=90, kind=EpisodeKind.AF), EpisodeSpec(90))
     results = run_rules(signal, relabelled(beats, 20, 140, "S", p=0.8))
     [start], [end] = results.times("af"), results.times("af", "end")
     assert 20 < start < 60
@@ -48,7 +46,7 @@ def test_frequent_ectopic_beats_are_not_af(pattern):
 
 
 def test_in_noise_every_beat_is_q_and_there_is_no_rate():
-    signal, beats = patient(CALM, EpisodeSpec(20, condition=Condition.NOISE), CALM)
+    signal, beats = patient(CALM, EpisodeSpec(20, kind=EpisodeKind.NOISE), CALM)
     results = run_rules(signal, relabelled(beats, 22, 39, "V"))
     [start], [end] = results.times("noise"), results.times("noise", "end")
     assert 20 < start <= 25
@@ -60,7 +58,7 @@ def test_in_noise_every_beat_is_q_and_there_is_no_rate():
 
 
 def test_a_steady_extreme_rate_is_reported_through_noise():
-    signal, beats = patient(CALM, EpisodeSpec(30, rate=160, condition=Condition.NOISE))
+    signal, beats = patient(CALM, EpisodeSpec(30, rate=160, kind=EpisodeKind.NOISE))
     assert run_rules(signal, beats).serious >= {"noise", "extreme_tachy"}
 
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from monitor.analysis.findings import FS
-from replay.simulator.episode import Condition, EpisodeSpec
+from replay.simulator.episode import EpisodeKind, EpisodeSpec
 from tests.monitor.analysis.rhythm.parts import (
     CALM,
     found,
@@ -18,7 +18,7 @@ SILENT = seconds(20.6, 29.6)
 
 
 def standstill(length=10, hr=72):
-    return patient(CALM, EpisodeSpec(length, condition=Condition.STANDSTILL), CALM, hr=hr)
+    return patient(CALM, EpisodeSpec(length, kind=EpisodeKind.STANDSTILL), CALM, hr=hr)
 
 
 @pytest.mark.parametrize("gain", [1, -0.001, 4000])
@@ -52,7 +52,7 @@ def test_a_single_pause_is_no_high_alarm(length, names):
 
 @pytest.mark.parametrize("onset", [20, 20.3, 20.6, 20.8])
 def test_asystole_that_a_beat_has_just_ended_is_still_reported(onset):
-    recording = patient(EpisodeSpec(onset), EpisodeSpec(4.1, condition=Condition.STANDSTILL), CALM)
+    recording = patient(EpisodeSpec(onset), EpisodeSpec(4.1, kind=EpisodeKind.STANDSTILL), CALM)
     assert len(run_rules(*recording).times("asystole")) == 1
 
 
@@ -67,7 +67,7 @@ def test_p_waves_that_are_taken_for_beats_do_not_hide_asystole():
 
 def test_pacing_spikes_that_do_not_capture_do_not_hide_asystole():
     signal, beats = patient(
-        EpisodeSpec(20, "Q", rate=70), EpisodeSpec(10, condition=Condition.STANDSTILL)
+        EpisodeSpec(20, "Q", rate=70), EpisodeSpec(10, kind=EpisodeKind.STANDSTILL)
     )
     phase = TIME % 0.86 - 0.3
     signal[SILENT] += 1.5 * np.exp(-0.5 * (phase / 0.02) ** 2) * np.cos(2 * np.pi * 25 * phase)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from monitor.analysis.findings import FS
-from replay.simulator.episode import Condition, EpisodeSpec
+from replay.simulator.episode import EpisodeKind, EpisodeSpec
 from tests.monitor.analysis.rhythm.parts import (
     CALM,
     found,
@@ -16,7 +16,7 @@ from tests.monitor.analysis.rhythm.parts import (
 )
 
 RUNS = {"couplet", "v_run", "vt", "vf"}
-VF = EpisodeSpec(15, condition=Condition.VF)
+VF = EpisodeSpec(15, kind=EpisodeKind.VF)
 
 
 def run_of(count, bpm):
@@ -96,13 +96,13 @@ def test_vf_is_found_and_has_no_beats_rate_or_noise(before):
 
 
 def test_a_ripple_on_a_flat_line_is_asystole_not_vf():
-    signal, beats = patient(CALM, EpisodeSpec(15, condition=Condition.STANDSTILL))
+    signal, beats = patient(CALM, EpisodeSpec(15, kind=EpisodeKind.STANDSTILL))
     signal[seconds(20.6, 35)] = 0.03 * np.sin(2 * np.pi * 5 * np.arange(round(14.4 * FS)) / FS)
     assert run_rules(signal, beats).names == {"pause", "asystole"}
 
 
 def test_noise_that_is_labelled_v_is_not_vt():
-    signal, beats = patient(CALM, EpisodeSpec(15, condition=Condition.NOISE), CALM)
+    signal, beats = patient(CALM, EpisodeSpec(15, kind=EpisodeKind.NOISE), CALM)
     false = [found(t, "V", probabilities=(0.2, 0, 0.8, 0, 0)) for t in np.arange(20.6, 34, 0.4)]
     results = run_rules(signal, without(beats, 20.1, 34.5) + false)
     assert "noise" in results.names
@@ -114,7 +114,7 @@ def test_small_spans_give_the_same_events():
         CALM,
         EpisodeSpec(12, "V", run_rate=170),
         VF,
-        EpisodeSpec(8, condition=Condition.STANDSTILL),
+        EpisodeSpec(8, kind=EpisodeKind.STANDSTILL),
         CALM,
     )
     beats = [replace(beat, correlation=1.0) for beat in without(beats, 21, 26)]
