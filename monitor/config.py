@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from monitor.alarms.limits import Limits
+from monitor.alarms.limits import Limits, with_profile
 from replay.errors import InputError
 
 if TYPE_CHECKING:
@@ -36,24 +36,28 @@ class Config:
         return self.beds.get(bed, self.limits)
 
 
-def load_config(path: str | Path | None) -> Config:
+def load_config(path: str | Path | None, profile: str | None = None) -> Config:
     """Read a configuration file, or return the defaults for None.
 
-    Raises `InputError` that names the first wrong key or value.
+    `profile` takes the place of the file's own, but not of a bed's. Raises `InputError` that names
+    the first wrong key or value.
     """
+    base = Limits() if profile is None else with_profile(Limits(), profile, "--profile")
     if path is None:
-        return Config()
+        return Config(base)
     document = _read(Path(path))
     version = document.get("version", CONFIG_FORMAT)
     if type(version) is not int or version != CONFIG_FORMAT:
         raise InputError(f"{path}: version is {version!r}; this ecgmon reads {CONFIG_FORMAT}")
-    _check_keys(document, ("version", "limits", "beds", "hooks"), str(path))
-    limits = _limits(Limits(), document, f"{path} [limits]")
+    _check_keys(document, ("version", "profile", "limits", "beds", "hooks"), str(path))
+    own = _profile(Limits(), document, str(path))
+    limits = _limits(own if profile is None else base, document, f"{path} [limits]")
     beds = {}
     for bed, settings in _table(document.get("beds", {}), f"{path} [beds]").items():
         where = f'{path} [beds."{bed}"]'
-        _check_keys(_table(settings, where), ("limits",), where)
-        beds[bed] = _limits(limits, settings, f'{path} [beds."{bed}".limits]')
+        _check_keys(_table(settings, where), ("profile", "limits"), where)
+        profiled = _profile(limits, settings, where)
+        beds[bed] = _limits(profiled, settings, f'{path} [beds."{bed}".limits]')
     return Config(limits, beds, _hooks(document.get("hooks", []), Path(path)))
 
 
@@ -92,6 +96,10 @@ def _check_keys(table: Mapping[str, Any], known: tuple[str, ...], where: str) ->
         else:
             advice = f"the keys here are {', '.join(known)}"
         raise InputError(f"{where}: unknown key {key!r}; {advice}")
+
+
+def _profile(base: Limits, settings: Mapping[str, Any], where: str) -> Limits:
+    return with_profile(base, settings["profile"], where) if "profile" in settings else base
 
 
 def _limits(base: Limits, settings: Mapping[str, Any], where: str) -> Limits:

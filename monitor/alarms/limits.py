@@ -72,6 +72,20 @@ class Limits:
             raise InputError(f"{where}: {error}") from None
 
 
+PROFILES: Mapping[str, Mapping[str, float]] = {
+    "exercise": {"tachy_bpm": 185, "extreme_tachy_bpm": 205, "svt_bpm": 200},
+    "sleep": {"brady_bpm": 38, "extreme_brady_bpm": 30, "pause_s": 3},
+}
+"""Named sets of limits. A young adult can reach 200 bpm on a bike, and 40 asleep."""
+
+
+def with_profile(limits: Limits, name: object, where: str) -> Limits:
+    """Return `limits` with those that a profile sets. An error message begins with `where`."""
+    if not isinstance(name, str) or name not in PROFILES:
+        raise InputError(f"{where}: unknown profile {name!r}; choose from {', '.join(PROFILES)}")
+    return limits.updated(PROFILES[name], where)
+
+
 def _check_number(name: str, value: Any, whole: bool, lowest: float, highest: float) -> None:
     is_number = isinstance(value, int if whole else (int, float)) and not isinstance(value, bool)
     if not (is_number and lowest <= value <= highest):

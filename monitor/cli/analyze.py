@@ -60,7 +60,7 @@ def main(args: argparse.Namespace) -> int:
     from monitor.runtime.process import tune_memory
 
     _check_report_path(args.report, args.source, args.events)
-    config, model = load_config(args.config), load_model(args.model)
+    config, model = load_config(args.config, args.profile), load_model(args.model)
     recording = _open(args)
     name, info = recording.name, recording.info
     limits = config.limits_for(name)

@@ -61,6 +61,9 @@ def add_analysis_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--model", type=Path, metavar="FILE", help="an ONNX beat model (default: the shipped one)"
     )
+    parser.add_argument(
+        "--profile", metavar="NAME", help="rate limits that suit the activity: exercise or sleep"
+    )
     add_config_option(parser)
 
 

@@ -39,6 +39,7 @@ def main(args: argparse.Namespace) -> int:
         SourceOptions(lead=args.lead, rate=args.rate, units=args.units, speed=args.speed),
         hooks=[*map(command_hook, args.on_alarm), *map(webhook_hook, args.webhook)],
         config=args.config,
+        profile=args.profile,
         model=args.model,
         duration=args.duration,
         record=args.record,

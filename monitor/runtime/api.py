@@ -26,6 +26,7 @@ async def watch(
     units: str | None = None,
     model: str | Path | None = None,
     config: str | Path | None = None,
+    profile: str | None = None,
     record: str | Path | None = None,
     events: str | Path | None = None,
 ) -> None:
@@ -59,6 +60,7 @@ async def watch(
         hooks=[hook if isinstance(hook, HookSpec) else callable_hook(hook) for hook in hooks],
         observers=[] if on_event is None else [EventCallback(on_event)],
         config=config,
+        profile=profile,
         model=model,
         duration=duration,
         record=record,

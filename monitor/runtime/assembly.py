@@ -29,6 +29,7 @@ def open_ward(
     hooks: Sequence[HookSpec] = (),
     observers: Sequence[Observer] = (),
     config: str | Path | None = None,
+    profile: str | None = None,
     model: str | Path | None = None,
     duration: float | None = None,
     record: str | Path | None = None,
@@ -41,7 +42,7 @@ def open_ward(
         raise InputError("the name of a source is empty")
     if list(specs).count("-") > 1:
         raise InputError("standard input (-) can be the source of only one bed")
-    settings = load_config(config)
+    settings = load_config(config, profile)
     beat_model = load_model(model)
 
     def make_analyzer(bed: str, fs: float, start: float) -> Analyzer:

@@ -1,6 +1,7 @@
 import pytest
 
-from monitor.alarms.limits import Limits
+from monitor.alarms.limits import PROFILES, Limits
+from monitor.cli import main
 from monitor.config import load_config
 from replay.errors import InputError
 
@@ -71,3 +72,32 @@ def test_files_that_cannot_be_read(tmp_path):
     for name, message in [("none", "No such file"), (".", "cannot read"), ("binary", "UTF-8")]:
         with pytest.raises(InputError, match=message):
             load_config(tmp_path / name)
+
+
+def test_limits_go_on_top_of_a_profile_and_a_beds_profile_on_top_of_both(tmp_path):
+    text = 'profile = "sleep"\n[limits]\nbrady_bpm = 44\ntachy_bpm = 110\n'
+    config = load(tmp_path, text + '[beds.bike]\nprofile = "exercise"\nlimits.svt_bpm = 210\n')
+    ward = {**PROFILES["sleep"], "brady_bpm": 44, "tachy_bpm": 110}
+    assert config.limits_for("other") == Limits(**ward)
+    assert config.limits_for("bike") == Limits(**{**ward, **PROFILES["exercise"], "svt_bpm": 210})
+
+
+def test_a_given_profile_takes_the_place_of_the_files(tmp_path):
+    load(tmp_path, 'profile = "sleep"')
+    config = load_config(tmp_path / "ward.toml", "exercise")
+    assert config.limits == Limits(**PROFILES["exercise"])
+
+
+@pytest.mark.parametrize("text", ['profile = "bike"', "[beds.a]\nprofile = [1]"])
+def test_an_unknown_profile_is_refused_with_the_choices(tmp_path, text):
+    with pytest.raises(InputError, match=r"ward\.toml.*unknown profile .*exercise, sleep"):
+        load(tmp_path, text)
+
+
+@pytest.mark.parametrize("command", [["analyze"], ["run", "--speed=0"]], ids=str)
+@pytest.mark.parametrize(("profile", "bpm"), [("exercise", 160), ("sleep", 43)])
+def test_a_profile_keeps_its_kind_of_rate_quiet(capfd, command, profile, bpm):
+    arguments = [*command, f"sim:normal?hr={bpm}&duration=30", "--events=-"]
+    for extra, alarms in ([], True), ([f"--profile={profile}"], False):
+        assert main(arguments + extra) == 0
+        assert ("Heart rate" in capfd.readouterr().out) is alarms
