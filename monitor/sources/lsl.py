@@ -26,12 +26,20 @@ _MIN_GAP_S = 0.25
 
 
 class LslSource(ThreadedSource):
-    """``lsl:NAME``: the stream with that name, or else the first of that type."""
+    """``lsl:NAME``: the stream with that name, or else the first of that type.
+
+    Once chosen, only the same source is taken again, since another may be another person.
+    """
 
     def __init__(self, address: str, options: SourceOptions) -> None:
         self._wanted, _, text = address.partition("?")
         self.name = printable(self._wanted, 100)
-        self._options = Query(text, ("lead", "rate", "units")).over(options)
+        query = Query(text, ("lead", "rate", "units", "source_id"))
+        self._options, self._source_id = query.over(options), query.get("source_id")
+        self._identity: tuple[str, ...] | None = None
+        self._other_uids: set[str] = set()
+        self._origin = f"source_id {printable(self._source_id or '')}"
+        self._notes: tuple[str, ...] = ()
         if not self._wanted or ("'" in self._wanted and '"' in self._wanted):
             raise InputError("give the name or type of a stream, as in lsl:ECG")
         try:
@@ -46,15 +54,16 @@ class LslSource(ThreadedSource):
         self._timebase = TimeBase(None, serial=False)
 
     def _batches(self, stop: threading.Event) -> Batches:
-        backoff, worked = Backoff(), False
-        quoted = f'"{self._wanted}"' if "'" in self._wanted else f"'{self._wanted}'"
+        backoff, worked, said = Backoff(), False, ""
         yield [Status("looking for the stream")]
         while not stop.is_set():
-            found = self._lsl.resolve_bypred(f"name={quoted} or type={quoted}", 1, _SEARCH_S)
-            if found:
-                found.sort(key=lambda stream: stream.name() != self._wanted)
+            stream, passed_over = self._find()
+            waiting = Status(f"waiting for {self._origin}; {passed_over} is not the same source")
+            yield [waiting] * (passed_over not in ("", said))
+            said = passed_over
+            if stream:
                 # Without recovery a restarted outlet shows as a loss, and is described afresh.
-                inlet = self._lsl.StreamInlet(found[0], recover=False)
+                inlet = self._lsl.StreamInlet(stream, recover=False)
                 try:
                     for items in self._follow(inlet):
                         worked = worked or bool(items)
@@ -71,6 +80,30 @@ class LslSource(ThreadedSource):
                 yield [*self._timebase.flush(), Status(f"reconnecting: {reason}")]
                 yield [dropped(reason)] if worked else []
             stop.wait(backoff.next())
+
+    def _find(self) -> tuple[Any, str]:
+        """Return the stream to read, if it is there, and a description of one that is not it."""
+        quoted = f'"{self._wanted}"' if "'" in self._wanted else f"'{self._wanted}'"
+        # Asking for more streams than exist makes liblsl wait for every answer, not the first.
+        found = self._lsl.resolve_bypred(f"name={quoted} or type={quoted}", 1000, _SEARCH_S)
+        found.sort(key=lambda stream: (stream.name() != self._wanted, _identity(stream)))
+        fitting = [
+            stream
+            for stream in found
+            if self._source_id in (None, stream.source_id())
+            and self._identity in (None, _identity(stream))
+            and stream.uid() not in self._other_uids
+        ]
+        if not fitting:
+            return None, _described(found[0]) if found else ""
+        stream, others = fitting[0], [other for other in found if other is not fitting[0]]
+        # Two outlets may give the same source_id, or none. One that was seen beside ours is not it.
+        self._other_uids = {other.uid() for other in others}
+        if self._identity is None:
+            self._identity, self._origin = _identity(stream), _described(stream)
+            rest = f", not {', '.join(map(_described, others[:4]))}; ?source_id= chooses another"
+            self._notes = (f"stream {self._origin}{rest * bool(others)}",)
+        return stream, ""
 
     def _follow(self, inlet: Any) -> Batches:
         try:
@@ -103,15 +136,26 @@ class LslSource(ThreadedSource):
             raise InputError(
                 f"its rate of {rate:g} Hz is outside {MIN_RATE_HZ:g} to {MAX_RATE_HZ:g} Hz"
             )
-        labels, units = [], []
+        labels, units, types = [], [], []
         entry = stream.desc().child("channels").child("channel")
         for _ in range(stream.channel_count()):
             labels.append(printable(entry.child_value("label")))
             units.append(entry.child_value("unit"))
+            types.append(entry.child_value("type"))
             entry = entry.next_sibling()
-        channel, notes = choose_lead(labels, units, self._options.lead)
+        channel, notes = choose_lead(labels, units, self._options.lead, types=types)
         unit = self._options.units or units[channel]
         form = Format("LSL", millivolts=millivolts_per(unit), lead=labels[channel])
         origin = "as stated" if self._options.rate else "as the stream says"
         rates = (rate,) if rate else ()
-        return channel, replace(form, rates=rates, rate_origin=origin, notes=tuple(notes))
+        return channel, replace(form, rates=rates, rate_origin=origin, notes=(*self._notes, *notes))
+
+
+def _identity(stream: Any) -> tuple[str, ...]:
+    """Return what stays the same when an outlet restarts. A device may have several streams."""
+    source = stream.source_id()
+    return stream.name(), stream.type(), source, "" if source else stream.hostname()
+
+
+def _described(stream: Any) -> str:
+    return f"{printable(stream.name())} (source_id {printable(stream.source_id()) or 'none'})"

@@ -113,10 +113,14 @@ class MessageStream:
         fields = parse_text(message)
         if (fs := fields.get("fs")) is not None and fs != self._said_fs:
             self._said_fs, self._fs, self._changed = fs, _checked_rate(fs), True
-        if (units := fields.get("units")) is not None and units != self._said_units:
+        units, binary = fields.get("units"), fields.get("format")
+        # Comparing or printing a deeply nested value would exhaust the stack.
+        if isinstance(units, list | dict) or isinstance(binary, list | dict):
+            raise UnreadableError('"units" and "format" must be text')
+        if units is not None and units != self._said_units:
             self._said_units, self._changed = units, True
             self._millivolts = millivolts_per(units[:40]) if isinstance(units, str) else None
-        if (binary := fields.get("format")) is not None and str(binary) in BINARY_FORMATS:
+        if binary in BINARY_FORMATS:
             self._binary = binary
         if "samples" not in fields and not self.started and (fs, units, binary) == (None,) * 3:
             raise UnreadableError('it has no "samples"')

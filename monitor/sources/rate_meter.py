@@ -5,7 +5,7 @@ from collections import deque
 import numpy as np
 
 MIN_RATE_HZ = 50.0
-MAX_RATE_HZ = 8000.0
+MAX_RATE_HZ = 48_000.0
 MAX_MEASURED_HZ = 2000.0
 """Samples that come faster than this are taken for a recording, whose pace says nothing."""
 

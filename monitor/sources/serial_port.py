@@ -20,12 +20,11 @@ from monitor.sources.threaded import Batches, ThreadedSource
 from replay.errors import InputError
 from replay.units import millivolts_per
 
-if sys.platform == "win32":
-    _PORT_ERRORS: tuple[type[Exception], ...] = (OSError, ValueError)
-else:
+_PORT_ERRORS: tuple[type[Exception], ...] = (OSError, ValueError, NotImplementedError)
+if sys.platform != "win32":
     import termios
 
-    _PORT_ERRORS = (OSError, ValueError, termios.error)
+    _PORT_ERRORS += (termios.error,)
 
 _OPTIONS = ("baud", "protocol", "rate", "lead", "units", "scale", "daisy", "differential")
 _IDLE_S = 0.05
@@ -72,13 +71,7 @@ class SerialSource(ThreadedSource):
             try:
                 if opened and _is_a_terminal(self._port):
                     raise _TerminalError
-                with serial.Serial(
-                    self._port,
-                    self._session.baud,
-                    timeout=_IDLE_S,
-                    write_timeout=1,
-                    exclusive=True,
-                ) as port:
+                with self._open() as port:
                     opened, said = True, ""
                     yield [Status("port open")]
                     yield from self._read_port(port, backoff)
@@ -94,6 +87,20 @@ class SerialSource(ThreadedSource):
             said = reason
             stop.wait(backoff.next())
 
+    def _open(self) -> serial.Serial:
+        """Open the port at the first baud rate that its driver accepts."""
+        session, first = self._session, self._session.baud
+        while True:
+            try:
+                return serial.Serial(
+                    self._port, session.baud, timeout=_IDLE_S, write_timeout=1, exclusive=True
+                )
+            except _PORT_ERRORS as error:
+                if _refuses_baud(error):
+                    session.next_baud(time.monotonic())
+                if not _refuses_baud(error) or session.baud == first:
+                    raise
+
     def _read_port(self, port: serial.Serial, backoff: Backoff) -> Batches:
         session = self._session
         session.begin(time.monotonic())
@@ -104,8 +111,10 @@ class SerialSource(ThreadedSource):
                     data += port.read(port.in_waiting)
                 yield session.receive(time.monotonic(), data)
                 if port.baudrate != session.baud:
-                    with suppress(ValueError):  # the adapter cannot do this rate
+                    try:
                         port.baudrate = session.baud
+                    except _PORT_ERRORS:  # If the device is gone instead, the next read fails.
+                        session.next_baud(time.monotonic())
                 if session.outgoing:
                     port.write(session.outgoing)
                 if data:
@@ -116,6 +125,12 @@ class SerialSource(ThreadedSource):
             if session.stop:
                 with suppress(*_PORT_ERRORS):
                     port.write(session.stop)
+
+
+def _refuses_baud(error: Exception) -> bool:
+    """pyserial reports that in one way on Linux, another on macOS and a third on Windows."""
+    invalid = error.args[:1] == (errno.EINVAL,) or "Cannot configure port" in str(error)
+    return invalid or isinstance(error, ValueError | NotImplementedError)
 
 
 def _is_a_terminal(port: str) -> bool:
@@ -160,4 +175,5 @@ def explain(port: str, error: Exception, *, lost: bool = False) -> str:
         return f"there is no port {port}: is the device plugged in? 'ecgmon ports' lists the ports"
     if number == errno.EISDIR or "Inappropriate ioctl" in str(error):
         return f"{port} is not a serial port; 'ecgmon ports' lists them"
-    return f"cannot open {port}: {error}"
+    advice = "; its driver may not support this baud rate" * _refuses_baud(error)
+    return f"cannot open {port}: {error}{advice}"

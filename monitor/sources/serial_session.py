@@ -108,6 +108,12 @@ class SerialSession:
         self._unread = b""
         self._had_samples, self._damaged_before = False, self.damaged_lines
 
+    def next_baud(self, now: float) -> None:
+        """Go on to the next baud rate, unless the present one has given samples."""
+        if self._searching:
+            self._bauds.append(self._bauds.pop(0))
+            self.begin(now)
+
     def receive(self, now: float, data: bytes) -> list[Item]:
         """Take the bytes that arrived at `now`, or none after a short wait."""
         self.outgoing = self._start_sequence.advance(now, data)
@@ -161,11 +167,11 @@ class SerialSession:
             return items
         asked = bool(self._decoder.start)
         if self._searching and (asked or garbled) and not (other or self._decoder.problem):
-            self._bauds.append(self._bauds.pop(0))
-        elif not ((asked or other) and quiet >= _START_OVER_S if self._had_samples else asked):
+            self.next_baud(now)
+        elif (asked or other) and quiet >= _START_OVER_S if self._had_samples else asked:
+            self.begin(now)  # The device has restarted, or now sends something else.
+        else:
             return items
-        # The device is at another baud rate, has restarted, or now sends something else.
-        self.begin(now)
         return items + self._timebase.flush()
 
     def _diagnose(self, garbled: bool, other: str | None) -> str:

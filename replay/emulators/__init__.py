@@ -13,6 +13,7 @@ SERIAL_KINDS = (
     "olimex",
     "protocentral",
     "max30003",
+    "max30001",
     "healthypi4",
     "healthypi5",
     "cyton",

@@ -87,7 +87,7 @@ class Ads1292r(EmulatedBoard):
     """ProtoCentral's ADS1292R breakout."""
 
     protocol, baud, rate = "protocentral", 57600, 125
-    microvolts = 6.154
+    microvolts = 24.62
 
     def _frame(self, count: int) -> bytes:
         payload = self._payload(count)
@@ -101,12 +101,19 @@ class Ads1292r(EmulatedBoard):
 
 
 class Max30003(Ads1292r):
-    """ProtoCentral's MAX30003 breakout."""
+    """ProtoCentral's MAX30003 breakout, with the library that splits each count in two."""
 
     microvolts, counts = 0.3815, 2**17
 
     def _payload(self, count: int) -> bytes:
         return struct.pack("<Hh8x", count % 4, count // 4)
+
+
+class Max30001(Max30003):
+    """ProtoCentral's MAX30001 breakout, whose packets are as long but hold a plain count."""
+
+    def _payload(self, count: int) -> bytes:
+        return struct.pack("<i8x", count)
 
 
 class HealthyPi4(Ads1292r):
@@ -211,6 +218,7 @@ BOARDS: dict[str, type[EmulatedBoard]] = {
     "olimex": Olimex,
     "protocentral": Ads1292r,
     "max30003": Max30003,
+    "max30001": Max30001,
     "healthypi4": HealthyPi4,
     "healthypi5": HealthyPi5,
     "cyton": Cyton,

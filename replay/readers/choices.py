@@ -9,8 +9,9 @@ from replay.recording import StreamInfo
 from replay.units import millivolts_per
 
 MIN_RATE_HZ = 50.0
-MAX_RATE_HZ = 100_000.0
-"""Far above any ECG. What the analysis accepts is checked by the analysis."""
+MAX_RATE_HZ = 192_000.0
+"""The fastest rate of a sound card."""
+MAX_GAPS_DAYS = 366
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,9 +45,18 @@ def check_rate(fs: float, origin: str) -> float:
     if not MIN_RATE_HZ * 0.98 <= fs <= MAX_RATE_HZ:
         raise InputError(
             f"{fs:.6g} samples a second ({origin}) is not the rate of an ECG waveform, which needs "
-            f"at least {MIN_RATE_HZ:g}; give the true rate with --rate"
+            f"at least {MIN_RATE_HZ:g} and at most {MAX_RATE_HZ:g}; give the true rate with --rate"
         )
     return fs
+
+
+def check_gaps(seconds: float) -> None:
+    """Refuse a file whose gaps are so long that analysing it would never end."""
+    if seconds > MAX_GAPS_DAYS * 86400:
+        raise InputError(
+            f"its length is impossible: it has {seconds / 86400:.4g} days without samples, "
+            f"and the limit is {MAX_GAPS_DAYS}"
+        )
 
 
 def header_info(

@@ -1,5 +1,6 @@
 """EDF, EDF+ and BDF files, read through edfio a run of data records at a time."""
 
+import math
 import re
 from collections.abc import Iterator
 from pathlib import Path
@@ -8,7 +9,8 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from replay.errors import InputError
-from replay.readers.choices import Choices, as_input_error, header_info, printable
+from replay.readers.cells import number
+from replay.readers.choices import Choices, as_input_error, check_gaps, header_info, printable
 from replay.readers.leads import choose_lead, probe_spans
 from replay.recording import BLOCK, Recording, Signal, lost_blocks
 
@@ -16,7 +18,6 @@ _EDF_MAGIC = re.compile(rb"0 {7}.{160}\d\d\D\d\d\D..\d\d\D\d\d\D\d\d", re.DOTALL
 _BDF_MAGIC = b"\xffBIOSEMI"
 _BLOCK_BYTES = 1 << 20
 _ONSET = re.compile(rb"[+-]\d+(?:\.\d*)?(?=[\x14\x15])")
-_MAX_SPAN_S = 366 * 86400.0
 
 # The fields of the header that say where the data records are.
 _HEADER_BYTES = slice(184, 192)
@@ -34,6 +35,13 @@ def is_edf(path: Path) -> bool:
     return named or head.startswith(_BDF_MAGIC) or bool(_EDF_MAGIC.match(head))
 
 
+def _number(field: bytearray, what: str) -> float:
+    text = field.decode("latin-1").strip("\0 ")
+    if math.isnan(value := number(text)):
+        raise InputError(f"the {what} in its header, '{printable(text)}', is not a number")
+    return value
+
+
 class EdfRecording(Recording):
     """One lead of an EDF or BDF file. The time between the records of an EDF+D file is NaN."""
 
@@ -41,7 +49,7 @@ class EdfRecording(Recording):
         self.name = path.stem
         self._path = path
         with path.open("rb") as file, as_input_error("not a valid EDF or BDF file"):
-            self._read_layout(file, path.stat().st_size)
+            repairs = self._read_layout(file, path.stat().st_size, choices.rate)
             signals = self._parse(file, 0, 1).signals
             units = [signal.physical_dimension for signal in signals]
 
@@ -62,7 +70,7 @@ class EdfRecording(Recording):
                 lead=printable(signal.label),
                 fs=self._fs,
                 unit=units[self._channel] if scaled else None,
-                notes=notes,
+                notes=notes + repairs,
             )
             self._gain = scale * (gain if scaled else 1.0)
             self._zero = (
@@ -72,12 +80,13 @@ class EdfRecording(Recording):
         position, _, count = self._runs[-1]
         self.length = position + count * self._per_record
 
-    def _read_layout(self, file: BinaryIO, size: int) -> None:
+    def _read_layout(self, file: BinaryIO, size: int, rate: float | None) -> list[str]:
+        """Find the data records, and return notes on what the header had wrong."""
         header = bytearray(file.read(256))
         if bytes(header[:1]) not in (b"0", b"\xff") or len(header) < 256:
             raise InputError("not an EDF or BDF file: it does not begin with their header")
         self._width = 3 if header.startswith(_BDF_MAGIC) else 2
-        n = int(header[_SIGNALS])
+        n = int(_number(header[_SIGNALS], "number of signals"))
         if n < 1:
             raise InputError("it holds no signals")
         header += file.read(256 * n)
@@ -87,8 +96,18 @@ class EdfRecording(Recording):
         # Some writers put their locale's decimal comma in the numbers.
         for numbers in (_DURATION, slice(256 + 104 * n, 256 + 136 * n)):
             header[numbers] = header[numbers].replace(b",", b".")
+        if (duration := _number(header[_DURATION], "duration of a data record")) <= 0:
+            if rate is None:
+                raise InputError(
+                    f"its header gives a data record a duration of {duration:g} s, so it has no "
+                    "sample rate; if it holds more than annotations, give the rate with --rate"
+                )
+            header[_DURATION] = b"1       "
         counts = header[256 + 216 * n : 256 + 224 * n]
-        sizes = [self._width * int(counts[8 * i : 8 * i + 8]) for i in range(n)]
+        sizes = [
+            self._width * int(_number(counts[8 * i : 8 * i + 8], "number of samples"))
+            for i in range(n)
+        ]
         if min(sizes) < 0 or not sum(sizes):
             raise InputError("it holds no samples")
         self._header, self._record_bytes = header, sum(sizes)
@@ -97,16 +116,18 @@ class EdfRecording(Recording):
             labels = [header[256 + 16 * i : 272 + 16 * i] for i in range(n)]
             first = [label[1:15] for label in labels].index(bytearray(b"DF Annotations"))
             self._onset_at = sum(sizes[:first])
-        held, stated = (size - len(header)) // self._record_bytes, int(header[_RECORDS])
+        held = (size - len(header)) // self._record_bytes
+        stated = int(_number(header[_RECORDS], "number of data records"))
         if held < stated:
             raise InputError(
                 f"the file is truncated: it holds {held} of the {stated} data records "
                 "that its header announces"
             )
-        # A recorder that was interrupted leaves the count at -1 or 0.
-        self._records = stated if stated > 0 else held
-        if not self._records:
+        # A recorder that was interrupted leaves the count at -1, at 0 or at its last update.
+        self._records, self._stated = held, stated
+        if not held:
             raise InputError("it holds no samples")
+        return [f"its header counts only {stated} of its {held} data records"] * (0 < stated < held)
 
     def _parse(self, file: BinaryIO, first: int, count: int) -> Any:
         """Give edfio some records as a file of their own; it would load all of a BDF file."""
@@ -135,8 +156,11 @@ class EdfRecording(Recording):
             match = _ONSET.match(file.read(32))
             if match and not runs:
                 origin = float(match[0])
-            if not match or abs(float(match[0]) - origin) > _MAX_SPAN_S:
+            if not match and record >= self._stated > 0:
+                break  # padding
+            if not match:
                 raise InputError(f"data record {record + 1} has no valid start time")
+            check_gaps(abs(float(match[0]) - origin))
             position = round((float(match[0]) - origin) * self._fs)
             if runs and position <= runs[-1][0] + runs[-1][2] * self._per_record + 1:
                 runs[-1] = (*runs[-1][:2], runs[-1][2] + 1)

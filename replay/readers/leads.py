@@ -92,20 +92,32 @@ def _active_share(blocks: Iterable[Signal]) -> float:
     return sum(moves) / max(1, len(moves))
 
 
+def _with_types(named: list[SignalKind], typed: list[SignalKind]) -> list[SignalKind]:
+    """A stated type outranks a name, unless none is ECG: some amplifiers call every input EEG."""
+    ecg, pairs = SignalKind.ECG, zip(named, typed, strict=True)
+    if min(typed) <= ecg:
+        return [min(name, ecg) if kind <= ecg else max(name, kind) for name, kind in pairs]
+    return [name if name <= ecg else max(name, kind) for name, kind in pairs]
+
+
 def choose_lead(
     names: Sequence[str],
     units: Sequence[str],
     wanted: str | None,
     probes: Callable[[int], Iterable[Signal]] | None = None,
+    types: Sequence[str] = (),
 ) -> tuple[int, list[str]]:
     """Return the index of the signal to analyse, and notes on the choice.
 
     Lead II is preferred, then the first other ECG lead, then a signal that may be one. `probes`
     gives stretches of a signal, by which a lead that was hardly ever connected is passed over.
+    `types` says what each signal is, where a format states that beside its name.
     """
     if not names:
         raise InputError("it holds no signals")
     kinds = [kind_of(name, unit) for name, unit in zip(names, units, strict=True)]
+    if types:
+        kinds = _with_types(kinds, [kind_of(stated) for stated in types])
     if wanted is not None:
         index = find_lead(names, wanted)
         other = kinds[index] is SignalKind.OTHER

@@ -17,7 +17,7 @@ _MAX_HEADER_CHARS = 1 << 22
 _NUMBER = r"[-+]?(?:\d+(?:[.,]\d*)?|\.\d+)(?:[eE][-+]?\d+)?"
 _RECORD = re.compile(
     r"\S[^/]{0,255}?(?:/(?P<segments>\d{1,9}))?\s+(?P<signals>\d{1,6})"
-    rf"(?:\s+(?P<fs>{_NUMBER})(?:/\S*)?(?:\s+(?P<frames>\d{{1,15}})(?:\.0*)?(?:\s.*)?)?)?",
+    rf"(?:\s+(?P<fs>{_NUMBER})(?:/\S*)?(?:\s+(?P<frames>\S+)(?:\s.*)?)?)?",
     re.ASCII,
 )
 _SIGNAL = re.compile(
@@ -27,7 +27,7 @@ _SIGNAL = re.compile(
     r"(?P<numbers>(?:\s+[-+]?\d{1,15}(?!\S)){0,5})(?:\s+(?P<name>.*))?)?",
     re.ASCII,
 )
-_SEGMENT = re.compile(r"(\S+)\s+(\d{1,15})", re.ASCII)
+_SEGMENT = re.compile(r"(\S+)\s+(\S+)", re.ASCII)
 _DEFAULT_RATE_HZ, _DEFAULT_GAIN = 250.0, 200.0
 
 
@@ -78,6 +78,11 @@ class Header:
     comments: list[str]
 
     @property
+    def has_layout_segment(self) -> bool:
+        """The first segment, of length 0, lists the signals; the others may hold any of them."""
+        return bool(self.segments) and self.segments[0][1] == 0
+
+    @property
     def names(self) -> list[str]:
         return [channel.name for channel in self.channels]
 
@@ -112,6 +117,12 @@ def _number(text: str | None, default: float) -> float:
     return value
 
 
+def _length(text: str) -> int:
+    if not (match := re.fullmatch(r"0*(\d{1,15})(?:\.0*)?", text, re.ASCII)):
+        raise InputError(f"its length, {printable(text, 30)}, is not a possible number of samples")
+    return int(match[1])
+
+
 def _parse(record: Path, lines: list[str]) -> Header:
     comments = [line.lstrip("# ") for line in lines if line.startswith("#")]
     lines = [line for line in lines if line and not line.startswith("#")]
@@ -127,11 +138,11 @@ def _parse(record: Path, lines: list[str]) -> Header:
     for line in lines:
         if top["segments"]:
             name, frames = _match(_SEGMENT, line, what).groups()
-            segments.append((name, int(frames)))
+            segments.append((name, _length(frames)))
         else:
             channels.append(_channel(_match(_SIGNAL, line, what)))
     fs = _number(top["fs"], _DEFAULT_RATE_HZ)
-    return Header(record, fs, int(top["frames"] or 0) or None, channels, segments, comments)
+    return Header(record, fs, _length(top["frames"] or "0") or None, channels, segments, comments)
 
 
 def _channel(line: re.Match[str]) -> Channel:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from replay.aami import BEAT_CLASS
 from replay.errors import InputError
-from replay.readers.choices import Choices, as_input_error, header_info, printable
+from replay.readers.choices import Choices, as_input_error, check_gaps, header_info, printable
 from replay.readers.leads import choose_lead, probe_spans
 from replay.readers.wfdb_header import Header, beside, read_header
 from replay.readers.wfdb_signal import StoredSignal
@@ -29,21 +29,27 @@ class _Segment:
 class _Lead:
     """One signal, through all the segments of a record."""
 
-    def __init__(self, parts: _Parts, layout: Header, index: int, *, lenient: bool) -> None:
+    def __init__(self, top: Header, parts: _Parts, layout: Header, index: int) -> None:
         self.channel = layout.channels[index]
-        self.missing = 0
-        """Frames that the headers announce and the files lack. Only with `lenient`."""
-        self._layout, self._index, self._lenient = layout, index, lenient
+        self.missing = self.surplus = 0
+        """Frames that the headers announce and the files lack, and the reverse."""
+        self._layout, self._index, self._by_name = layout, index, top.has_layout_segment
+        # After a loss of power, a header of ours may have reached the disk before its samples.
+        self._lenient = is_recorded(top.comments)
         self.segments = [self._segment(header, frames) for header, frames in parts if frames != 0]
         self.frames = sum(segment.frames for segment in self.segments)
 
+    def _index_in(self, header: Header) -> int | None:
+        """Find the lead in a segment: by position, or by name where there is a layout segment."""
+        index, names = self._index, header.names
+        if self._by_name and names != self._layout.names:
+            index = names.index(self.channel.name) if self.channel.name in names else len(names)
+        return index if index < len(names) and header.channels[index].format else None
+
     def _segment(self, header: Header | None, frames: int | None) -> _Segment:
-        if header is None or self.channel.name not in header.names:
+        if header is None or (index := self._index_in(header)) is None:
             return _Segment(frames or 0)
-        same = header.names == self._layout.names
-        signal = StoredSignal(
-            header, self._index if same else header.names.index(self.channel.name)
-        )
+        signal = StoredSignal(header, index)
         if signal.channel.per_frame != self.channel.per_frame:
             raise InputError(f"segment {header.record.name} has another rate than the record")
         frames = frames or header.frames or signal.held
@@ -53,6 +59,7 @@ class _Lead:
                 f"{frames} samples that the header announces"
             )
         self.missing += max(0, frames - signal.held)
+        self.surplus = max(0, signal.held - frames)
         return _Segment(frames, signal)
 
     def blocks(self, first: int, end: int) -> Iterator[Signal]:
@@ -89,14 +96,16 @@ class WfdbRecording(Recording):
         self.name, self.path = record.name, record
         top = read_header(record)
         recorded, parts = is_recorded(top.comments), _parts(top)
-        layout = next((header for header, _ in parts if header), None)
+        headers = [header for header, _ in parts if header]
+        # Format 0 stores no samples. Unless it is the layout, such a segment names nothing.
+        stored = [header for header in headers if any(c.format for c in header.channels)]
+        layout = next(iter(headers if top.has_layout_segment else stored or headers), None)
         if layout is None:
             raise InputError("it holds no signals")
 
         @cache
         def lead(index: int) -> _Lead:
-            # After a loss of power, a header may have reached the disk ahead of its samples.
-            return _Lead(parts, layout, index, lenient=recorded)
+            return _Lead(top, parts, layout, index)
 
         def probes(index: int) -> Iterator[Signal]:
             for first, end in probe_spans(lead(index).frames, top.fs):
@@ -116,6 +125,8 @@ class WfdbRecording(Recording):
             notes.append(
                 f"samples that never reached the disk, taken as lost: {self._lead.missing}"
             )
+        if self._lead.surplus >= top.fs and not top.segments and not recorded:
+            notes.append(f"samples beyond the header's count, not read: {self._lead.surplus}")
         info, self._scale = header_info(
             choices,
             lead=printable(channel.name),
@@ -123,6 +134,8 @@ class WfdbRecording(Recording):
             unit=channel.unit,
             notes=notes,
         )
+        gaps = sum(segment.frames for segment in self._lead.segments if not segment.signal)
+        check_gaps((gaps + self._lead.missing) * channel.per_frame / info.fs)
         self.info = replace(info, simulated=SIMULATED_COMMENT in top.comments)
         if recorded:
             self.marks = read_marks(beside(record, MARKS_SUFFIX))
@@ -136,12 +149,13 @@ class WfdbRecording(Recording):
                 skip = max(0, skip - len(block))
 
     def reference_beats(self) -> list[tuple[float, str]]:
-        if not beside(self.path, ".atr").is_file():
+        path = beside(self.path, ".atr")
+        if not path.is_file():
             return []
         import wfdb
 
-        with as_input_error(f"{self.path}.atr is not a valid annotation file"):
-            notes = wfdb.rdann(str(self.path.absolute()), "atr")
+        with as_input_error(f"{path} is not a valid annotation file"):
+            notes = wfdb.rdann(str(path.absolute().with_suffix("")), path.suffix[1:])
         frame_s = self._lead.channel.per_frame / self.info.fs
         seconds = frame_s * (self._frame_rate / notes.fs if notes.fs else 1.0)
         return [

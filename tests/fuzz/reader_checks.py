@@ -46,7 +46,7 @@ def check(data: bytes) -> None:
         except InputError as error:
             assert str(error).isprintable()
             return
-    assert 49 <= recording.info.fs <= 100_000
+    assert 49 <= recording.info.fs <= 192_000
     assert (recording.info.lead + "".join(recording.info.notes)).isprintable()
     assert all(block.dtype == np.float64 and block.ndim == 1 for block in blocks)
     assert not any(np.isinf(block).any() for block in blocks)

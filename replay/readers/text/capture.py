@@ -7,7 +7,7 @@ from typing import IO
 import numpy as np
 
 from replay.errors import InputError
-from replay.readers.choices import Choices, printable
+from replay.readers.choices import Choices, check_gaps, printable
 from replay.readers.decoding import line_batches, peek, read_text
 from replay.readers.names import read_preamble
 from replay.readers.text.clock import SampleTiming, settle_rate
@@ -47,6 +47,8 @@ class TextRecording(Recording):
         self._values, self.damaged_lines = rows.values, rows.skipped + rows.unreadable
         stated = table.rate or preamble.rate or selection.rate
         self._timing = settle_rate(rows, selection, choices.rate, stated)
+        timeline = self._timing.timeline
+        check_gaps(sum(piece.gap for piece in timeline.pieces) if timeline else 0)
         self._spans = _lay_out(self._timing, len(rows.values))
         self.length = self._spans[-1].position + self._spans[-1].count
         if rows.lead_off or rows.off_before:

@@ -109,3 +109,12 @@ def test_a_message_that_makes_no_sense_is_a_gap(bad):
 def test_limits(messages, cause):
     with pytest.raises(LimitError, match=cause):
         fed(*messages)
+
+
+@pytest.mark.parametrize("depth", [2, 990, 1020, 50_000])
+@pytest.mark.parametrize("nest", ["[]", ('{"a":', "}")])
+@pytest.mark.parametrize("field", ["format", "units", "seq", "lead_off", "samples", "other"])
+def test_a_nested_field_costs_at_most_its_message(field, nest, depth):
+    bad = f'{{"seq": 1.0, "samples": [7], "{field}": {nest[0] * depth}1{nest[1] * depth}}}'
+    seen = fed(message([1]), bad, bad + " ", message([2]))
+    assert [value for value in seen.values if value != 7] == [1, 2]

@@ -145,3 +145,29 @@ def test_a_forbidden_port_says_which_group_to_join():
 async def test_a_file_is_not_a_port():
     with pytest.raises(InputError, match="not a serial port"):
         await Seen().take(opened(f"serial:{__file__}"))
+
+
+@pytest.mark.parametrize(
+    "error",
+    [
+        ValueError("Failed to set custom baud rate"),
+        OSError(errno.EINVAL, "Invalid argument"),
+        serial.SerialException("Cannot configure port, something went wrong."),
+    ],
+    ids=["Linux", "macOS", "Windows"],
+)
+@pytest.mark.parametrize("refused", [115200, 9600], ids=["on opening", "later"])
+async def test_the_search_passes_over_a_baud_rate_that_the_driver_refuses(
+    error, refused, monkeypatch
+):
+    class Port(serial.Serial):
+        def _reconfigure_port(self, force_update=False):
+            if self.baudrate == refused:
+                raise error
+            super()._reconfigure_port(force_update)
+
+    monkeypatch.setattr(serial, "Serial", Port)
+    with closing(SerialEmulator(Wave(60_000, 250), BOARDS["olimex"], 4, Resampler)) as emulator:
+        async with running(emulator.run()), following(f"serial:{emulator.port}?rate=250") as seen:
+            await until(lambda: len(seen.values))
+    assert "reconnecting" not in seen.said

@@ -85,3 +85,31 @@ def test_a_truncated_file(path, size, message):
     path.write_bytes(path.read_bytes()[:size])
     with pytest.raises(InputError, match=message):
         open_recording(path)
+
+
+def test_records_beyond_the_headers_count_are_read_and_mentioned(path):
+    patch(path, b"8       1       3   ", b"2       1       3")
+    recording = open_recording(path)
+    assert recording.length == len(ECG)
+    assert "counts only 2 of its 8" in recording.info.notes[-1]
+
+
+@pytest.mark.parametrize(
+    ("fields", "message"),
+    [
+        (b"8       0       3", "duration of 0 s"),
+        (b"8       -1      3", "duration of -1 s"),
+        (b"8               3", "duration of a data record.*not a number"),
+        (b"eight   1       3", "number of data records.*'eight'"),
+        (b"8       1       nan", "number of signals"),
+    ],
+)
+def test_a_number_that_cannot_be_is_named(path, fields, message):
+    patch(path, b"8       1       3   ", fields)
+    with pytest.raises(InputError, match=message):
+        open_recording(path)
+
+
+def test_rate_stands_in_for_a_duration_of_0(path):
+    patch(path, b"8       1       3   ", b"8       0       3")
+    np.testing.assert_allclose(open_recording(path, rate=300).read(), ECG / 1000, atol=1e-4)

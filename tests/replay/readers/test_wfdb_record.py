@@ -115,6 +115,13 @@ def test_segments_may_differ_in_signals_and_gain(tmp_path):
         ("r 1 250\nr.dat 17\n", "format 17"),
         ("r 1 250 1000\nr.dat 516\n", "truncated or damaged"),
         ("r 0 250\n", "no signals"),
+        *(
+            (f"r 1 250 {n}\nr.dat 16\n", "its length, ")
+            for n in ("9" * 20, "9" * 900, "-5", "1e30")
+        ),
+        (f"r/1 1 250\n~ {10**20}\n", "its length, "),
+        (f"r 1 250 {10**14}\nr.dat 16\n# ecgmon recording format: 1\n", "length is impossible"),
+        ("r 1 250 1000\n~ 0\n", "no samples"),
         ("r 1 0\nr.dat 16\n", "--rate"),
         ("r 1 250\nr.dat 16 1/mmHg 16 0 0 0 0 ABP\n", "no ECG lead"),
         ("r/1 1 250\nr 1000\n", "itself has segments"),
@@ -147,8 +154,10 @@ def test_a_file_that_shrinks_while_it_is_read(record):
         recording.read()
 
 
-def test_reference_beats(record):
+@pytest.mark.parametrize("name", ["r.atr", "r.ATR", "R.ATR"])
+def test_reference_beats(record, name):
     wfdb.wrann("r", "atr", np.array([90, 200, 290]), ["N", "+", "A"], write_dir=record.parent)
+    record.with_suffix(".atr").rename(record.with_name(name))
     assert open_recording(record).reference_beats() == [(0.36, "N"), (1.16, "S")]
 
 
@@ -159,3 +168,32 @@ def test_reading_imports_nothing_heavy(record):
     )
     done = subprocess.run([sys.executable, "-c", code, record], capture_output=True, text=True)
     assert done.stdout.strip() == "set()"
+
+
+@pytest.mark.parametrize("null_first", [False, True])
+def test_a_named_segment_of_format_0_is_a_gap(record, null_first):
+    write(record.parent, "null", "null 1 250 500\nnull.dat 0\n")
+    parts = [("r 1000", ECG / 1000), ("null 500", np.full(500, np.nan))][:: -1 if null_first else 1]
+    top = write(record.parent, "top", f"top/2 1 250 1500\n{parts[0][0]}\n{parts[1][0]}\n")
+    recording = open_recording(top)
+    assert recording.info.lead == "II"
+    np.testing.assert_array_equal(recording.read(), np.concatenate([part for _, part in parts]))
+
+
+@pytest.mark.parametrize("later", [("MLII", "V1"), ("V5", "II")])
+def test_a_fixed_layout_matches_signals_by_position(tmp_path, later):
+    for name, leads in ("a", ("II", "V5")), ("b", later):
+        lines = "".join(f"a.dat 16 1000 16 0 0 0 0 {lead}\n" for lead in leads)
+        write(tmp_path, name, f"{name} 2 250 1000\n{lines}", a=np.column_stack([ECG, -ECG]))
+    top = write(tmp_path, "top", "top/2 2 250 2000\na 1000\nb 1000\n")
+    np.testing.assert_array_equal(open_recording(top).read(), np.tile(ECG, 2) / 1000)
+
+
+def test_a_gap_of_centuries_is_refused(record):
+    with pytest.raises(InputError, match="days without samples"):
+        open_recording(write(record.parent, "top", f"top/2 1 250\nr 1000\n~ {10**13}\n"))
+
+
+def test_samples_beyond_the_headers_count_are_mentioned(record):
+    info = open_recording(write(record.parent, "r", "r 1 250 400\nr.dat 16\n")).info
+    assert "not read: 600" in info.notes[0]

@@ -1,3 +1,5 @@
+import struct
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -9,7 +11,7 @@ from replay.errors import InputError
 from tests.monitor.sources.parts import decoded, wave
 
 COUNTED = ["olimex", "cyton", "chords", "bitalino"]
-BINARY = [*COUNTED, "protocentral", "max30003", "healthypi4", "healthypi5"]
+BINARY = [*COUNTED, "protocentral", "max30003", "max30001", "healthypi4", "healthypi5"]
 
 OLIMEX = "A5 5A 02 07 02 BC 02 00 02 00 02 00 02 00 02 00 01"
 CYTON = "A0 05 FF 51 3D" + " 00" * 27 + " C0"
@@ -48,9 +50,9 @@ def values_of(kind, frames, size=None):
         ("cyton", repeated(CYTON, 1), -44739, -1.0, 250),
         ("chords", b"UNO-R4\r\n" + repeated(CHORDS, 2), 9000, None, 500),
         ("chords", b"UNO-R3\r\n" + repeated(CHORDS, 2), 9000, None, 250),
-        ("protocentral", repeated(ADS1292R), -100, -0.615, 125),
+        ("protocentral", repeated(ADS1292R), -100, None, 125),
         ("protocentral", repeated(MAX30003), -1311, -0.5, 125),
-        ("protocentral", repeated(HEALTHYPI4), 150, 0.923, 125),
+        ("protocentral", repeated(HEALTHYPI4), 150, 3.693, 125),
         ("protocentral", repeated(HEALTHYPI5), -2000, None, 128),
     ],
     ids=lambda value: value if isinstance(value, str | int) else "",
@@ -147,3 +149,32 @@ def test_batched_healthypi_packets_are_read_between_the_others():
     ecg = b"\x0a\xfa\x32\x00\x03" + np.arange(8, dtype="<i4").tobytes() + bytes(18) + b"\x00\x0b"
     pleth = b"\x0a\xfa\x13\x00\x04" + bytes(19) + b"\x00\x0b"
     assert decoded(decoder_of("auto"), (ecg + pleth) * 3, 9).values.tolist() == [*range(8)] * 3
+
+
+def twelve_bytes(*leads):
+    rows = zip(*leads, *[[0] * len(leads[0])] * (3 - len(leads)), strict=True)
+    return b"".join(b"\x0a\xfa\x0c\x00\x02%b\x00\x0b" % struct.pack("<3i", *row) for row in rows)
+
+
+COUNTS = np.rint(2000 * wave(300)).astype(int)
+
+
+@pytest.mark.parametrize(
+    "values",
+    [COUNTS, COUNTS + 6_000_000, COUNTS << 6 | 7, [*COUNTS[:50], *[-(2**23)] * 50, *COUNTS]],
+    ids=["MAX30001", "ADS1293", "MAX30003 since 2025", "at its rail"],
+)
+def test_twelve_bytes_hold_a_plain_count_unless_they_prove_to_be_packed(values):
+    decoder = decoder_of("auto")
+    assert decoded(decoder, twelve_bytes(values), 50).values.tolist() == list(values)
+    assert decoder.format.millivolts is None
+
+
+def test_a_plain_stream_that_starts_at_its_rail_is_soon_read_as_plain():
+    values = decoded(decoder_of("auto"), twelve_bytes([-(2**23)] * 9 + [*COUNTS[1:]])).values
+    assert values[12:].tolist() == COUNTS[4:].tolist()
+
+
+def test_lead_chooses_among_the_three_of_an_ads1293():
+    data = twelve_bytes(COUNTS, -COUNTS, COUNTS // 2)
+    assert decoded(decoder_of("auto", lead="2"), data).values.tolist() == (-COUNTS).tolist()
