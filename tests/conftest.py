@@ -27,3 +27,11 @@ def _stay_on_this_machine(tmp_path_factory):
         patch.setenv("ECGMON_PHYSIONET_URL", "physionet-is-off-in-tests:")
         patch.setenv("ECGMON_CACHE", str(tmp_path_factory.mktemp("cache")))
         yield
+
+
+@pytest.fixture
+def untimed(monkeypatch):
+    """A ward in this process gives the same events however slow the machine is."""
+    from tests.untimed import lift_time_limits
+
+    lift_time_limits(monkeypatch.setattr)

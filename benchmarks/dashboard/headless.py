@@ -19,6 +19,9 @@ from replay.pacing import PIECE_S, Clock
 from replay.readers import open_recording
 from replay.recording import Recording, Signal
 
+_LAYOUT_ROUNDS = 4
+"""Rounds of Textual's messages, from a change of page to its new layout."""
+
 
 class _SteppedClock(Clock):
     """Runs without waiting up to `limit`, and stops there."""
@@ -128,6 +131,8 @@ class HeadlessDashboard:
     async def resize(self, width: int, height: int) -> None:
         """Change the size of the screen, and draw a frame."""
         await self.pilot.resize_terminal(width, height)
+        while self.app.screen.outer_size != (width, height):
+            await self.pilot.pause(0)
         await self.draw()
 
     async def press(self, *keys: str) -> None:
@@ -138,7 +143,9 @@ class HeadlessDashboard:
     async def draw(self) -> None:
         """Draw a frame."""
         self.frame()
-        await self.pilot.pause()
+        # A pause without a delay would guess from the CPU's use when Textual has finished.
+        for _ in range(_LAYOUT_ROUNDS):
+            await self.pilot.pause(0)
 
     def frame(self) -> None:
         """Paint a frame, without waiting for Textual to display it."""

@@ -11,7 +11,7 @@ RECORD, SECONDS = "mitdb/208", 10
 
 
 @pytest.fixture
-def events(data, capfd):
+def events(data, capfd, untimed):
     assert main(["run", RECORD, "--speed=0", f"--duration={SECONDS}", "--events=-"]) == 0
     return [json.loads(line) for line in capfd.readouterr().out.splitlines()]
 

@@ -11,6 +11,7 @@ from monitor.cli import main
 from replay.emulators import SERIAL_KINDS
 from replay.emulators.boards import BOARDS
 from replay.readers import open_recording
+from tests import untimed
 from tests.monitor.sources.parts import command, message
 
 
@@ -28,7 +29,8 @@ async def test_a_minute_by_replay_serial_and_websocket_gives_the_same_beats(data
     record = data / "mitdb/233"
 
     async def run(source, *options):
-        async with command("run", source, "--duration", 60, "--events", "-", *options) as monitor:
+        options = "--duration", 60, "--events", "-", *options
+        async with command("run", source, *options, program=untimed.PROGRAM) as monitor:
             return beats_in(await events_of(monitor))
 
     async def emulated(kind):
@@ -46,7 +48,7 @@ async def test_bad_samples_and_a_dropped_link_raise_alarms_and_beats_resume():
     signal = np.concatenate([*islice(open_recording("sim:normal").blocks(), 10)])[:3600].tolist()
     assert len(signal) == 3600
     stretches = [signal, [None] * 1800, signal, [float("inf")] * 1800, signal, [0.0] * 1800, signal]
-    async with command("run", "listen://:0", "--events", "-") as monitor:
+    async with command("run", "listen://:0", "--events", "-", program=untimed.PROGRAM) as monitor:
         url = (await monitor.stderr.readline()).split()[-1].decode()
         events = []
 

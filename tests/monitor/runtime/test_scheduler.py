@@ -12,7 +12,6 @@ from monitor.analysis.filters import FilteredBuffer
 from monitor.analysis.model import Model
 from monitor.events import Beat
 from monitor.outputs.observer import Observer
-from monitor.runtime import bed as bed_module
 from monitor.runtime import scheduler
 from monitor.sources.base import Gap, Samples
 from replay.readers import open_recording
@@ -24,10 +23,9 @@ SCENARIOS = "demo", "af", "vt", "vf", "asystole", "paced", "bigeminy"
 
 
 @pytest.fixture(autouse=True)
-def _whole_batches(monkeypatch):
+def _whole_batches(monkeypatch, untimed):
     """Make the batches and pieces independent of how fast the machine is."""
     monkeypatch.setattr(scheduler, "BATCH_S", np.inf)
-    monkeypatch.setattr(bed_module, "LATE_S", np.inf)
 
 
 @pytest.fixture

@@ -27,9 +27,11 @@ from tests.monitor.runtime.parts import (
     watched,
 )
 
+pytestmark = pytest.mark.usefixtures("untimed")
+
 
 @pytest.fixture
-def short_timeouts(monkeypatch):
+def short_timeouts(monkeypatch, untimed):
     monkeypatch.setattr(watchdog, "NO_DATA_S", 0.3)
     monkeypatch.setattr(watchdog, "FIRST_DATA_S", 0.3)
     monkeypatch.setattr(watchdog, "ASSUME_LOST_S", 0.6)
@@ -240,7 +242,8 @@ async def test_a_source_that_vanishes_still_ends_with_the_duration(short_timeout
     assert seen.states("no_data") == ["start", "end"]
 
 
-async def test_overload_names_the_beds_that_are_behind():
+async def test_overload_names_the_beds_that_are_behind(monkeypatch):
+    monkeypatch.setattr(load, "BEHIND_S", 1.0)
     fast = ReplaySource(open_scenario("demo"), speed=1e7)
     ward, seen = watched(fast, Script(INFO, FOREVER))
     running = asyncio.create_task(ward.run())

@@ -87,7 +87,10 @@ def test_stray_bytes_a_resize_and_a_stop_do_no_harm_and_no_color_is_obeyed():
 
 def test_what_the_terminal_is_left_showing_is_the_whole_screen():
     """Only changed rows are sent, so an emulator must still end up with every part in place."""
-    with Terminal([*DEMO, "--speed", "20", "--duration", "20"], SIZE) as terminal:
+    with Terminal([*DEMO, "--speed", "20"], SIZE) as terminal:
+        terminal.expect(rb"HR \d+ bpm")
+        terminal.expect(TRACE)
+        terminal.type(b"q")
         assert terminal.finish() == 0
         assert_restored(terminal)
         screen = pyte.Screen(*SIZE)
@@ -95,6 +98,12 @@ def test_what_the_terminal_is_left_showing_is_the_whole_screen():
         assert screen.display[0].startswith(" sim:demo  SIMULATED ")
         assert screen.display[2].startswith("─ ECG II ─")
         assert screen.display[-1].rstrip().endswith("q Quit")
+
+
+def test_the_dashboard_closes_by_itself_after_a_duration():
+    with Terminal([*DEMO, "--speed", "20", "--duration", "20"], SIZE) as terminal:
+        assert terminal.finish() == 0
+        assert_restored(terminal)
 
 
 def test_keys_work_while_the_ecg_comes_on_standard_input():
