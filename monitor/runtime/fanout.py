@@ -8,7 +8,6 @@ from contextlib import contextmanager
 
 from monitor.events import Alarm, Event
 from monitor.outputs.observer import Observer
-from monitor.sources.base import Samples
 from monitor.text import describe
 from replay.errors import EcgmonError
 
@@ -20,18 +19,12 @@ class Fanout:
 
     def __init__(self, on_error: Callable[[str, EcgmonError], None]) -> None:
         self.observers: list[Observer] = []
-        self._sample_observers: list[Observer] = []
         self._on_error = on_error
         self._failed: list[Observer] = []
         self._pending: deque[tuple[str, str, tuple[object, ...]]] = deque()
         self._deferring = False
         self.alarms = 0
         """Alarm events so far."""
-
-    def add(self, observer: Observer) -> None:
-        self.observers.append(observer)
-        if getattr(observer.on_samples, "__func__", None) is not Observer.on_samples:
-            self._sample_observers.append(observer)
 
     def notify(self, method: str, bed: str, *arguments: object) -> None:
         """Call an `Observer` method on all.
@@ -57,18 +50,13 @@ class Fanout:
         try:
             while self._pending:
                 method, bed, arguments = self._pending.popleft()
-                observers = self._sample_observers if method == "on_samples" else self.observers
-                for observer in observers:
+                for observer in self.observers:
                     try:
                         getattr(observer, method)(bed, *arguments)
                     except Exception as error:
                         self._fail(observer, bed, error)
         finally:
             self._deferring = False
-
-    def samples(self, bed: str, t: float, samples: Samples) -> None:
-        if self._sample_observers:
-            self.notify("on_samples", bed, t, samples)
 
     def events(self, bed: str, events: Sequence[Event]) -> None:
         if events:

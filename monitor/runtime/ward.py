@@ -85,7 +85,7 @@ class Ward:
 
     def add_observer(self, observer: Observer) -> None:
         """Add an observer, before `run`."""
-        self._fanout.add(observer)
+        self._fanout.observers.append(observer)
 
     async def run(self) -> None:
         """Monitor until all sources have ended or `stop` is called, then close the observers."""
@@ -145,6 +145,10 @@ class Ward:
         self._fanout.notify("on_restart", bed)
         self._fanout.events(bed, core.start_again())
         self._launch(Bed(source, core, self._fanout, self._scheduler, self.duration), 0.0)
+
+    def is_latched(self, bed: str, alarm_id: str) -> bool:
+        """Tell whether an alarm has ended but must be shown until someone acknowledges it."""
+        return self._beds[bed].core.alarms.is_latched(alarm_id)
 
     def dominant_beat(self, bed: str) -> Signal | None:
         """Return a bed's dominant beat, as `Analyzer.dominant_beat` gives it."""

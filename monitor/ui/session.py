@@ -1,7 +1,6 @@
 """Running the ward and the app side by side."""
 
 import asyncio
-import gc
 import sys
 from collections import deque
 from contextlib import suppress
@@ -49,8 +48,6 @@ async def run_dashboard(ward: Ward) -> None:
     with notices_to(warn), stopped_by_signals(ward, on_signal):
         try:
             await asyncio.sleep(0)
-            # Drawing makes much garbage. Each full collection would also search every library.
-            gc.freeze()
             with on_standard_output():
                 await app.run_async()
         finally:

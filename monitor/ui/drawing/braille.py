@@ -38,7 +38,7 @@ def line(extremes: Extremes, y_range: YRange, height: int) -> Glyphs:
     trim = np.minimum(rows[1] - rows[0], 1) / 2
     rows[0] += trim
     rows[1] -= trim
-    rows = np.floor(np.minimum(np.maximum(rows, 0), dots - 1))
+    rows = np.floor(rows.clip(0, dots - 1))
     missing = np.isnan(rows[0])
     # Each column reaches to the corner of the one before it.
     rows[0, 1:], rows[1, 1:] = (
@@ -48,8 +48,7 @@ def line(extremes: Extremes, y_range: YRange, height: int) -> Glyphs:
     rows[:, missing] = -1
     first, last = rows.astype(np.int16)
     tops = np.arange(0, dots, 4, dtype=np.int16)[:, None]
-    index = 5 * np.minimum(np.maximum(first - tops, 0), 4)
-    index += np.minimum(np.maximum(last + 1 - tops, 0), 4)
+    index = 5 * (first - tops).clip(0, 4) + (last + 1 - tops).clip(0, 4)
     bits = _LEFT.take(index[:, 0::2]) | _RIGHT.take(index[:, 1::2])
     glyphs: Glyphs = bits + _BRAILLE
     glyphs[bits == 0] = BLANK

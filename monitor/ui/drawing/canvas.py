@@ -5,7 +5,6 @@ character pass. That is what keeps a device's text from being anything but text.
 """
 
 from collections.abc import Iterator
-from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
@@ -29,7 +28,6 @@ _CLUSTERS = 0xF0000
 """Private code points, which are not printable, stand in for wide or accented letters."""
 
 
-@lru_cache(maxsize=1024)
 def _cells(text: str) -> tuple[str, ...]:
     """Return what each cell of `text` holds."""
     cells: list[str] = []

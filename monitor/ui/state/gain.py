@@ -74,7 +74,7 @@ class AutoGain:
 
     def preview(self, samples: Values, calibrated: bool) -> None:
         """Fit an unknown scale to the first samples, before there is a whole second of them."""
-        if not calibrated and not self._seconds and len(known := samples[samples == samples]):
+        if not calibrated and not self._seconds and len(known := samples[~np.isnan(samples)]):
             self.y_range = fitted(float(known.min()), float(known.max()), calibrated)
 
     def disturb(self, t: float) -> None:
@@ -84,7 +84,7 @@ class AutoGain:
 
     def add_second(self, t: float, samples: Values, beating: bool, calibrated: bool) -> None:
         """Take in the second of signal that ends at `t`."""
-        known = samples[samples == samples]
+        known = samples[~np.isnan(samples)]
         if not len(known):
             return
         self._seconds.append((float(known.min()), float(known.max()), beating))
