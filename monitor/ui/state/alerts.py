@@ -1,7 +1,8 @@
-"""One bed's alarms, as a list to read and as a worst one to show."""
+"""One bed's alarms, as the rows of the alert list and as the candidates for the banner."""
 
 import math
 from collections import deque
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from monitor.alarms.catalog import severity, visible
@@ -12,7 +13,7 @@ GROUP_S = {Priority.MEDIUM: 60, Priority.TECHNICAL: 60, Priority.LOW: 300}
 """An alert that comes again within this time joins its earlier row. A high one never does."""
 
 MOMENTARY_S = 4
-"""How long a momentary alert stands in the banner."""
+"""How long a momentary alert stays in the banner."""
 
 CLIP_AFTER_S = 600
 CLIP_S = (10, 8)
@@ -22,6 +23,8 @@ MAX_CLIPS = 24
 MAX_ROWS = 200
 
 RECENT_S = 60
+"""An alert that ended within this time is listed above older ones."""
+
 BEAT_ALARMS = ("v_beat", "f_beat", "s_beat")
 
 _RANK = {Priority.HIGH: 3, Priority.MEDIUM: 2, Priority.TECHNICAL: 1, Priority.LOW: 0}
@@ -40,8 +43,10 @@ class AlertRow:
     """When each began, as far as its ECG is still held."""
     count: int = 0
     until: float = 0.0
-    """When the latest stopped current by itself."""
+    """When the latest ended, or for a momentary one when it leaves the banner."""
     active: bool = False
+    latched: bool = False
+    """The condition is over, but the alarm manager says that it must still be shown."""
     acknowledged: bool = False
     sounded: bool = False
     clip: TraceHistory | None = None
@@ -52,11 +57,6 @@ class AlertRow:
         return self.times[-1]
 
     @property
-    def latched(self) -> bool:
-        """The condition is over, but nobody has acknowledged it."""
-        return self.priority is Priority.HIGH and not self.active and not self.acknowledged
-
-    @property
     def urgency(self) -> tuple[int, bool, bool, int, float]:
         """Sorts the alert that most needs to be seen last."""
         waiting = not self.acknowledged and not self.momentary
@@ -64,9 +64,13 @@ class AlertRow:
 
 
 class Alerts:
-    """Every alert in the list has its ECG, in the history or in a clip of its own."""
+    """Displays alarm events. What is latched is for the bed's `AlarmManager` to say.
 
-    def __init__(self) -> None:
+    Every alert in the list has its ECG, in the history or in a clip of its own.
+    """
+
+    def __init__(self, is_latched: Callable[[str], bool]) -> None:
+        self._is_latched = is_latched
         self._rows: list[AlertRow] = []
         self._current: list[AlertRow] = []
         self._now = 0.0
@@ -74,9 +78,9 @@ class Alerts:
         """Changes whenever anything here does."""
 
     def rows(self) -> list[AlertRow]:
-        """Return what stands, then what is recent, each worst first, then the rest, newest first.
+        """Return the current rows, then the recent, each worst first, then the rest, newest first.
 
-        Recent rows keep their order as beats come, so that none moves from under a finger.
+        Recent rows keep their order as beats come, so that none moves while it is being chosen.
         """
         latest = {row.name: row for row in self._rows}
 
@@ -104,25 +108,25 @@ class Alerts:
                 alert.acknowledged = True
             else:
                 alert.active, alert.until, alert.text = False, alarm.t, alarm.text
+            alert.latched = self._is_latched(alarm.id)
         self.version += 1
 
-    def acknowledge(self) -> None:
-        """Acknowledge everything that stands. Call `advance` afterwards."""
-        for alert in self._rows:
-            if alert.active or alert.latched or alert in self._current:
-                alert.acknowledged = True
+    def dismiss_momentary(self) -> None:
+        """Take momentary alerts, which have no ``ack``, off the banner. Call `advance` next."""
+        for alert in self._current:
+            alert.acknowledged |= alert.momentary
         self.version += 1
 
     def advance(self, now: float) -> None:
-        """Work out what stands at the bed's time `now`."""
+        """Work out which alerts are current at the bed's time `now`."""
         self._now = now
-        current = [
+        ongoing = [
             row
             for row in self._rows
             if row.active or (row.momentary and now < row.until and not row.acknowledged)
         ]
-        names = visible(row.name for row in current)
-        shown = [row for row in current if row.name in names]
+        names = visible(row.name for row in ongoing)
+        shown = [row for row in ongoing if row.name in names]
         shown += [row for row in self._rows if row.latched]
         shown.sort(key=lambda row: row.urgency)
         current = sorted({row.name: row for row in shown}.values(), key=shown.index, reverse=True)

@@ -3,7 +3,7 @@
 import math
 import time
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -41,7 +41,7 @@ class AbnormalBeat(NamedTuple):
 class BedState:
     """Samples wait, for at most a second of signal, until `update_trace` filters them."""
 
-    def __init__(self, name: str, source: Source) -> None:
+    def __init__(self, name: str, source: Source, is_latched: Callable[[str], bool]) -> None:
         self.name = name
         self.transport = source.transport
         self.info: StreamInfo | None = None
@@ -51,7 +51,7 @@ class BedState:
         self.history = TraceHistory()
         self.gain = AutoGain()
         self.trend = Trend()
-        self.alerts = Alerts()
+        self.alerts = Alerts(is_latched)
         self.view = View()
         self.counts: Counter[Label] = Counter()
         self.abnormal: AbnormalBeat | None = None

@@ -1,10 +1,11 @@
 """The observer through which the dashboard follows the ward."""
 
-import time
 from collections.abc import Callable, Sequence
+from functools import partial
 
 from monitor.events import Event
 from monitor.outputs.observer import Observer
+from monitor.runtime.ward import Ward
 from monitor.sources.base import Samples, Source
 from monitor.ui.state.alerts import AlertRow
 from monitor.ui.state.bed import BedState
@@ -14,7 +15,8 @@ from replay.recording import StreamInfo
 class Beds(Observer):
     """Keeps a `BedState` for each bed. It only stores: drawing happens at the screen's pace."""
 
-    def __init__(self, clock: Callable[[], float] = time.monotonic) -> None:
+    def __init__(self, ward: Ward, clock: Callable[[], float]) -> None:
+        self._ward = ward
         self.clock = clock
         self.all: list[BedState] = []
         self._named: dict[str, BedState] = {}
@@ -26,7 +28,7 @@ class Beds(Observer):
         return sorted(found, key=lambda entry: entry[1].urgency[:-1], reverse=True)
 
     def on_bed(self, bed: str, source: Source) -> None:
-        self._named[bed] = BedState(bed, source)
+        self._named[bed] = BedState(bed, source, partial(self._ward.is_latched, bed))
         self.all = list(self._named.values())
 
     def on_info(self, bed: str, info: StreamInfo) -> None:

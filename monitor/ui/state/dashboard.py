@@ -38,7 +38,7 @@ class DashboardState:
 
     def __init__(self, ward: Ward, clock: Callable[[], float] = time.monotonic) -> None:
         self.ward = ward
-        self.beds = Beds(clock)
+        self.beds = Beds(ward, clock)
         self.sound = Sound()
         self.now = clock()
         """The time of the frame that is being drawn."""
@@ -153,8 +153,8 @@ class DashboardState:
             hint = "; n opens the next alarming bed" if elsewhere else ""
             self.show_notice(f"Nothing to acknowledge at {bed.name}{hint}")
             return
+        bed.alerts.dismiss_momentary()
         self.ward.acknowledge(bed.name)
-        bed.alerts.acknowledge()
         bed.add_events([])
 
     def relearn(self, bed: BedState) -> None:

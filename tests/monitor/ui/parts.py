@@ -4,9 +4,9 @@ import re
 
 import numpy as np
 
+from monitor.alarms.condition import Condition, Status
 from monitor.ui.drawing.canvas import Canvas
 from replay.recording import Recording, StreamInfo
-from tests.monitor.parts import alarm
 
 FS = 360
 _BITS = ((0x01, 0x02, 0x04, 0x40), (0x08, 0x10, 0x20, 0x80))
@@ -32,9 +32,17 @@ def spikes(seconds, height=1.0):
 
 
 def raise_alarm(screen, name, state="start", bed=0, text=""):
-    """Tell the dashboard of an alarm that the signal itself does not cause."""
+    """Have the bed's alarm manager follow a condition that the signal itself does not cause."""
     target = screen.state.beds.all[bed]
-    target.add_events([alarm(name, target.t, state, text)])
+    alarms, condition = screen.ward._beds[target.name].core.alarms, Condition(name, Status.ABSENT)
+    if state == "start":
+        condition.confirm(text=text)
+    elif state == "once":
+        condition.occurred_s = target.t
+    alarms.follow([*alarms._conditions.values(), condition])
+    alarms.t = alarms.at = target.t
+    alarms.update()
+    screen.ward._fanout.events(target.name, alarms.take())
 
 
 def lines_of(canvas: Canvas):

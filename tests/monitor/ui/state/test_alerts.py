@@ -6,8 +6,8 @@ from tests.monitor.parts import alarm
 from tests.monitor.ui.parts import FS
 
 
-def after(*alarms, now=None):
-    alerts = Alerts()
+def after(*alarms, now=None, latched=()):
+    alerts = Alerts(latched.__contains__)
     for event in alarms:
         alerts.add(event)
     alerts.advance(alarms[-1].t if now is None else now)
@@ -24,16 +24,24 @@ def test_bigeminy_is_two_rows_however_long_it_lasts():
     assert [(row.name, row.count) for row in rows] == [("bigeminy", 1), ("v_beat", 200)]
 
 
-def test_each_high_alarm_has_its_own_row_and_latches_until_acknowledged():
+def test_each_high_alarm_has_its_own_row_and_is_latched_while_the_manager_says_so():
+    latched = {"5", "9"}
     alerts = after(
         *(alarm("vt", t + lasts, state, id=str(t)) for t in (5, 9) for lasts, state in STATES),
         now=500,
+        latched=latched,
     )
     assert [row.latched for row in alerts.rows()] == [True, True]
     assert names(alerts.current()) == ["vt"]
-    alerts.acknowledge()
+    latched.clear()
+    for id in "5", "9":
+        alerts.add(alarm("vt", 500, "ack", id=id))
     alerts.advance(500)
     assert not alerts.current()
+
+
+def test_the_dashboard_latches_nothing_by_itself():
+    assert not after(alarm("vt", 1), alarm("vt", 3, "end")).current()
 
 
 STATES = ((0, "start"), (2, "end"))
@@ -57,7 +65,7 @@ def test_rows_of_single_beats_do_not_swap_as_beats_come():
 
 def test_a_full_list_forgets_beats_before_a_latched_alarm():
     beats = [alarm("s_beat", 1000 * n, "once") for n in range(1, 2 * MAX_ROWS)]
-    rows = after(alarm("vf", 1), alarm("vf", 9, "end"), *beats).rows()
+    rows = after(alarm("vf", 1), alarm("vf", 9, "end"), *beats, latched={"vf"}).rows()
     assert len(rows) == MAX_ROWS
     assert rows[0].name == "vf"
 

@@ -19,7 +19,7 @@ from tests.monitor.ui.parts import FS, spikes
 
 
 def fed(samples, fs=FS, calibrated=True, piece=100):
-    bed = BedState("bed", Script(live=True))
+    bed = BedState("bed", Script(live=True), is_latched=lambda _: False)
     bed.set_info(StreamInfo(fs, calibrated))
     for start in range(0, len(samples), piece):
         bed.add_samples(start / fs, Samples(samples[start : start + piece]), now=0)
