@@ -8,7 +8,6 @@ from time import monotonic
 
 from monitor.analysis.steps import Steps, run_alone
 from monitor.runtime.backlog import Backlog
-from monitor.runtime.fanout import Fanout
 from monitor.runtime.load import LagMonitor
 from monitor.runtime.scheduler import BatchScheduler
 from monitor.runtime.supervisor import Supervisor
@@ -37,18 +36,13 @@ class Bed:
     """
 
     def __init__(
-        self,
-        source: Source,
-        core: Supervisor,
-        fanout: Fanout,
-        scheduler: BatchScheduler,
-        duration: float | None,
+        self, source: Source, core: Supervisor, scheduler: BatchScheduler, duration: float | None
     ) -> None:
         self.name = core.bed
         self.source = source
         self.core = core
         self.lag = LagMonitor()
-        self._fanout = fanout
+        self._fanout = scheduler.fanout
         self._scheduler = scheduler
         self._duration = math.inf if duration is None else duration
         self._began = monotonic()

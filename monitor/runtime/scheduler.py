@@ -43,7 +43,7 @@ class BatchScheduler:
         """Time spent on jobs so far."""
         self.beds = 0
         """How many beds are running."""
-        self._fanout = fanout
+        self.fanout = fanout
         self._jobs: deque[Job] = deque()
         self._low_priority: deque[Job] = deque()
         self._scheduled = self._urgent = False
@@ -87,16 +87,16 @@ class BatchScheduler:
     def _run_batch(self) -> None:
         self._timer = None
         self._began = began = monotonic()
-        alarms = self._fanout.alarms
+        alarms = self.fanout.alarms
         try:
             # An observer may act on any bed, so none is called while beds are half way through.
-            with self._fanout.deferred():
+            with self.fanout.deferred():
                 run_batched(
                     self._start_jobs(began + BATCH_S + LARGE_WARD_EXTRA_S * self._ward_size)
                 )
         finally:
             self.busy_s += monotonic() - began
-            pauses = min(self._fanout.alarms - alarms, _MAX_ALARM_PAUSES)
+            pauses = min(self.fanout.alarms - alarms, _MAX_ALARM_PAUSES)
             self._after_batch(pauses, behind=bool(self._jobs))
 
     def _after_batch(self, pauses: int, behind: bool) -> None:

@@ -144,7 +144,7 @@ class Ward:
         source.transport.paused = False
         self._fanout.notify("on_restart", bed)
         self._fanout.events(bed, core.start_again())
-        self._launch(Bed(source, core, self._fanout, self._scheduler, self.duration), 0.0)
+        self._launch(Bed(source, core, self._scheduler, self.duration), 0.0)
 
     def is_latched(self, bed: str, alarm_id: str) -> bool:
         """Tell whether an alarm has ended but must be shown until someone acknowledges it."""
@@ -164,8 +164,7 @@ class Ward:
         return next(name for name in names if name not in self._sources)
 
     def _start(self, name: str, source: Source) -> None:
-        core = Supervisor(name, self._make_analyzer)
-        bed = Bed(source, core, self._fanout, self._scheduler, self.duration)
+        bed = Bed(source, Supervisor(name, self._make_analyzer), self._scheduler, self.duration)
         # Replays that began together would all want their once-a-second work at the same instant.
         paced = not (source.live or bed.unpaced)
         delay_s = len(self._beds) * _START_OFFSET_S % 1 if paced else 0.0

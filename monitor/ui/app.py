@@ -14,7 +14,7 @@ from monitor.text import describe
 from monitor.ui import keys
 from monitor.ui.drawing.ink import Ink
 from monitor.ui.state.dashboard import DashboardState, Page
-from monitor.ui.terminal import TerminalOutput, looks_light
+from monitor.ui.terminal import is_behind, looks_light
 from monitor.ui.themes import DARK, LIGHT
 from monitor.ui.widgets.banner import Banner
 from monitor.ui.widgets.bed_page import BedPage
@@ -49,7 +49,6 @@ class Dashboard(App[None]):
         # Without its own ANSI colours, Textual answers NO_COLOR with shades of grey.
         super().__init__(ansi_color="NO_COLOR" in os.environ)
         self.state = state
-        self.output = TerminalOutput(self)
         self.failure: Exception | None = None
         """What crashed the app."""
         self.frames: Timer
@@ -91,7 +90,7 @@ class Dashboard(App[None]):
     def frame(self) -> None:
         """Bring the screen up to date, unless the terminal is still busy with earlier frames."""
         self.state.advance()
-        if self.output.behind:
+        if is_behind(self):
             return
         if self.state.bell_due():
             self.bell()

@@ -118,7 +118,9 @@ KEYS: Mapping[str, tuple[Keys, ...]] = {
     "Replay": (
         Keys("Space", "Pause, play, or play again", _playing,
             {"space": _on_bed(State.toggle_pause)}, "Pause", 7),
-        Keys("Space", "", _can_play_again, {"space": _on_bed(State.play_again)}, "Play again", 3),
+        Keys("Space", "", _can_play_again,
+            {"space": _on_bed(lambda state, bed: state.ward.play_again(bed.name))},
+            "Play again", 3),
         Keys("< >", "Slower, faster", _playing,
             {"less_than_sign": _on_bed(State.change_speed, -1),
              "greater_than_sign": _on_bed(State.change_speed, 1)}, "Speed", 10),

@@ -10,7 +10,7 @@ from monitor.runtime.signals import stopped_by_signals
 from monitor.runtime.ward import Ward
 from monitor.ui.app import Dashboard
 from monitor.ui.state.dashboard import DashboardState
-from monitor.ui.terminal import on_standard_output
+from monitor.ui.terminal import is_behind, on_standard_output
 
 _MAX_WARNINGS = 20
 _CLOSING_NOTICE_S = 3.0
@@ -36,7 +36,7 @@ async def run_dashboard(ward: Ward) -> None:
         if left:
             ward.stop(grace=0)
         # Leaving waits for the terminal, so with a stalled one the outputs are closed first.
-        elif monitoring.done() or not app.output.behind:
+        elif monitoring.done() or not is_behind(app):
             app.exit()
 
     def ward_ended(task: asyncio.Task[None]) -> None:

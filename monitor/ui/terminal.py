@@ -13,24 +13,17 @@ _MAX_QUEUED_WRITES = 6
 """Writes that may wait for the terminal before frames are left out."""
 
 
-class TerminalOutput:
-    """Keeps a slow or stalled terminal from holding up the event loop, and with it detection.
+def is_behind(app: App[None]) -> bool:
+    """Say whether the terminal has yet to take earlier frames. Ask before drawing each.
 
-    Textual hands what it draws to a thread through a short queue, and blocks when that is full.
-    Here the queue has no limit, and the app draws nothing while it is `behind`.
+    Textual hands what it draws to a thread through a short queue. When that is full it blocks the
+    event loop, and with it detection, so this also lifts the queue's limit.
     """
-
-    def __init__(self, app: App[None]) -> None:
-        self._app = app
-
-    @property
-    def behind(self) -> bool:
-        """The terminal has not taken what was written. Ask before every frame."""
-        queue = getattr(getattr(self._app._driver, "_writer_thread", None), "_queue", None)
-        if not isinstance(queue, Queue):
-            return False
-        queue.maxsize = 0
-        return queue.qsize() > _MAX_QUEUED_WRITES
+    queue = getattr(getattr(app._driver, "_writer_thread", None), "_queue", None)
+    if not isinstance(queue, Queue):
+        return False
+    queue.maxsize = 0
+    return queue.qsize() > _MAX_QUEUED_WRITES
 
 
 @contextmanager

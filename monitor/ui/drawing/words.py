@@ -96,7 +96,7 @@ def current_alarm_text(alert: AlertRow, room: int) -> str:
 
 
 def alarm_state(alert: AlertRow) -> str:
-    """Return where an alarm stands, in a word, or nothing if it is over."""
+    """Return the state of an alarm in a word, or nothing if it is over."""
     if alert.active:
         return "acked" if alert.acknowledged else "active"
     return "latched" if alert.latched else ""

@@ -24,8 +24,8 @@ from replay.recording import Signal, StreamInfo
 STALE_S = 3.0
 """Numbers go when no sample has come for this long, or no vitals for this much signal."""
 
-BEAT_PICTURE_S = (0.3, 0.4)
-"""What a picture of one beat shows before and after the R peak."""
+BEAT_PICTURE_S = (-0.3, 0.4)
+"""Where a picture of one beat begins and ends, counted from the R peak."""
 
 _BATCH_S = 1.0
 
@@ -218,10 +218,7 @@ class BedState:
     def _cut_abnormal(self, finished: bool) -> None:
         beat = self._pending_abnormal
         if beat is not None and (finished or beat.t + BEAT_PICTURE_S[1] <= self.history.newest):
-            first, stop = (
-                round((beat.t - BEAT_PICTURE_S[0]) * FS),
-                round((beat.t + BEAT_PICTURE_S[1]) * FS),
-            )
+            first, stop = (round((beat.t + offset) * FS) for offset in BEAT_PICTURE_S)
             self.abnormal = AbnormalBeat(beat.t, beat.label, self.history.samples(first, stop))
             self._pending_abnormal = None
 

@@ -235,9 +235,6 @@ class DashboardState:
         assert bed.transport is not None
         bed.transport.paused = not bed.transport.paused
 
-    def play_again(self, bed: BedState) -> None:
-        self.ward.play_again(bed.name)
-
     def change_speed(self, bed: BedState, steps: int) -> None:
         assert bed.transport is not None
         speed = bed.transport.speed or float("inf")

@@ -30,7 +30,7 @@ class DisplayFilter:
         self._received = 0
         self._write = write
         self._continuity = Continuity(fs)
-        self._segment: _Segment | None = None
+        self._segment: _SegmentFilter | None = None
 
     @property
     def t(self) -> float:
@@ -49,7 +49,7 @@ class DisplayFilter:
                 self.flush()
             else:
                 if self._segment is None:
-                    self._segment = _Segment(self.fs, round(self.t * FS), run[0], self._write)
+                    self._segment = _SegmentFilter(self.fs, round(self.t * FS), run[0], self._write)
                 self._segment.feed(run)
             self._received += len(run)
 
@@ -60,7 +60,7 @@ class DisplayFilter:
             self._segment = None
 
 
-class _Segment:
+class _SegmentFilter:
     def __init__(
         self, fs: float, index: int, level: float, write: Callable[[int, Signal], None]
     ) -> None:

@@ -22,10 +22,10 @@ class ReferenceLabels:
         start = max(0.0, start)
         probes = [start + (stop - start) * i / 32 for i in range(33)]
         found = []
-        for shift in {round(place(t) - t, 3) for t in probes}:
-            first = bisect_left(self._beats, (start + shift,))
-            last = bisect_left(self._beats, (stop + shift,))
+        for offset in {round(place(t) - t, 3) for t in probes}:
+            first = bisect_left(self._beats, (start + offset,))
+            last = bisect_left(self._beats, (stop + offset,))
             for recorded, label in self._beats[first:last]:
-                if abs(place(recorded - shift) - recorded) < 0.01:
-                    found.append((recorded - shift, Label(label)))
+                if abs(place(recorded - offset) - recorded) < 0.01:
+                    found.append((recorded - offset, Label(label)))
         return found

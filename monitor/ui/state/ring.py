@@ -23,7 +23,7 @@ class RingBuffer:
         """Move on without values."""
         if stop > self.stop:
             first = max(self.stop, stop - len(self._values))
-            self._values[np.arange(first, stop) % len(self._values)] = np.nan
+            self._values[self._slots(first, stop)] = np.nan
             self.stop = stop
 
     def write(self, start: int, values: NDArray[np.floating]) -> None:
@@ -32,17 +32,15 @@ class RingBuffer:
         stop = start + len(values)
         self.stop = max(self.stop, stop)
         first = max(start, self.start)
-        self._values[np.arange(first, stop) % len(self._values)] = values[first - start :]
+        self._values[self._slots(first, stop)] = values[first - start :]
 
     def read(self, start: int, stop: int) -> Values:
         """Return a copy of a range, which may reach past either end."""
         result = np.full(stop - start, np.nan, np.float32)
         first, last = max(start, self.start), min(stop, self.stop)
         if first < last:
-            offset = first % len(self._values)
-            head = self._values[offset : offset + last - first]
-            result[first - start : first - start + len(head)] = head
-            result[first - start + len(head) : last - start] = self._values[
-                : last - first - len(head)
-            ]
+            result[first - start : last - start] = self._values[self._slots(first, last)]
         return result
+
+    def _slots(self, start: int, stop: int) -> NDArray[np.intp]:
+        return np.arange(start, stop) % len(self._values)

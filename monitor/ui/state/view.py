@@ -6,18 +6,18 @@ from monitor.analysis.findings import FS
 from monitor.ui.state.alerts import AlertRow
 from monitor.ui.state.reference import ReferenceLabels
 
-SAMPLES_PER_DOT = (3, 6, 9, 12, 18, 24, 36, 72)
+DOT_SAMPLES = (3, 6, 9, 12, 18, 24, 36, 72)
 """Samples at 360 Hz in a column of dots."""
 
-_DEFAULT_SCALE = SAMPLES_PER_DOT.index(9)
+_DEFAULT = DOT_SAMPLES.index(9)
 _MAX_ZOOM_STEPS = 8
 
 
 def scale_for(width: int, seconds: float) -> int:
     """Return the finest of the usual scales at which `width` cells hold `seconds`."""
     return next(
-        (n for n in SAMPLES_PER_DOT[_DEFAULT_SCALE:] if 2 * width * n >= seconds * FS),
-        SAMPLES_PER_DOT[-1],
+        (n for n in DOT_SAMPLES[_DEFAULT:] if 2 * width * n >= seconds * FS),
+        DOT_SAMPLES[-1],
     )
 
 
@@ -45,20 +45,16 @@ class View:
     review: Review | None = None
     reference: ReferenceLabels | None = None
     """The record's own labels, while they are shown."""
-    _default_scale: int = _DEFAULT_SCALE
+    _auto: int = _DEFAULT
 
     def per_dot(self, width: int, seconds: float) -> int:
         """Return the scale for a trace of `width` cells that is meant to hold `seconds`."""
-        self._default_scale = SAMPLES_PER_DOT.index(scale_for(width, seconds))
-        return SAMPLES_PER_DOT[
-            _clamp(self._default_scale + self.scale, 0, len(SAMPLES_PER_DOT) - 1)
-        ]
+        self._auto = DOT_SAMPLES.index(scale_for(width, seconds))
+        return DOT_SAMPLES[_clamp(self._auto + self.scale, 0, len(DOT_SAMPLES) - 1)]
 
     def change_scale(self, steps: int) -> None:
         """Show more seconds, or with negative `steps` fewer."""
-        self.scale = _clamp(
-            self.scale + steps, -self._default_scale, len(SAMPLES_PER_DOT) - 1 - self._default_scale
-        )
+        self.scale = _clamp(self.scale + steps, -self._auto, len(DOT_SAMPLES) - 1 - self._auto)
 
     def change_zoom(self, steps: int) -> None:
         """Draw the trace larger, or with negative `steps` smaller."""

@@ -5,8 +5,8 @@ from monitor.ui.drawing.ink import Ink
 from monitor.ui.drawing.words import alarm_text, flashing_ink
 from monitor.ui.widgets.panel import Panel
 
-_COUNT_COLUMNS = len(" +999 more")
-_NAME_COLUMNS = 16
+_COUNT_CELLS = len(" +999 more")
+_NAME_CELLS = 16
 
 
 class OffScreen(Panel):
@@ -19,9 +19,7 @@ class OffScreen(Panel):
         for bed, alert in self.state.beds.current():
             if bed not in seen:
                 seen.add(bed)
-                sign = (
-                    f" {alarm_text(alert, _NAME_COLUMNS)} · {shortened(bed.name, _NAME_COLUMNS)} "
-                )
+                sign = f" {alarm_text(alert, _NAME_CELLS)} · {shortened(bed.name, _NAME_CELLS)} "
                 signs.append((sign, flashing_ink(alert, self.state.now)))
         return hidden, signs
 
@@ -33,7 +31,7 @@ class OffScreen(Panel):
         if not signs:
             canvas.text(x, 0, "no alarms", Ink.DIM)
         for shown, (sign, ink) in enumerate(signs):
-            room = canvas.width - x - _COUNT_COLUMNS * (shown < len(signs) - 1)
+            room = canvas.width - x - _COUNT_CELLS * (shown < len(signs) - 1)
             if shown and width_of(sign) > room:
                 canvas.text(x, 0, f"+{len(signs) - shown} more", ink)
                 break

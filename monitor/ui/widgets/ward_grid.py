@@ -34,11 +34,8 @@ class WardGrid(Panel):
 
     def snapshot(self) -> object:
         state = self.state
-        return (
-            state.now // _MANY_FRAME_S if state.tiles > _MANY_TILES else state.now,
-            state.selected,
-            state.key_count,
-        )
+        frame = state.now // _MANY_FRAME_S if state.tiles > _MANY_TILES else state.now
+        return frame, state.selected, state.key_count
 
     def paint(self, canvas: Canvas) -> None:
         state = self.state
@@ -49,10 +46,8 @@ class WardGrid(Panel):
             return
         columns, rows = arrange(len(state.beds.all), canvas.width, canvas.height)
         state.columns, state.tiles = columns, columns * rows
-        width, height = self._tile = (
-            (canvas.width + 1) // columns,
-            min(_MAX_TILE_ROWS, canvas.height // rows),
-        )
+        width, height = (canvas.width + 1) // columns, min(_MAX_TILE_ROWS, canvas.height // rows)
+        self._tile = width, height
         for place, bed in enumerate(state.on_screen()):
             row, column = divmod(place, columns)
             tile = canvas.part(column * width, row * height, width - 1, height)
