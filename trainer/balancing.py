@@ -3,9 +3,13 @@
 from typing import Any
 
 import numpy as np
+from imblearn.combine import SMOTEENN, SMOTETomek
+from imblearn.over_sampling import ADASYN, SMOTE, RandomOverSampler
+from imblearn.under_sampling import EditedNearestNeighbours, RandomUnderSampler
 from numpy.typing import NDArray
 
 from replay.errors import InputError
+from trainer.neighbours import ClusteredNeighbours
 
 METHODS = (
     "none",
@@ -43,12 +47,6 @@ def balance(
 
 
 def _samplers(method: str, y: NDArray[np.integer], seed: int) -> list[Any]:
-    from imblearn.combine import SMOTEENN, SMOTETomek
-    from imblearn.over_sampling import ADASYN, SMOTE, RandomOverSampler
-    from imblearn.under_sampling import EditedNearestNeighbours, RandomUnderSampler
-
-    from trainer.neighbours import ClusteredNeighbours
-
     if method == "smote-under":
         # The ratios of Hasan et al.: small classes rise to half of the largest, which is then cut.
         classes, counts = np.unique(y, return_counts=True)

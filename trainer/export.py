@@ -10,6 +10,7 @@ import onnx
 from numpy.typing import NDArray
 
 from monitor.analysis.model import Model, ModelInfo
+from monitor.cli.replacing import replacing
 from replay.errors import EcgmonError
 
 TOLERANCE = 1e-3
@@ -38,15 +39,11 @@ def save_checked(
 ) -> None:
     """Write `graph` with its metadata. `path` is replaced only if `example` gives `expected`."""
     onnx.helper.set_model_props(graph, info.to_metadata())
-    path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_suffix(".draft")
-    try:
-        draft.write_bytes(graph.SerializeToString())
+    with tempfile.TemporaryDirectory() as folder, replacing(path, "the model") as file:
+        onnx.save(graph, draft := Path(folder, path.name))
+        file.write(draft.read_bytes())
         model = Model(draft)
         model.check(*example)
         difference = float(np.abs(model.run(*example) - expected).max())
         if not difference <= TOLERANCE:
             raise EcgmonError(f"the ONNX export differs from the trained model by {difference:.2g}")
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)

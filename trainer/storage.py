@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from monitor.cli.replacing import replacing
 from replay.errors import InputError
 
 FORMAT = 1
@@ -24,11 +25,8 @@ def say(text: str) -> None:
 
 def save_arrays(path: Path, arrays: Mapping[str, Any]) -> None:
     """Write named arrays to `path`."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_suffix(".draft")
-    with draft.open("wb") as file:
+    with replacing(path, "arrays") as file:
         np.savez(file, format_version=FORMAT, **arrays)
-    draft.replace(path)
 
 
 def load_arrays(path: Path) -> dict[str, Any] | None:
@@ -49,10 +47,8 @@ def save_json(path: Path, content: Mapping[str, Any]) -> None:
     """Write `content` with a line for each of its keys."""
     entries = {"format_version": FORMAT, **content}.items()
     lines = ",\n".join(f" {json.dumps(key)}: {json.dumps(value)}" for key, value in entries)
-    path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_suffix(".draft")
-    draft.write_text(f"{{\n{lines}\n}}\n", encoding="utf-8")
-    draft.replace(path)
+    with replacing(path, "JSON") as file:
+        file.write(f"{{\n{lines}\n}}\n".encode())
 
 
 def load_json(path: Path) -> dict[str, Any]:

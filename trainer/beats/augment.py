@@ -8,9 +8,7 @@ from monitor.analysis.findings import FS
 from replay.recording import Signal
 from trainer.beats.library import Patient, Q
 from trainer.beats.noise import QRS_BAND, artefacts, background, heavy
-from trainer.beats.strip import Strip, log_uniform
-
-Rng = np.random.Generator
+from trainer.beats.strip import Rng, Strip, gaussian, log_uniform
 
 
 def excerpt(patient: Patient, seconds: float, rng: Rng) -> Strip:
@@ -109,7 +107,7 @@ def _t_waves(strip: Strip, rng: Rng) -> Signal:
     height = rng.uniform(0.3, 1.2) * rng.choice([1, 1, -1])
     time = np.arange(round(0.8 * FS)) / FS
     for beat, scale in zip(strip.beats, intervals**0.4, strict=True):
-        result[beat : beat + len(time)] += np.exp(-0.5 * ((time / scale - delay) / width) ** 2)
+        result[beat : beat + len(time)] += gaussian(time / scale, delay, width)
     return np.asarray(height * result[: len(strip.signal)])
 
 

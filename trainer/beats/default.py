@@ -13,7 +13,7 @@ from monitor.analysis.model import ModelInfo, shipped_model
 from replay.splits import DS2
 from trainer.beats.card import measure, write_card
 from trainer.beats.classifier import BALANCINGS, train_classifier
-from trainer.beats.examples import Table, beat_examples, cached, inputs_of
+from trainer.beats.examples import Columns, beat_examples, cached, inputs_of
 from trainer.beats.library import NOISE_RECORDS
 from trainer.beats.networks import averaged
 from trainer.beats.options import add_training_options, training_records, work_file
@@ -40,7 +40,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--out", type=Path, default=Path("models/default.onnx"))
 
 
-def examples(args: argparse.Namespace) -> Table:
+def examples(args: argparse.Namespace) -> Columns:
     """Return the examples that the options describe, from the cache if they are there."""
     records, gate = training_records(args), shipped_model("gate")
     return cached(

@@ -1,15 +1,17 @@
 """Beats drawn from random bell curves, for shapes that none of the training patients has."""
 
+from functools import partial
+
 import numpy as np
 
 from monitor.analysis.findings import FS
 from replay.recording import Signal
-from trainer.beats.strip import log_uniform
-
-Rng = np.random.Generator
+from trainer.beats.strip import Rng, gaussian, log_uniform
 
 TIME = np.arange(-130, 231)
 """Samples around an R peak that one beat covers."""
+
+_bell = partial(gaussian, TIME / FS)
 
 
 def normal_beat(rng: Rng) -> tuple[Signal, Signal]:
@@ -62,7 +64,3 @@ def _t_wave(rng: Rng) -> Signal:
     at, fall = rng.uniform(0.2, 0.35), rng.uniform(0.03, 0.065)
     rise = min(fall * rng.uniform(1, 1.8), at / 2.5)
     return np.where(at * FS > TIME, _bell(at, rise), _bell(at, fall))
-
-
-def _bell(at: float, width: float) -> Signal:
-    return np.exp(-0.5 * ((TIME / FS - at) / width) ** 2)

@@ -18,54 +18,51 @@ from monitor.analysis.findings import FS
 from monitor.analysis.model import Model
 from monitor.scoring import pair_beats
 from replay.recording import Signal
-from trainer.beats.library import NOT_A_BEAT, TRAINING_RECORDS, UNKNOWN, N, Numbers, S
+from trainer.beats.library import NOT_A_BEAT, TRAINING_RECORDS, UNKNOWN, Indices, N, S
 from trainer.beats.strip import Strip
 from trainer.beats.strips import Origin, strips_of
+from trainer.storage import load_arrays, save_arrays
 
-Table = dict[str, NDArray[Any]]
+Columns = dict[str, NDArray[Any]]
 """Columns with a row for each example: a network's inputs, ``label`` and notes on them."""
 
 INPUT_KIND = INPUT_KINDS[CONTEXT_KIND]
 
-_BLOCK = 40 * FS
-_IN_SIGHT = 200
-_SAME_BEAT = round(0.085 * FS)
-_LENGTHS = (50, 70, 70, 100, 240)
-"""Seconds. Many short strips teach more than a few long ones, but some must fill the history."""
+_BLOCK_SAMPLES = 40 * FS
+_MAX_BEATS_SINCE_NORMAL = 200
+_SAME_BEAT_SAMPLES = round(0.085 * FS)
+_STRIP_LENGTHS_S = (50, 70, 70, 100, 240)
+"""Many short strips teach more than a few long ones, but some must fill the history."""
 
 
-def gate_examples(records: Sequence[str], strips: int, seed: int) -> Table:
+def gate_examples(records: Sequence[str], strips: int, seed: int) -> Columns:
     """Return QRS candidates as the gate sees them."""
     return _collect(records, strips, (60,), 0.5, seed, _candidates)
 
 
-def beat_examples(records: Sequence[str], strips: int, seed: int, gate: Model) -> Table:
+def beat_examples(records: Sequence[str], strips: int, seed: int, gate: Model) -> Columns:
     """Return detections as the classifier sees them."""
-    return _collect(records, strips, _LENGTHS, 0.3, seed, partial(detections, gate=gate))
+    return _collect(records, strips, _STRIP_LENGTHS_S, 0.3, seed, partial(detections, gate=gate))
 
 
-def cached(path: Path, make: Callable[[], Table]) -> Table:
+def cached(path: Path, make: Callable[[], Columns]) -> Columns:
     """Return the table stored at `path`, making it first if need be."""
-    if not path.exists():
-        path.parent.mkdir(parents=True, exist_ok=True)
-        draft = path.with_suffix(".draft.npz")
-        np.savez(draft, allow_pickle=False, **make())
-        draft.replace(path)
-    with np.load(path) as stored:
-        return dict(stored)
+    if (table := load_arrays(path)) is None:
+        save_arrays(path, table := make())
+    return table
 
 
-def select(table: Table, rows: NDArray[Any]) -> Table:
+def select(table: Columns, rows: NDArray[Any]) -> Columns:
     """Return some rows of a table."""
     return {name: column[rows] for name, column in table.items()}
 
 
-def inputs_of(table: Table, rows: NDArray[Any] | slice = slice(None)) -> list[NDArray[Any]]:
+def inputs_of(table: Columns, rows: NDArray[Any] | slice = slice(None)) -> list[NDArray[Any]]:
     """Return the classifier's inputs, in order."""
     return [table[name][rows] for name in INPUT_KIND]
 
 
-def join(tables: Sequence[Table]) -> Table:
+def join(tables: Sequence[Columns]) -> Columns:
     """Return the rows of several tables as one."""
     return {name: np.concatenate([table[name] for table in tables]) for name in tables[0]}
 
@@ -76,9 +73,9 @@ def _collect(
     lengths: Sequence[float],
     noisy: float,
     seed: int,
-    examine: Callable[[Signal], Iterator[Table]],
-) -> Table:
-    """Examine every strip. `chance` is how likely a row is to be worth training on by itself.
+    examine: Callable[[Signal], Iterator[Columns]],
+) -> Columns:
+    """Examine every strip. Easy N beats are plentiful, so a row is ``chosen`` with some ``chance``.
 
     Whole records keep their other rows too, to be scored on.
     """
@@ -96,47 +93,51 @@ def _collect(
             table["noise"] = noise.take(table["index"], mode="clip")
             table["record"] = np.full(rows, TRAINING_RECORDS.index(record))
             table["origin"] = np.full(rows, origin)
-            dull = (table["label"] == N) & table.pop("plain") & (table["noise"] < 0.05)
-            table["chance"] = np.where(dull, 0.15, np.where(table["label"] == N, 0.6, 1.0))
+            easy = (table["label"] == N) & table.pop("plain") & (table["noise"] < 0.05)
+            table["chance"] = np.where(easy, 0.15, np.where(table["label"] == N, 0.6, 1.0))
             table["chosen"] = rng.random(rows) < table["chance"]
             tables.append(table if origin == Origin.WHOLE else select(table, table["chosen"]))
     return join(tables)
 
 
-def _labels(strip: Strip, found: Numbers) -> Numbers:
+def _labels(strip: Strip, found: Indices) -> Indices:
     labels = np.full(len(found), NOT_A_BEAT)
-    # A notched complex can give two candidates. Calling one false would teach that neither is sure.
-    twins = np.searchsorted(strip.beats, (found - _SAME_BEAT, found + _SAME_BEAT))
-    labels[twins[0] < twins[1]] = UNKNOWN
+    # A notched complex can give two candidates. The second is left unlabelled, not called false.
+    nearby = np.searchsorted(strip.beats, (found - _SAME_BEAT_SAMPLES, found + _SAME_BEAT_SAMPLES))
+    labels[nearby[0] < nearby[1]] = UNKNOWN
     order = found.argsort()
     reference, ours = pair_beats(strip.beats, found[order], round(0.13 * FS))
-    # Deep in a run whose start is out of sight, S cannot be told from sinus tachycardia.
+    # Once the start of a run has left the beat history, S cannot be told from sinus tachycardia.
     numbers = np.arange(len(strip.labels))
-    since_normal = numbers - np.maximum.accumulate(np.where(strip.labels == N, numbers, -_IN_SIGHT))
-    truth = np.where((strip.labels == S) & (since_normal >= _IN_SIGHT), UNKNOWN, strip.labels)
+    since_normal = numbers - np.maximum.accumulate(
+        np.where(strip.labels == N, numbers, -_MAX_BEATS_SINCE_NORMAL)
+    )
+    truth = np.where(
+        (strip.labels == S) & (since_normal >= _MAX_BEATS_SINCE_NORMAL), UNKNOWN, strip.labels
+    )
     labels[order[ours]] = truth[reference]
     return labels
 
 
-def _table(inputs: Table, index: list[int], plain: NDArray[Any]) -> Table:
+def _table(inputs: Columns, index: list[int], plain: NDArray[Any]) -> Columns:
     halved = {name: values.astype(np.float16) for name, values in inputs.items()}
     return halved | {"index": np.array(index), "plain": plain}
 
 
-def _candidates(signal: Signal) -> Iterator[Table]:
+def _candidates(signal: Signal) -> Iterator[Columns]:
     preprocessor = Preprocessor(0)
-    for start in range(0, len(signal), _BLOCK):
-        if found := preprocessor.feed(signal[start : start + _BLOCK]):
+    for start in range(0, len(signal), _BLOCK_SAMPLES):
+        if found := preprocessor.feed(signal[start : start + _BLOCK_SAMPLES]):
             plain = np.array([0.7 < candidate.strength < 1.4 for candidate in found])
             inputs = dict(zip(("wave", "features"), preprocessor.gate_inputs(found), strict=True))
             yield _table(inputs, [each.position for each in found], plain)
 
 
-def detections(signal: Signal, gate: Model) -> Iterator[Table]:
+def detections(signal: Signal, gate: Model) -> Iterator[Columns]:
     """Yield the classifier's inputs for a signal at 360 Hz."""
     detector, context = Detector(0, gate), PatientContext()
-    for start in range(0, len(signal), _BLOCK):
-        if found := detector.feed(signal[start : start + _BLOCK])[1]:
+    for start in range(0, len(signal), _BLOCK_SAMPLES):
+        if found := detector.feed(signal[start : start + _BLOCK_SAMPLES])[1]:
             measured = BeatMeasurements([context.number(detector.preprocessor, found)])
             plain = (measured.correlation > 0.96) & (measured.lateness > -0.06)
             inputs = extract_features(INPUT_KIND, measured)

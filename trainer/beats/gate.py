@@ -33,15 +33,15 @@ def main(args: argparse.Namespace) -> int:
     label = table["label"]
     noisy = 1 / (1 + (UNREADABLE_NOISE / (table["noise"] + 1e-3)) ** 8)
     truths = (label != NOT_A_BEAT, noisy, ~np.isin(label, (V, F)))
-    weights = (np.ones(len(label)), np.full(len(label), 0.4), 0.3 * (label < NOT_A_BEAT))
-    target = np.stack((np.column_stack(truths), np.column_stack(weights)), axis=1)
+    loss_weights = (np.ones(len(label)), np.full(len(label), 0.4), 0.3 * (label < NOT_A_BEAT))
+    target = np.stack((np.column_stack(truths), np.column_stack(loss_weights)), axis=1)
 
     keras.utils.set_random_seed(args.seed)
     network = _network()
     columns = table["wave"], table["features"], target.astype(np.float32)
-    odds = table["chance"] ** -0.5 * np.where(label == UNKNOWN, 0.3, 1)
+    weights = table["chance"] ** -0.5 * np.where(label == UNKNOWN, 0.3, 1)
     checkpoint = work_file(args, "gate-weights", args.steps)
-    fit_sampled(network, columns, odds, _loss, args.steps, args.seed, checkpoint)
+    fit_sampled(network, columns, weights, _loss, args.steps, args.seed, checkpoint)
 
     info = ModelInfo(GATE_KIND, (-int(FAR[0]), GATE_LAG), GATE_OUTPUTS, records + NOISE_RECORDS)
     example = [column[:: 1 + len(label) // 500].astype(np.float32) for column in columns[:2]]

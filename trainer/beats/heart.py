@@ -1,4 +1,4 @@
-"""The waves of an imagined patient, cut from training patients' beats or drawn."""
+"""The waves of a synthetic patient, cut from training patients' beats or drawn."""
 
 import numpy as np
 
@@ -7,12 +7,11 @@ from replay.recording import Signal
 from trainer.beats.augment import mix_leads
 from trainer.beats.drawn import TIME, late_wave, normal_beat, pacing_spike, ventricular_beat
 from trainer.beats.library import N, Patient, V
-from trainer.beats.rhythms import Step
-from trainer.beats.strip import log_uniform
+from trainer.beats.rhythms import Impulse
+from trainer.beats.strip import Rng, log_uniform
 
-Rng = np.random.Generator
 _BEFORE_QRS = np.clip((-22 - TIME) / 8, 0, 1)
-_BANK = 24
+_BEATS_PER_BANK = 24
 
 
 def can_splice(patient: Patient, label: int) -> bool:
@@ -32,9 +31,9 @@ def _clear_beats(patient: Patient, label: int) -> np.ndarray:
 def _cut(patient: Patient, lead: Signal, label: int, rng: Rng) -> Signal:
     """Return beats of one shape, each brought to zero at both ends."""
     numbers = _clear_beats(patient, label)
-    first = rng.integers(max(1, len(numbers) - 2 * _BANK))
+    first = rng.integers(max(1, len(numbers) - 2 * _BEATS_PER_BANK))
     rows = []
-    for number in numbers[first : first + 2 * _BANK]:
+    for number in numbers[first : first + 2 * _BEATS_PER_BANK]:
         previous, beat, following = patient.beats[number - 1 : number + 2]
         start = -min(115, round(0.38 * (beat - previous))) if label == N else -42
         stop = min(210, round(0.64 * (following - beat)))
@@ -56,8 +55,8 @@ def _warp(wave: Signal, scale: float, shift: float = 0.0) -> Signal:
     return np.asarray(np.interp((TIME - shift) / scale, TIME, wave))
 
 
-class Heart:
-    """Has `patient`'s normal beats and `donor`'s ventricular ones, or drawn ones in their place."""
+class BeatGenerator:
+    """Makes beats from `patient`'s normal ones and `donor`'s ventricular ones, or drawn ones."""
 
     def __init__(self, patient: Patient, donor: Patient, rng: Rng) -> None:
         self._rng = rng
@@ -79,7 +78,7 @@ class Heart:
         elif change < 0.35:
             self._normal += late_wave(rng)
         self._width = rng.choice([1, log_uniform(rng, 0.7, 1.5)])
-        self._spike, self._paced = self._pace()
+        self._spike, self._paced = self._paced_beat()
         if rng.random() < 0.16:
             self._ectopic = self._near_normal()[None]
         elif rng.random() < (0.7 if change < 0.25 else 0.1):
@@ -89,11 +88,11 @@ class Heart:
         self._paced_p = self._sinus_p * rng.choice([0, 0, 0, 1])
         usual, unusual = (bank.mean(axis=0)[105:156] for bank in (self._normal, self._ectopic))
         self.fusion_shows = np.linalg.norm(unusual - usual) > 0.8 * np.linalg.norm(usual)
-        self._masking = rng.uniform(0.3, 1)
-        self._second = self._other_focus()
-        self._blocked = 0.8 * self._normal[0] + late_wave(rng)
-        self._early_size = rng.choice([1, rng.uniform(0.8, 1.12)])
-        self._restlessness = log_uniform(rng, 0.01, 0.12)
+        self._fusion_cancellation = rng.uniform(0.3, 1)
+        self._second_focus = self._other_focus()
+        self._bundle_block = 0.8 * self._normal[0] + late_wave(rng)
+        self._premature_gain = rng.choice([1, rng.uniform(0.8, 1.12)])
+        self._amplitude_sd = log_uniform(rng, 0.01, 0.12)
 
     def _near_normal(self) -> Signal:
         """Return a beat from near the conduction system, only a little unlike a normal one."""
@@ -119,7 +118,7 @@ class Heart:
         wave = _warp(wave, rng.uniform(0.9, 1.4))
         return wave * log_uniform(rng, 0.3, 2) / _size(wave[None])
 
-    def _pace(self) -> tuple[Signal, Signal]:
+    def _paced_beat(self) -> tuple[Signal, Signal]:
         """Return a pacemaker's spike, and the very wide beat that it starts."""
         rng = self._rng
         wave = self._ectopic.mean(axis=0) if rng.random() < 0.6 else ventricular_beat(rng)
@@ -129,36 +128,38 @@ class Heart:
         spike = pacing_spike(int(np.clip(onset, 72, 118)), rng)
         return spike * size * log_uniform(rng, 0.06, 1.5), wave
 
-    def beat(self, step: Step) -> Signal:
-        """Return one step's waves on `TIME`."""
-        rng, kind = self._rng, step.kind
+    def beat(self, impulse: Impulse) -> Signal:
+        """Return one impulse's waves on `TIME`."""
+        rng, kind = self._rng, impulse.kind
         if kind in "PX":
             return np.asarray(self._sinus_p if kind == "P" else self._ectopic_p)
-        wave = self._ventricles(kind)
+        wave = self._qrs_and_t(kind)
         # The QT interval shortens with the rate; the QRS complex does not.
-        squeeze = min(max((step.rr / 0.7) ** 0.6, 0.45), 1.15)
+        squeeze = min(max((impulse.rr / 0.7) ** 0.6, 0.45), 1.15)
         wave = np.interp(np.where(TIME < 25, TIME, 25 + (TIME - 25) / squeeze), TIME, wave)
         p_wave = {"S": self._ectopic_p, "Q": self._paced_p}.get(kind, 0)
         if kind in "NBFLf":
             # The earlier the ventricle fires, the closer it comes to the P wave.
             closer = 0 if kind in "NB" else rng.uniform(*((5, 30) if kind == "L" else (0, 12)))
-            p_wave = _warp(self._sinus_p, 1, closer - step.delay * FS)
-        return np.asarray((wave + p_wave) * rng.lognormal(0, self._restlessness))
+            p_wave = _warp(self._sinus_p, 1, closer - impulse.pr_extra_s * FS)
+        return np.asarray((wave + p_wave) * rng.lognormal(0, self._amplitude_sd))
 
-    def _ventricles(self, kind: str) -> Signal:
+    def _qrs_and_t(self, kind: str) -> Signal:
         rng = self._rng
         ectopic: Signal = self._ectopic[rng.integers(len(self._ectopic))]
         if kind in "VLW":
-            return self._second if kind == "W" else ectopic
+            return self._second_focus if kind == "W" else ectopic
         if kind == "Q":
             return self._paced + self._spike * rng.uniform(0.6, 1)
-        normal = self._blocked if kind == "B" else self._normal[rng.integers(len(self._normal))]
-        normal = _warp(normal, self._width) * (self._early_size if kind == "S" else 1)
+        normal = (
+            self._bundle_block if kind == "B" else self._normal[rng.integers(len(self._normal))]
+        )
+        normal = _warp(normal, self._width) * (self._premature_gain if kind == "S" else 1)
         if kind not in "Ff":
             return np.asarray(normal)
         if kind == "F":
             share, other = rng.uniform(0.22, 0.6), _warp(ectopic, 1, rng.uniform(-5, 8))
-            return np.asarray((1 - share * self._masking) * normal + share * other)
+            return np.asarray((1 - share * self._fusion_cancellation) * normal + share * other)
         share, late = rng.uniform(0.1, 0.8), rng.uniform(0, 18)
         paced = _warp(share * self._paced + self._spike * rng.uniform(0.6, 1), 1, late)
         return np.asarray((1 - share) * normal + paced)

@@ -13,18 +13,18 @@ from replay.aami import BEAT_CLASS
 from replay.readers import locate_record
 from replay.recording import Signal
 from replay.splits import DS1, PACED_TRAIN, SVDB_TRAIN
+from trainer.folds import assign_folds
 
 TRAINING_RECORDS = DS1 + PACED_TRAIN + SVDB_TRAIN
 NOISE_RECORDS = ("nstdb/bw", "nstdb/ma", "nstdb/em")
-FOLDS = 3
 
 N, S, V, F, Q, NOT_A_BEAT, UNKNOWN = range(7)
-"""Class numbers. `UNKNOWN` is a beat whose class teaches nothing."""
+"""Class numbers. `UNKNOWN` is a beat whose class is unsure, and is not trained on."""
 
 _CLASS = {symbol: "NSVFQ".index(name) for symbol, name in BEAT_CLASS.items()}
-_CLASS |= {"Q": UNKNOWN, "?": UNKNOWN, "!": V}  # A flutter wave is a ventricular beat to us.
+_CLASS |= {"Q": UNKNOWN, "?": UNKNOWN, "!": V}  # A flutter wave counts as a ventricular beat.
 
-Numbers = NDArray[np.intp]
+Indices = NDArray[np.intp]
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,13 +34,13 @@ class Patient:
     name: str
     leads: Signal
     """Two rows, the lead that the monitor would choose first."""
-    beats: Numbers
-    labels: Numbers
+    beats: Indices
+    labels: Indices
 
 
 def fold_of(record: str) -> int:
     """Return the cross-validation fold of a training record."""
-    return TRAINING_RECORDS.index(record) % FOLDS
+    return assign_folds(TRAINING_RECORDS)[record]
 
 
 @cache

@@ -7,9 +7,8 @@ from scipy.signal import butter, lfilter, sosfilt
 from monitor.analysis.findings import FS
 from replay.recording import Signal
 from trainer.beats.library import noises
-from trainer.beats.strip import log_uniform
+from trainer.beats.strip import Rng, log_uniform
 
-Rng = np.random.Generator
 QRS_BAND = butter(2, (2, 35), "bandpass", fs=FS, output="sos")
 
 
@@ -22,13 +21,13 @@ def background(length: int, rng: Rng) -> Signal:
 
 def heavy(length: int, rng: Rng) -> Signal:
     """Return bursts of one kind of noise, from a nuisance to twice the size of the beats."""
-    kind = rng.choice(["motion", "muscle", "hiss", "knocks"], p=[0.52, 0.16, 0.12, 0.2])
+    kind = rng.choice(["motion", "muscle", "hiss", "jolts"], p=[0.52, 0.16, 0.12, 0.2])
     if kind == "hiss":
         low = log_uniform(rng, 0.5, 15)
         band = butter(2, (low, low * rng.uniform(2, 10)), "bandpass", fs=FS, output="sos")
         noise = sosfilt(band, rng.standard_t(rng.uniform(2.5, 10), length))
-    elif kind == "knocks":
-        noise = _knocks(length, rng)
+    elif kind == "jolts":
+        noise = _electrode_jolts(length, rng)
     else:
         noise = _recorded(kind, length, rng)
         if rng.random() < 0.7:
@@ -40,21 +39,21 @@ def heavy(length: int, rng: Rng) -> Signal:
 def _recorded(kind: str, length: int, rng: Rng) -> Signal:
     rows = noises()[kind]
     row = rows[rng.integers(len(rows))][:: rng.choice([-1, 1])]
-    pace = log_uniform(rng, 0.6, 2)
-    first = rng.integers(max(1, len(row) - round(length * pace) - 2))
-    piece = row[first : first + round(length * pace) + 2] * rng.choice([-1, 1])
-    return np.asarray(np.interp(np.arange(length) * pace, np.arange(len(piece)), piece))
+    speed = log_uniform(rng, 0.6, 2)
+    first = rng.integers(max(1, len(row) - round(length * speed) - 2))
+    piece = row[first : first + round(length * speed) + 2] * rng.choice([-1, 1])
+    return np.asarray(np.interp(np.arange(length) * speed, np.arange(len(piece)), piece))
 
 
 def _coloured(noise: Signal, rng: Rng) -> Signal:
-    """Return the noise with another spectrum. One recording must stand in for all electrodes."""
+    """Return the noise with another spectrum. We have only one recording of each kind."""
     low = log_uniform(rng, 1, 14)
     band = butter(1, (low, low * rng.uniform(1.5, 5)), "bandpass", fs=FS, output="sos")
     noise = noise + rng.uniform(-0.9, 4) * sosfilt(band, noise)
     return np.asarray(gaussian_filter1d(noise, log_uniform(rng, 0.3, 5)))
 
 
-def _knocks(length: int, rng: Rng) -> Signal:
+def _electrode_jolts(length: int, rng: Rng) -> Signal:
     """Return jolts of an electrode: humps, swings and sudden steps that die away."""
     result = 0.1 * _recorded("motion", length, rng)
     for _ in range(3):

@@ -4,7 +4,6 @@ This is for comparison only: it trains on test records, so it exports no model.
 """
 
 import argparse
-import json
 import time
 from pathlib import Path
 
@@ -16,10 +15,11 @@ from monitor.analysis.model import shipped_model
 from monitor.scoring import pair_beats
 from replay.readers import open_recording
 from trainer.beats.classifier import fit_classifier
-from trainer.beats.examples import Table, detections, inputs_of, join, select
+from trainer.beats.examples import Columns, detections, inputs_of, join, select
 from trainer.papers.metrics import summarize
 from trainer.papers.protocol import random_split
 from trainer.papers.table import CLASSES, MITDB, load_table
+from trainer.storage import save_json
 
 _MISSED = len(CLASSES)
 
@@ -42,26 +42,21 @@ def main(args: argparse.Namespace) -> int:
     train = train[table["detected"][train]]
     labels = beats.labels[train]
     target = np.eye(len(CLASSES) + 1, dtype=np.float16)[labels]
-    odds = np.bincount(labels)[labels] ** -0.25
+    weights = np.bincount(labels)[labels] ** -0.25
     columns = *inputs_of(table, train), target
-    network = fit_classifier(columns, odds, args.steps, seed=0)
+    network = fit_classifier(columns, weights, args.steps, seed=0)
     logits = network.predict(inputs_of(table, test), 4096, verbose=0)
     given = np.where(table["detected"][test], logits[:, :_MISSED].argmax(axis=1), _MISSED)
     matrix = confusion_matrix(beats.labels[test], given, labels=range(_MISSED + 1))
     result = summarize(matrix, CLASSES, CLASSES + "O")
-    stored = {
-        "format_version": 1,
-        "command": f"ecgmon-train same-patients --steps {args.steps}",
-        "cpu_seconds": round(time.process_time()),
-        "test": result,
-    }
-    args.out.parent.mkdir(parents=True, exist_ok=True)
-    args.out.write_text(json.dumps(stored, indent=1) + "\n")
+    command = f"ecgmon-train same-patients --steps {args.steps}"
+    cpu_seconds = round(time.process_time())
+    save_json(args.out, {"command": command, "cpu_seconds": cpu_seconds, "test": result})
     print(f"Accuracy {result['accuracy']}%, macro F1 {result['macro_f1']}%. Wrote {args.out}")
     return 0
 
 
-def _inputs(record: str, peaks: np.ndarray) -> Table:
+def _inputs(record: str, peaks: np.ndarray) -> Columns:
     """Return, for each reference beat, the row of the detection that pairs with it."""
     signal = np.pad(open_recording(record).read(), (0, 2 * FS), mode="edge")
     found = join(list(detections(signal, shipped_model("gate"))))

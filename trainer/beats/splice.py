@@ -1,4 +1,4 @@
-"""A generated rhythm, played by an imagined heart."""
+"""Synthetic strips: a generated rhythm, with generated beats placed along it."""
 
 import numpy as np
 from scipy.signal import sawtooth
@@ -6,37 +6,40 @@ from scipy.signal import sawtooth
 from monitor.analysis.findings import FS
 from replay.recording import Signal
 from trainer.beats.drawn import TIME
-from trainer.beats.heart import Heart
+from trainer.beats.heart import BeatGenerator
 from trainer.beats.library import UNKNOWN, F, N, Patient, Q, S, V
-from trainer.beats.rhythms import Rhythm
-from trainer.beats.strip import Strip, log_uniform
+from trainer.beats.rhythms import RhythmGenerator
+from trainer.beats.strip import Rng, Strip, log_uniform
 
-Rng = np.random.Generator
 _KINDS = {"NAB": N, "SJ": S, "VWL": V, "F": F, "Qf": Q}
 _LABEL = {kind: label for kinds, label in _KINDS.items() for kind in kinds}
-_REFRACTORY = round(0.195 * FS)
+_REFRACTORY_SAMPLES = round(0.195 * FS)
 
 
 def splice(patient: Patient, donor: Patient, seconds: float, rng: Rng) -> Strip:
     """Return a random rhythm of the patient's normal beats and the donor's ventricular ones."""
-    heart, rhythm = Heart(patient, donor, rng), Rhythm(rng)
+    heart, rhythm = BeatGenerator(patient, donor, rng), RhythmGenerator(rng)
     signal, fibrillating = np.zeros((2, round(seconds * FS)))
     beats: list[int] = []
     labels, now = [], 130.0
-    for step in rhythm.steps():
-        before, now = round(now), now + step.rr * FS
-        place = round(now + step.delay * FS)
-        if step.kind in _LABEL and beats:
-            place = max(place, beats[-1] + _REFRACTORY)
+    for impulse in rhythm.impulses():
+        before, now = round(now), now + impulse.rr * FS
+        place = round(now + impulse.pr_extra_s * FS)
+        if impulse.kind in _LABEL and beats:
+            place = max(place, beats[-1] + _REFRACTORY_SAMPLES)
         if place + TIME[-1] >= len(signal):
             break
-        signal[place + TIME] += heart.beat(step)
-        fibrillating[before:place] = (rhythm.own_kind if rhythm.base == "Q" else rhythm.base) == "A"
-        if step.kind in _LABEL:
+        signal[place + TIME] += heart.beat(impulse)
+        fibrillating[before:place] = (
+            rhythm.intrinsic_kind if rhythm.base == "Q" else rhythm.base
+        ) == "A"
+        if impulse.kind in _LABEL:
             beats.append(place)
-            labels.append(_LABEL[step.kind] if step.kind != "F" or heart.fusion_shows else UNKNOWN)
+            labels.append(
+                _LABEL[impulse.kind] if impulse.kind != "F" or heart.fusion_shows else UNKNOWN
+            )
     if fibrillating.any():
-        signal += fibrillating * _atrial_waves(len(signal), rhythm.flutter, rng)
+        signal += fibrillating * _atrial_waves(len(signal), rhythm.flutter_s, rng)
     return Strip(signal, np.array(beats, dtype=np.intp), np.array(labels, dtype=np.intp))
 
 

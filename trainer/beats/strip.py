@@ -5,7 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from replay.recording import Signal
-from trainer.beats.library import Numbers
+from trainer.beats.library import Indices
+
+Rng = np.random.Generator
 
 
 @dataclass(slots=True)
@@ -13,8 +15,8 @@ class Strip:
     """Signal at 360 Hz with its true beats."""
 
     signal: Signal
-    beats: Numbers
-    labels: Numbers
+    beats: Indices
+    labels: Indices
     noise: Signal | None = None
     """At each sample, the size of the added noise in the QRS band, against the QRS complex."""
 
@@ -27,6 +29,11 @@ class Strip:
         return float(np.median(np.ptp(windows, axis=1))) + 1e-6
 
 
-def log_uniform(rng: np.random.Generator, low: float, high: float) -> float:
+def log_uniform(rng: Rng, low: float, high: float) -> float:
     """Draw a number whose logarithm is uniform."""
     return float(np.exp(rng.uniform(np.log(low), np.log(high))))
+
+
+def gaussian(seconds: Signal, centre: float, width: float) -> Signal:
+    """Return a bell curve of height 1."""
+    return np.asarray(np.exp(-0.5 * ((seconds - centre) / width) ** 2))

@@ -1,7 +1,6 @@
 """Patient-wise cross-validation of the classifier, by which its design is chosen."""
 
 import argparse
-import json
 from collections.abc import Iterator
 from functools import cache
 from itertools import product
@@ -20,13 +19,14 @@ from replay.readers import locate_record
 from replay.splits import PACED_TRAIN
 from trainer.beats.classifier import BALANCINGS, train_classifier
 from trainer.beats.default import BALANCING, STRIPS, checkpoint_file, examples
-from trainer.beats.examples import INPUT_KIND, Table, inputs_of, select
-from trainer.beats.library import FOLDS, NOT_A_BEAT, TRAINING_RECORDS, fold_of
+from trainer.beats.examples import INPUT_KIND, Columns, inputs_of, select
+from trainer.beats.library import NOT_A_BEAT, TRAINING_RECORDS, fold_of
 from trainer.beats.mistakes import plot_mistakes
 from trainer.beats.options import add_training_options
 from trainer.beats.strips import Origin
+from trainer.folds import FOLDS
+from trainer.storage import save_json
 
-RESULT_FORMAT = 1
 NO_WAIT = "no-wait"
 """The usual balancing, without the features that come from waiting for the next beat."""
 
@@ -61,12 +61,11 @@ def main(args: argparse.Namespace) -> int:
     if args.plot:
         plot_mistakes(whole, labels, args.plot)
     if args.out:
-        stored = {"format_version": RESULT_FORMAT, "steps": args.steps, "f1": results}
-        args.out.write_text(json.dumps(stored, indent=1) + "\n")
+        save_json(args.out, {"steps": args.steps, "f1": results})
     return 0
 
 
-def without_wait(table: Table) -> Table:
+def without_wait(table: Columns) -> Columns:
     """Return the table with zeros for every input that depends on the next beat."""
     relations = table["relations"].copy()
     relations[:, np.isin(column_names(INPUT_KIND["relations"], example_beat()), _PAUSES)] = 0
@@ -74,7 +73,7 @@ def without_wait(table: Table) -> Table:
 
 
 def _held_out(
-    table: Table, whole: Table, variant: str, seed: int, args: argparse.Namespace
+    table: Columns, whole: Columns, variant: str, seed: int, args: argparse.Namespace
 ) -> NDArray[np.float32]:
     """Return the logits of each row of `whole`, from the network that never saw its patient."""
     folds = np.array([fold_of(name) for name in TRAINING_RECORDS])
@@ -95,13 +94,15 @@ def _held_out(
     return logits
 
 
-def _decide(whole: Table, logits: NDArray[np.float32]) -> NDArray[np.intp]:
+def _decide(whole: Columns, logits: NDArray[np.float32]) -> NDArray[np.intp]:
     labels = np.full(len(logits), NOT_A_BEAT)
-    ratings = softmax(logits.astype(float), axis=1)
-    ratings = adjust_odds(ratings, whole["spike_height"], whole["credible"], whole["gate_noise"])
+    probabilities = softmax(logits.astype(float), axis=1)
+    probabilities = adjust_odds(
+        probabilities, whole["spike_height"], whole["credible"], whole["gate_noise"]
+    )
     for record in np.unique(whole["record"]):
         policy, rows = LabelPolicy(), np.flatnonzero(whole["record"] == record)
-        columns = whole["index"][rows], ratings[rows], whole["gate_noise"][rows]
+        columns = whole["index"][rows], probabilities[rows], whole["gate_noise"][rows]
         for row, *beat in zip(rows, *(column.tolist() for column in columns), strict=True):
             if decision := policy.choose(*beat):
                 labels[row] = "NSVFQ".index(decision.label)
@@ -113,7 +114,7 @@ def _reference(record: str) -> Annotations:
     return read_reference(locate_record(record))
 
 
-def _score(whole: Table, labels: NDArray[np.intp]) -> Iterator[tuple[str, Comparison]]:
+def _score(whole: Columns, labels: NDArray[np.intp]) -> Iterator[tuple[str, Comparison]]:
     for number in np.unique(whole["record"]):
         name = TRAINING_RECORDS[number]
         if name not in PACED_TRAIN:

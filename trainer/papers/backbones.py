@@ -7,8 +7,12 @@ from collections.abc import Mapping
 from itertools import groupby
 from typing import Any
 
+import keras
 import numpy as np
+from huggingface_hub import hf_hub_download
+from keras import layers
 from numpy.typing import NDArray
+from safetensors.numpy import load_file
 
 from replay.errors import EcgmonError
 
@@ -24,9 +28,6 @@ _CAFFE_MEAN_BGR = np.array([103.939, 116.779, 123.68])
 
 def resnet_weights() -> Weights:
     """Return the pretrained tensors by their PyTorch names, downloading them once."""
-    from huggingface_hub import hf_hub_download
-    from safetensors.numpy import load_file
-
     try:
         weights: Weights = load_file(hf_hub_download(RESNET_REPOSITORY, "model.safetensors"))
     except Exception as error:  # network, disk and format errors share no narrower base
@@ -36,9 +37,6 @@ def resnet_weights() -> Weights:
 
 def resnet50(size: int, weights: Weights | None = None) -> list[Any]:
     """Return ResNet-50 v1.5, which strides in its 3x3 convolutions, unlike Keras's own."""
-    import keras
-    from keras import layers
-
     tensors = resnet_weights() if weights is None else weights
 
     def convolve(x: Any, name: str, norm: str, stride: int = 1) -> Any:
@@ -76,8 +74,6 @@ def resnet50(size: int, weights: Weights | None = None) -> list[Any]:
 
 def vgg16(size: int) -> list[Any]:
     """Return VGG16 with the ImageNet weights that Keras downloads."""
-    import keras
-
     shape = (size, size, 3)
     try:
         body = keras.applications.VGG16(include_top=False, weights="imagenet", input_shape=shape)
@@ -91,8 +87,6 @@ def vgg16(size: int) -> list[Any]:
 
 def _mix(image: Any, matrix: NDArray[Any], offset: NDArray[Any]) -> Any:
     """Turn each pixel into ``pixel @ matrix - offset``."""
-    from keras import layers
-
     layer = layers.Conv2D(3, 1)
     output = layer(image)
     layer.set_weights([matrix[None, None], -offset])

@@ -6,14 +6,18 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from onnx import helper
+from scipy.special import softmax
+from sklearn.ensemble import RandomForestClassifier
 from sklearn.metrics import accuracy_score
+from sklearn.svm import SVC
 
 from monitor.analysis.model import ModelInfo
 from monitor.analysis.paper_inputs.beat import LENGTH
+from trainer.export import save_checked
 from trainer.fitting import History
 from trainer.papers.learner import Learner
 from trainer.papers.protocol import BeatSet
-from trainer.papers.settings import Settings
 from trainer.storage import Floats, say
 
 _OPSETS = {"": 15, "ai.onnx.ml": 3}
@@ -30,7 +34,7 @@ class Classical(Learner):
     estimator: Any
 
     @abstractmethod
-    def make(self, settings: Settings) -> Any:
+    def make(self) -> Any:
         """Return the untrained estimator."""
 
     def convert(self) -> Any:
@@ -41,13 +45,12 @@ class Classical(Learner):
         return to_onnx(self.estimator, example, options={"zipmap": False}, target_opset=_OPSETS)
 
     def fit(self, train: BeatSet, validation: BeatSet, classes: int, folder: Path) -> History:
-        settings = self.settings
-        order = np.random.default_rng(settings.seed).permutation(len(train.y))
+        order = np.random.default_rng(self.settings.seed).permutation(len(train.y))
         parts = [train.take(order[: round(share * len(order))]) for share in _CURVE_SHARES]
         history: History = []
         for part in [*(p for p in parts if len(np.unique(p.y)) == classes), train]:
             began = time.process_time()
-            self.estimator = self.make(settings).fit(part.x, part.y, sample_weight=part.weights)
+            self.estimator = self.make().fit(part.x, part.y, sample_weight=part.weights)
             spent = time.process_time() - began
             sample = part.take(np.arange(0, len(part.y), len(part.y) // len(validation.y) + 1))
             seen, unseen = (self._accuracy(beats) for beats in (sample, validation))
@@ -66,8 +69,6 @@ class Classical(Learner):
         return np.asarray(self.estimator.predict_proba(x), np.float32)
 
     def export(self, path: Path, info: ModelInfo, beats: Floats) -> None:
-        from trainer.export import save_checked
-
         graph = self.convert()
         del graph.graph.output[0]  # the monitor reads the first output as probabilities
         save_checked(graph, path, info, [beats], self.predict(beats))
@@ -75,28 +76,21 @@ class Classical(Learner):
     def _accuracy(self, beats: BeatSet) -> float:
         return round(float(accuracy_score(beats.y, self.predict(beats.x).argmax(axis=1))), 5)
 
-
-def _class_weight(settings: Settings) -> str | None:
-    """Return the class weights that the paper lists, which it does for resampled data alone."""
-    return None if settings.balance in ("none", "weights") else "balanced"
+    def _class_weight(self) -> str | None:
+        """Return the class weights that the paper lists, for resampled data alone."""
+        return None if self.settings.balance in ("none", "weights") else "balanced"
 
 
 class Svm(Classical):
     """An RBF support vector machine. A softmax of its one-against-rest scores gives `p`."""
 
-    def make(self, settings: Settings) -> Any:
-        from sklearn.svm import SVC
-
-        return SVC(gamma=0.1, class_weight=_class_weight(settings), cache_size=1000)
+    def make(self) -> Any:
+        return SVC(gamma=0.1, class_weight=self._class_weight(), cache_size=1000)
 
     def predict(self, x: Floats) -> Floats:
-        from scipy.special import softmax
-
         return np.asarray(softmax(self.estimator.decision_function(x), axis=1), np.float32)
 
     def convert(self) -> Any:
-        from onnx import helper
-
         model = super().convert()
         scores = model.graph.output[1]
         model.graph.node.append(helper.make_node("Softmax", [scores.name], ["shares"], axis=1))
@@ -107,29 +101,27 @@ class Svm(Classical):
 class Forest(Classical):
     """A random forest."""
 
-    def make(self, settings: Settings) -> Any:
-        from sklearn.ensemble import RandomForestClassifier
-
+    def make(self) -> Any:
         return RandomForestClassifier(
-            settings.steps, max_depth=10, min_samples_leaf=5, random_state=settings.seed
+            self.settings.steps, max_depth=10, min_samples_leaf=5, random_state=self.settings.seed
         )
 
 
 class Boosting(Classical):
     """LightGBM."""
 
-    def make(self, settings: Settings) -> Any:
+    def make(self) -> Any:
         from lightgbm import LGBMClassifier
 
         return LGBMClassifier(
-            n_estimators=settings.steps,
-            class_weight=_class_weight(settings),
-            learning_rate=settings.learning_rate,
+            n_estimators=self.settings.steps,
+            class_weight=self._class_weight(),
+            learning_rate=self.settings.learning_rate,
             max_depth=10,
             reg_alpha=0.07,
             reg_lambda=0.03,
             subsample=0.7,
-            random_state=settings.seed,
+            random_state=self.settings.seed,
             deterministic=True,
             force_col_wise=True,
             n_jobs=0,  # as many threads as OpenMP allows

@@ -8,6 +8,7 @@ from replay.errors import InputError
 from trainer.markdown import replace_marked
 from trainer.papers import document
 from trainer.papers.evaluation import PICTURE, score_live
+from trainer.papers.pictures import draw_comparison, draw_new_patients
 from trainer.papers.published import HEADLINES, SHIPPED, SHIPPED_LIVE, SYSTEMS
 from trainer.papers.recipe import RUNS
 from trainer.papers.run import MODEL, RESULT
@@ -99,8 +100,6 @@ def _score(name: str, runs: Path) -> None:
 
 
 def _write(systems: list[document.Entry]) -> None:
-    from trainer.papers.pictures import draw_comparison, draw_new_patients
-
     replace_marked(_DOCUMENT, "comparison", document.comparison(systems))
     replace_marked(_DETAILS, "budgets", document.budgets(systems))
     replace_marked(_DETAILS, "classes", document.classes(systems))

@@ -6,9 +6,11 @@ from typing import Any
 
 from monitor.scoring import Comparison
 from monitor.scoring.beats import AXIS
+from monitor.scoring.records import score_records
 from replay.errors import InputError
 from replay.splits import DS2
 from trainer.papers.metrics import show, summarize
+from trainer.papers.pictures import draw
 from trainer.papers.run import MODEL, PREDICTIONS, RESULT
 from trainer.storage import load_arrays, load_json, save_json, say
 
@@ -20,8 +22,6 @@ def score_live(model: Path | None, records: Sequence[str] = DS2) -> dict[str, An
 
     Beats that the detector missed or invented count as errors, in accuracy too.
     """
-    from monitor.scoring.records import score_records
-
     total = Comparison()
     for score in score_records(records, model=model, jobs=1):
         if score.trained:
@@ -43,8 +43,6 @@ def score_run(folder: Path) -> None:
 
 def report(folder: Path) -> None:
     """Print the run's figures and draw its pictures."""
-    from trainer.papers.pictures import draw
-
     result, predictions = load_json(folder / RESULT), load_arrays(folder / PREDICTIONS)
     if predictions is None:
         raise InputError(f"{folder} is not a finished run: it has no {PREDICTIONS}")

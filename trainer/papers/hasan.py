@@ -3,6 +3,8 @@
 from functools import partial
 from typing import Any
 
+from keras import layers
+
 from trainer.papers.layers import convolution, dense, frames, lstm
 from trainer.papers.learner import Network
 from trainer.papers.recipe import Architecture, Recipe
@@ -14,16 +16,12 @@ _DROPOUT = 0.2
 
 
 def _encoder(x: Any) -> Any:
-    from keras import layers
-
     attended = layers.MultiHeadAttention(num_heads=2, key_dim=64)(x, x)
     x = layers.LayerNormalization(epsilon=1e-6)(x + attended)
     return layers.LayerNormalization(epsilon=1e-6)(x + layers.Dense(x.shape[-1])(dense(x, 4)))
 
 
 def _network(x: Any, settings: Settings, *, normalize: bool, transformer: bool) -> Any:
-    from keras import layers
-
     x = frames(x)
     for block in _BLOCKS:
         x = convolution(x, *block, normalize=normalize)

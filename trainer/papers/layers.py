@@ -2,13 +2,13 @@
 
 from typing import Any
 
+import keras
 import numpy as np
+from keras import layers
 
 
 def frames(x: Any, size: int = 1) -> Any:
     """Turn rows into sequences with `size` values at each step, padding the last with zeros."""
-    from keras import layers
-
     x = layers.Reshape((-1, 1))(x)
     if size == 1:
         return x
@@ -24,7 +24,6 @@ def lstm(x: Any, units: int, *, sequences: bool = False, both_ways: bool = False
     training spends its first epochs on a plateau. Here the gates start with memories spread up to
     the length of the sequence, and the input weights are scaled by the number of inputs alone.
     """
-    import keras
 
     def make(**options: Any) -> Any:
         return keras.layers.LSTM(
@@ -46,8 +45,6 @@ def lstm(x: Any, units: int, *, sequences: bool = False, both_ways: bool = False
 
 def dense(x: Any, *widths: int) -> Any:
     """Apply fully connected layers with ReLU."""
-    from keras import layers
-
     for width in widths:
         x = layers.Dense(width, "relu")(x)
     return x
@@ -55,8 +52,6 @@ def dense(x: Any, *widths: int) -> Any:
 
 def convolution(x: Any, filters: int, kernel: int, pool: int, *, normalize: bool = True) -> Any:
     """Apply a convolution, batch normalisation, ReLU and max pooling that halves the length."""
-    from keras import layers
-
     x = layers.Conv1D(filters, kernel)(x)
     if normalize:
         # Keras's momentum of 0.99 would leave the statistics behind in a short run.

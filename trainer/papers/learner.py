@@ -6,11 +6,13 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+import keras
 import numpy as np
 from sklearn.metrics import accuracy_score, log_loss, mean_squared_error
 
 from monitor.analysis.model import ModelInfo
 from monitor.analysis.paper_inputs import beat_encoder
+from trainer.export import export_keras
 from trainer.fitting import History, fit
 from trainer.papers.protocol import BeatSet
 from trainer.papers.settings import Settings
@@ -75,8 +77,6 @@ class Network(Learner):
         return 0.0
 
     def fit(self, train: BeatSet, validation: BeatSet, classes: int, folder: Path) -> History:
-        import keras
-
         keras.utils.set_random_seed(self.settings.seed)
         inputs = keras.Input(train.x.shape[1:], name="beat")
         output = keras.layers.Dense(classes, "softmax")(self._builder(inputs, self.settings))
@@ -98,8 +98,6 @@ class Network(Learner):
         return self.network
 
     def export(self, path: Path, info: ModelInfo, beats: Floats) -> None:
-        from trainer.export import export_keras
-
         export_keras(self.whole_network(), path, info, [self.encode(beats)])
 
     def parameters(self) -> int:
@@ -116,8 +114,6 @@ def fit_beats(
     autoencoder: bool = False,
 ) -> History:
     """Train with Adam and one cycle of the learning rate, on one shuffled epoch after another."""
-    import keras
-
     steps, batch, peak = settings.steps, settings.batch, settings.learning_rate
     warm_up = math.ceil(_WARM_UP_SHARE * steps)
     schedule = keras.optimizers.schedules.CosineDecay(

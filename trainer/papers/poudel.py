@@ -5,7 +5,9 @@ from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
+import keras
 import numpy as np
+from keras import layers
 
 from replay.errors import InputError
 from trainer.papers import backbones
@@ -26,8 +28,6 @@ class Transfer(Network):
     @cached_property
     def _parts(self) -> tuple[Any, list[Any]]:
         """The frozen blocks as one network, and the blocks that train."""
-        import keras
-
         blocks = self._backbone(self.settings.image_size)
         frozen = len(blocks) - self.settings.tuned_blocks
         if frozen < 1:
@@ -36,8 +36,6 @@ class Transfer(Network):
 
     def _head(self, x: Any, settings: Settings) -> Any:
         """Read the positions of the last feature map in order, as a sequence."""
-        from keras import layers
-
         for block in self._parts[1]:
             x = block(x)
         x = layers.BatchNormalization(momentum=0.9)(layers.Reshape((-1, x.shape[-1]))(x))
@@ -52,8 +50,6 @@ class Transfer(Network):
         )
 
     def whole_network(self) -> Any:
-        import keras
-
         frozen, size = self._parts[0], self.settings.image_size
         inputs = keras.Input((size, size, 3), name="image")
         return keras.Model(inputs, self.network(frozen(inputs)))

@@ -52,7 +52,7 @@ def random_split(labels: Labels, seed: int, share: float = _TEST_SHARE) -> tuple
 
 
 def make_split(settings: Settings, cache: Path, *, even_test: bool = False) -> Split:
-    """Split, then balance the training side; or, if the settings insist, the other way round.
+    """Split, then balance the training side; or, with `balance_before_split`, the other way round.
 
     `even_test` keeps as many real test beats of each class as the rarest class has, and
     no more validation beats than that.

@@ -6,6 +6,9 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import keras
+from keras import layers
+
 from monitor.analysis.paper_inputs.beat import LENGTH
 from trainer.papers.layers import dense, frames, lstm
 from trainer.papers.learner import Network, fit_beats
@@ -19,9 +22,6 @@ _AUTOENCODER_SHARE = 0.05
 
 def _encoder() -> Any:
     """Return an encoder with the paper's 186 inputs, 41 outputs and 11,809 weights."""
-    import keras
-    from keras import layers
-
     inputs = keras.Input((LENGTH,))
     x = layers.Cropping1D((0, 1))(frames(inputs))
     for filters, kernel in ((64, 2), (16, 11)):
@@ -31,8 +31,6 @@ def _encoder() -> Any:
 
 
 def _decode(x: Any) -> Any:
-    from keras import layers
-
     for filters, kernel in ((16, 1), (64, 11)):
         x = layers.UpSampling1D(2)(layers.Conv1DTranspose(filters, kernel, activation="relu")(x))
     # 184 steps become the 187 of the table, whose last value the encoder does not see.
@@ -40,8 +38,6 @@ def _decode(x: Any) -> Any:
 
 
 def _network(x: Any, settings: Settings) -> Any:
-    from keras import layers
-
     x = layers.Dropout(0.1)(lstm(_encoder()(x), 32, sequences=True))
     return dense(lstm(x, 32), 32, 16)
 
@@ -50,8 +46,6 @@ class _Pretrained(Network):
     """The encoder first learns to reconstruct beats, and then goes on learning with the LSTM."""
 
     def pretrain(self, train: BeatSet, validation: BeatSet, folder: Path) -> float:
-        import keras
-
         inputs = keras.Input((LENGTH,))
         autoencoder = keras.Model(inputs, _decode(self.network.get_layer("encoder")(inputs)))
         shorter = replace(self.settings, steps=math.ceil(_AUTOENCODER_SHARE * self.settings.steps))

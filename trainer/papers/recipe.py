@@ -9,6 +9,7 @@ from typing import Any
 from replay.errors import InputError
 from trainer.arguments import count, positive_number, whole_number
 from trainer.balancing import METHODS
+from trainer.papers.evaluation import report, score_run
 from trainer.papers.learner import Learner
 from trainer.papers.run import run
 from trainer.papers.settings import IMAGE_KINDS, Settings, option
@@ -64,12 +65,7 @@ class Recipe:
         add("--learning-rate", type=positive_number, metavar="X", help="the peak of the schedule")
         add("--frame", type=count, metavar="N", help="values that an LSTM reads at each step")
         add("--image-size", type=int, choices=IMAGE_KINDS, help="pixels along a side")
-        add(
-            "--tuned-blocks",
-            type=whole_number,
-            metavar="N",
-            help="last ImageNet blocks to fine-tune",
-        )
+        add("--tuned-blocks", type=whole_number, metavar="N", help="last blocks to fine-tune")
         add("--max-per-class", type=count, metavar="N", help="real training beats of each class")
         add("--max-test", type=count, metavar="N", help="test on a random sample of N beats")
         add("--seed", type=whole_number, default=0, help="default: %(default)s")
@@ -95,8 +91,6 @@ class Recipe:
 
     def main(self, args: argparse.Namespace) -> int:
         """Train, test, export and draw."""
-        from trainer.papers.evaluation import report, score_run
-
         settings = self.settings(args)
         learner = self.architectures[settings.architecture].learner(settings)
         if settings.balance_before_split:

@@ -28,7 +28,7 @@ def run(learner: Learner, runs: Path, *, even_test: bool, restart: bool, test: b
     """Train or resume a run, and return its folder under `runs`. Without `test`, only validate."""
     settings = learner.settings
     folder, cache = runs / settings.name, runs / "cache"
-    _claim(folder, settings, restart)
+    _check_folder(folder, settings, restart)
     split = make_split(settings, cache, even_test=even_test)
     counts = dict(zip(split.classes, np.bincount(split.train.y).tolist(), strict=False))
     say(f"{settings.name}: training on {counts}")
@@ -68,7 +68,7 @@ def run(learner: Learner, runs: Path, *, even_test: bool, restart: bool, test: b
     return folder
 
 
-def _claim(folder: Path, settings: Settings, restart: bool) -> None:
+def _check_folder(folder: Path, settings: Settings, restart: bool) -> None:
     """Make sure that whatever `folder` holds was made with the same settings."""
     path, wanted = folder / _SETTINGS, asdict(settings)
     if restart and path.exists():
@@ -83,7 +83,4 @@ def _claim(folder: Path, settings: Settings, restart: bool) -> None:
             f"{folder} holds a run with {changed}; "
             "give --restart to replace it, or --runs to use another folder"
         )
-    try:
-        save_json(path, wanted)
-    except OSError as error:
-        raise InputError(f"cannot write to {folder}: {error.strerror}") from error
+    save_json(path, wanted)

@@ -3,6 +3,8 @@
 from functools import partial
 from typing import Any
 
+from keras import layers
+
 from trainer.papers.classical import Boosting, Forest, Svm
 from trainer.papers.layers import convolution, dense, frames, lstm
 from trainer.papers.learner import Network
@@ -13,8 +15,6 @@ _DROPOUT = 0.1
 
 
 def _recurrent(x: Any, settings: Settings, *, units: int, both_ways: bool, width: int) -> Any:
-    from keras import layers
-
     x = frames(x, settings.frame)
     for sequences in (True, False):
         x = layers.Dropout(_DROPOUT)(lstm(x, units, sequences=sequences, both_ways=both_ways))
@@ -22,8 +22,6 @@ def _recurrent(x: Any, settings: Settings, *, units: int, both_ways: bool, width
 
 
 def _cnn(x: Any, settings: Settings) -> Any:
-    from keras import layers
-
     x = frames(x)
     for _ in range(3):
         x = convolution(x, 128, 3, 2)

@@ -23,7 +23,7 @@ Labels = NDArray[np.integer]
 
 # Unlike bxb, the papers count escape beats as normal.
 _PAPER_CLASS = BEAT_CLASS | {"e": "N", "j": "N"}
-_RR_SPAN = 10 * FS
+_RR_SPAN_SAMPLES = 10 * FS
 
 
 @dataclass(frozen=True, slots=True)
@@ -60,7 +60,7 @@ def _cut_record(record: str) -> dict[str, Any]:
     is_beat = np.isin(symbols, list(_PAPER_CLASS))
     peaks = marks.sample[is_beat]
     intervals = (np.diff(peaks) / FS).tolist()
-    oldest = np.searchsorted(peaks[1:], peaks - _RR_SPAN)
+    oldest = np.searchsorted(peaks[1:], peaks - _RR_SPAN_SAMPLES)
     signal = np.pad(open_recording(record).read(), (BEFORE, AFTER), mode="edge")
     beats = [
         cut_beat(signal[peaks[i] : peaks[i] + BEFORE + AFTER], intervals[oldest[i] : i])

@@ -4,13 +4,15 @@ import argparse
 from typing import Any
 
 import numpy as np
+from keras import Input, Model, layers
 
 from monitor.analysis.model import ModelInfo
 from monitor.analysis.rhythm.af import CLASSES, INPUT_KIND, INTERVALS
 from replay.readers import locate_record
 from replay.splits import DS1, SVDB_TRAIN
+from trainer.export import export_keras
 from trainer.rhythm.folds import configure_recipe, data_folder, plan, train_network
-from trainer.rhythm.intervals import Windows, read_series
+from trainer.rhythm.intervals import IntervalSampler, read_series
 from trainer.rhythm.tracks import records_in
 
 
@@ -25,11 +27,9 @@ def main(args: argparse.Namespace) -> int:
     series = [read_series(record, data / record) for record in records_in(data / "afdb")]
     series += [read_series(record, locate_record(record)) for record in (*DS1, *SVDB_TRAIN)]
 
-    from trainer.export import export_keras
-
     for path, records in plan(args, [one.record for one in series]):
         chosen = [one for one in series if one.record in records]
-        windows = Windows(chosen, np.random.default_rng(args.seed))
+        windows = IntervalSampler(chosen, np.random.default_rng(args.seed))
         network, scores = train_network(
             _network, "sparse_categorical_crossentropy", windows.draw, args
         )
@@ -40,8 +40,6 @@ def main(args: argparse.Namespace) -> int:
 
 
 def _network() -> Any:
-    from keras import Input, Model, layers
-
     intervals = Input((INTERVALS, 4))
     x = layers.Reshape((1, INTERVALS, 4))(intervals)
     for channels, kernel, stride in (24, 4, 1), (32, 4, 2), (32, 3, 2):

@@ -14,7 +14,7 @@ from trainer.rhythm.tracks import (
     NO_QRS,
     NOISE,
     ORGANISED,
-    TRACK_RATE,
+    TRACK_RATE_HZ,
     VENTRICULAR,
     VT,
     Track,
@@ -23,14 +23,14 @@ from trainer.rhythm.tracks import (
 Bits = NDArray[np.uint8]
 Inputs = NDArray[np.float32]
 
-_HALF = WIDTH // 2
-_REACH = 6 * TRACK_RATE
-_READABLE, _UNREADABLE = 0.11, 0.22
-"""Noise (root mean square) against the QRS complex (peak to peak). Between, either label does."""
+_HALF_SAMPLES = WIDTH // 2
+_MARGIN_SAMPLES = 6 * TRACK_RATE_HZ
+_MAX_READABLE_NOISE, _MIN_UNREADABLE_NOISE = 0.11, 0.22
+"""RMS noise against the QRS complex (peak to peak). Either label is allowed between."""
 
 
 def _cut(signal: NDArray[np.float32], ends: NDArray[np.intp], speeds: Signal) -> Signal:
-    position = ends[:, None] - speeds[:, None] * np.arange(WIDTH)[::-1] * (TRACK_RATE / RATE)
+    position = ends[:, None] - speeds[:, None] * np.arange(WIDTH)[::-1] * (TRACK_RATE_HZ / RATE)
     whole = position.astype(np.intp)
     return np.asarray(signal[whole] + (position - whole) * (signal[whole + 1] - signal[whole]))
 
@@ -45,7 +45,7 @@ def _label(allowed: Bits) -> Bits:
     return np.asarray(union)
 
 
-def make_up(tracks: list[Track], count: int, rng: Generator) -> tuple[Signal, Bits]:
+def synthetic_windows(tracks: list[Track], count: int, rng: Generator) -> tuple[Signal, Bits]:
     """Return windows built from the beats of those tracks that have beat labels."""
     with_beats = [track for track in tracks if track.symbols]
     made = [synthesis.fibrillation(rng) for _ in range(count // 15)]
@@ -55,19 +55,19 @@ def make_up(tracks: list[Track], count: int, rng: Generator) -> tuple[Signal, Bi
     return np.array([row for row, _ in made]), np.array([bits for _, bits in made], np.uint8)
 
 
-class Examples:
+class WaveformSampler:
     """An endless supply of training windows from `tracks`."""
 
     def __init__(
         self,
         tracks: list[Track],
         noise: list[NDArray[np.float32]],
-        made_up: tuple[Signal, Bits],
+        synthetic: tuple[Signal, Bits],
         rng: Generator,
     ) -> None:
         self._rng = rng
         self._noise = noise
-        self._made_up = made_up
+        self._synthetic = synthetic
         self._true_vt = [track for track in tracks if track.true_vt]
         self._pools: list[tuple[float, list[tuple[Track, NDArray[np.intp]]]]] = []
         for share, databases, ventricular, tail_s in (
@@ -80,23 +80,25 @@ class Examples:
             pool = []
             for track in tracks:
                 if track.database in databases:
-                    ends = np.arange(_REACH, len(track.signal) - 2, 9)
-                    ends = ends[-tail_s * TRACK_RATE // 9 :]
+                    ends = np.arange(_MARGIN_SAMPLES, len(track.signal) - 2, 9)
+                    ends = ends[-tail_s * TRACK_RATE_HZ // 9 :]
                     ends = ends[(track.allowed[ends] & ORGANISED == 0) == ventricular]
                     if len(ends) > 20:
                         pool.append((track, ends))
             self._pools.append((share, pool))
 
-    def draw(self, count: int, judge: Callable[[Inputs], Inputs] | None) -> tuple[Inputs, Inputs]:
+    def draw(self, count: int, predict: Callable[[Inputs], Inputs] | None) -> tuple[Inputs, Inputs]:
         """Return about `count` inputs and, for each, a 1 for every class that it may be.
 
-        `judge` is the network so far. It finds the VT that a true bedside alarm was about.
+        `predict` is the network so far. It finds the VT that a true bedside alarm was about.
         """
         parts = [self._recorded(pool, round(share * count)) for share, pool in self._pools]
-        rows = self._rng.integers(len(self._made_up[0]), size=round(0.22 * count))
-        parts += [(self._made_up[0][rows], self._made_up[1][rows])]
-        if judge:
-            parts += [self._alarmed(track, count // 1000, judge) for track in self._true_vt]
+        rows = self._rng.integers(len(self._synthetic[0]), size=round(0.22 * count))
+        parts += [(self._synthetic[0][rows], self._synthetic[1][rows])]
+        if predict:
+            parts += [
+                self._true_alarm_windows(track, count // 1000, predict) for track in self._true_vt
+            ]
         windows, bits = (np.concatenate(column) for column in zip(*parts, strict=True))
         windows = self._corrupt(remove_wander(windows), bits)
         self._clip(windows)
@@ -118,16 +120,18 @@ class Examples:
         for (track, choices), size in zip(pool, sizes, strict=True):
             ends, speeds = self._rng.choice(choices, size), self._rng.uniform(0.85, 1.2, size)
             windows.append(_cut(track.signal, ends, speeds))
-            moments = ends[:, None] - speeds[:, None] * np.linspace(0, 2 * TRACK_RATE, 20)
+            moments = ends[:, None] - speeds[:, None] * np.linspace(0, 2 * TRACK_RATE_HZ, 20)
             labels.append(_label(track.allowed[moments.astype(np.intp)]))
         return np.concatenate(windows), np.concatenate(labels)
 
-    def _alarmed(
-        self, track: Track, count: int, judge: Callable[[Inputs], Inputs]
+    def _true_alarm_windows(
+        self, track: Track, count: int, predict: Callable[[Inputs], Inputs]
     ) -> tuple[Signal, Bits]:
-        ends = len(track.signal) - 2 - np.arange(32) * (TRACK_RATE // 3)
-        verdicts = judge(network_input(remove_wander(_cut(track.signal, ends, np.ones(32)))))
-        best = ends[(verdicts[:, CLASSES.index("vt")] + verdicts[:, CLASSES.index("vf")]).argmax()]
+        ends = len(track.signal) - 2 - np.arange(32) * (TRACK_RATE_HZ // 3)
+        probabilities = predict(network_input(remove_wander(_cut(track.signal, ends, np.ones(32)))))
+        best = ends[
+            (probabilities[:, CLASSES.index("vt")] + probabilities[:, CLASSES.index("vf")]).argmax()
+        ]
         near = np.minimum(best + self._rng.integers(-50, 50, count), ends[0])
         windows = _cut(track.signal, near, self._rng.uniform(0.9, 1.2, count))
         return windows, np.full(count, VT if "/v" in track.record else VENTRICULAR, np.uint8)
@@ -141,11 +145,11 @@ class Examples:
         windows[chosen] = rows.clip(low, high)
 
     def _noises(self, count: int) -> Signal:
-        """Return rows of recorded and made-up noise, with a root mean square of 1."""
+        """Return rows of recorded and synthetic noise, with a root mean square of 1."""
         rng, rows = self._rng, []
         for signal, share in zip(self._noise, (0.4, 0.12, 0.12, 0.06, 0.06), strict=True):
             size = int(share * count)
-            ends = rng.integers(2 * _REACH, len(signal) - 2, size)
+            ends = rng.integers(2 * _MARGIN_SAMPLES, len(signal) - 2, size)
             rows.append(_cut(signal, ends, rng.uniform(0.7, 1.6, size)))
         rest = count - sum(map(len, rows))
         rows.append(np.array([synthesis.artefact(rng) for _ in range(rest)]))
@@ -164,12 +168,12 @@ class Examples:
         tremor = np.flatnonzero(organised & (levels < 0.25) & (rng.random(len(chosen)) < 0.15))
         noise[tremor] = [1.4 * synthesis.oscillation(rng) for _ in tremor]
         # Half of the noise starts or stops within the window.
-        edge = rng.uniform(-_HALF, WIDTH + _HALF, (len(chosen), 1))
+        edge = rng.uniform(-_HALF_SAMPLES, WIDTH + _HALF_SAMPLES, (len(chosen), 1))
         side = rng.choice([-1, 1], (len(chosen), 1))
         side[(edge < 0) | (edge > WIDTH)] = 0
         noise *= np.clip(1 + side * (np.arange(WIDTH) - edge) / 10, 0, 1) * levels[:, None]
         windows[chosen] += noise * size[:, None]
-        late = noise[:, _HALF:].reshape(len(chosen), 4, -1).std(axis=2)
-        bits[chosen[(late.max(axis=1) > _READABLE) | (levels > 0.5)]] |= NOISE
-        bits[chosen[organised & (np.median(late, axis=1) > _UNREADABLE)]] = NOISE
+        late = noise[:, _HALF_SAMPLES:].reshape(len(chosen), 4, -1).std(axis=2)
+        bits[chosen[(late.max(axis=1) > _MAX_READABLE_NOISE) | (levels > 0.5)]] |= NOISE
+        bits[chosen[organised & (np.median(late, axis=1) > _MIN_UNREADABLE_NOISE)]] = NOISE
         return windows

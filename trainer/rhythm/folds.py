@@ -9,10 +9,9 @@ from typing import Any
 from replay.errors import InputError
 from trainer.arguments import count
 from trainer.fitting import fit
+from trainer.folds import FOLDS, assign_folds
 
-FOLDS = 3
 EXAMPLES_PER_EPOCH = 32_000
-"""They are drawn afresh for each epoch."""
 
 _BATCH_SIZE = 128
 
@@ -40,14 +39,10 @@ def data_folder(*databases: str) -> Path:
 
 def plan(args: argparse.Namespace, records: Sequence[str]) -> Iterator[tuple[Path, set[str]]]:
     """Yield each model's file and the records that it trains on."""
-    from sklearn.model_selection import GroupKFold
-
-    names = sorted(set(records))
-    if args.folds:
-        splits = GroupKFold(FOLDS).split(names, groups=names)
-        # The folds are numbered in the order of the first record that each leaves out.
-        for fold, (train, _) in enumerate(sorted(splits, key=lambda split: split[1][0])):
-            yield args.folds / f"{args.output.stem}-{fold}.onnx", {names[i] for i in train}
+    names = tuple(sorted(set(records)))
+    for fold in range(FOLDS if args.folds else 0):
+        kept = {name for name in names if assign_folds(names)[name] != fold}
+        yield args.folds / f"{args.output.stem}-{fold}.onnx", kept
     yield args.output, set(names)
 
 
@@ -59,7 +54,8 @@ def train_network(
 ) -> tuple[Any, dict[str, float]]:
     """Return a trained network and its final loss.
 
-    `draw` is given a count and, from the third epoch on, the network's own predictor.
+    `draw` makes the examples of each epoch. It is given a count and, from the third epoch on, the
+    network's own predictor.
     """
     import keras
 

@@ -16,7 +16,7 @@ from replay.recording import Signal
 
 
 @dataclass(frozen=True, slots=True)
-class Series:
+class RrSeries:
     """The intervals of one record, each described by the beat that ends it."""
 
     record: str
@@ -25,7 +25,7 @@ class Series:
     af: NDArray[np.bool_]
 
 
-def read_series(record: str, path: Path) -> Series:
+def read_series(record: str, path: Path) -> RrSeries:
     """Read a record's reference beats and rhythms. Flutter does not count as AF."""
     rhythms: Any = wfdb.rdann(str(path), "atr")
     beats: Any = wfdb.rdann(str(path), "qrs") if record.startswith("afdb") else rhythms
@@ -36,10 +36,10 @@ def read_series(record: str, path: Path) -> Series:
     for sample, note in zip(rhythms.sample, rhythms.aux_note, strict=True):
         if note.startswith("("):
             af[samples.searchsorted(sample) :] = note.startswith("(AFIB")
-    return Series(record, np.diff(samples) / beats.fs, labels[1:], af[1:])
+    return RrSeries(record, np.diff(samples) / beats.fs, labels[1:], af[1:])
 
 
-def _usable_starts(series: Series) -> NDArray[np.intp]:
+def _usable_starts(series: RrSeries) -> NDArray[np.intp]:
     """Return where windows may begin. svdb labels no rhythms, so what might be AF is left out."""
     starts = np.arange(len(series.intervals) - INTERVALS + 1)
     if not series.record.startswith("svdb"):
@@ -51,10 +51,10 @@ def _usable_starts(series: Series) -> NDArray[np.intp]:
     return np.asarray(starts[counts[0] <= 0.35 * counts[1]])
 
 
-class Windows:
+class IntervalSampler:
     """An endless supply of training windows, each labelled by the rhythm at its end."""
 
-    def __init__(self, series: list[Series], rng: Generator) -> None:
+    def __init__(self, series: list[RrSeries], rng: Generator) -> None:
         self._rng = rng
         self._intervals = np.concatenate([one.intervals for one in series])
         self._ventricular = np.concatenate([np.isin(one.labels, ["V", "F"]) for one in series])
@@ -71,7 +71,7 @@ class Windows:
         self._weights = np.concatenate(weights) / np.concatenate(weights).sum()
 
     def draw(
-        self, count: int, _judge: object = None
+        self, count: int, _predict: object = None
     ) -> tuple[NDArray[np.float32], NDArray[np.intp]]:
         """Return inputs, and 1 for each that ends in AF."""
         rng = self._rng

@@ -1,4 +1,4 @@
-"""Made-up windows for what the recordings hold too little of, and made-up artefacts."""
+"""Synthetic windows for what the recordings hold too little of, and synthetic artefacts."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -9,46 +9,45 @@ from numpy.typing import ArrayLike
 
 from monitor.analysis.rhythm.waveform import RATE, WIDTH
 from replay.recording import Signal
-from trainer.rhythm.tracks import NO_QRS, ORGANISED, TRACK_RATE, VENTRICULAR, VF, VT, Track
+from trainer.beats.strip import gaussian
+from trainer.rhythm.tracks import NO_QRS, ORGANISED, TRACK_RATE_HZ, VENTRICULAR, VF, VT, Track
 
 _TIME = np.arange(WIDTH) / RATE
 
-Shape = Callable[[Signal], Signal]
+BeatShape = Callable[[Signal], Signal]
 """One beat, as a function of the seconds from its R peak."""
 
 
-class Beats(NamedTuple):
+class BeatShapes(NamedTuple):
     """One patient's conducted beat and ventricular beat."""
 
-    normal: Shape
-    ectopic: Shape
+    normal: BeatShape
+    ectopic: BeatShape
 
 
-def _bell(seconds: Signal, centre: float, width: float) -> Signal:
-    return np.asarray(np.exp(-0.5 * ((seconds - centre) / width) ** 2))
-
-
-def _through(times: ArrayLike, values: ArrayLike) -> Shape:
+def _interpolated(times: ArrayLike, values: ArrayLike) -> BeatShape:
     points = np.asarray(times, float), np.asarray(values, float)
     return lambda seconds: np.interp(seconds, *points, left=0, right=0)
 
 
-def _recorded(track: Track, symbols: str, before: float, rng: Generator) -> Shape | None:
+def _recorded(track: Track, symbols: str, before: float, rng: Generator) -> BeatShape | None:
     """Return a beat with one of `symbols` that the next beat does not crowd."""
     start = int(rng.integers(len(track.symbols)))
     for symbol in symbols:
         place = max(track.symbols.find(symbol, start), track.symbols.rfind(symbol, 0, start))
         inside = 0 < place < len(track.beats) - 2
-        if inside and track.beats[place + 1] - track.beats[place] > 0.5 * TRACK_RATE:
+        if inside and track.beats[place + 1] - track.beats[place] > 0.5 * TRACK_RATE_HZ:
             beat = track.beats[place]
-            index = np.arange(max(0, beat - round(before * TRACK_RATE)), beat + 0.43 * TRACK_RATE)
+            index = np.arange(
+                max(0, beat - round(before * TRACK_RATE_HZ)), beat + 0.43 * TRACK_RATE_HZ
+            )
             piece = track.signal[index.astype(np.intp)]
             piece = piece - np.linspace(piece[0], piece[-1], len(piece))
-            return _through((index - beat) / TRACK_RATE, piece)
+            return _interpolated((index - beat) / TRACK_RATE_HZ, piece)
     return None
 
 
-def _drawn(wide: bool, rng: Generator) -> Shape:
+def _drawn(wide: bool, rng: Generator) -> BeatShape:
     """Return a beat of bell curves, for shapes that no training patient has."""
     draw = rng.uniform
     width = draw(0.025, 0.05) if wide else draw(0.008, 0.017)
@@ -60,20 +59,20 @@ def _drawn(wide: bool, rng: Generator) -> Shape:
         (-draw(0.15, 0.6) if wide else draw(-0.4, 0.9), draw(0.2, 0.3), draw(0.035, 0.07)),
     )
     seconds = np.linspace(-0.3, 0.5, 145)
-    wave = sum(height * _bell(seconds, centre, spread) for height, centre, spread in waves)
+    wave = sum(height * gaussian(seconds, centre, spread) for height, centre, spread in waves)
     scale = rng.choice([-1, 1]) * draw(0.7, 2) if wide else 1
-    return _through(seconds, scale * wave)
+    return _interpolated(seconds, scale * wave)
 
 
-def beats_of(track: Track, rng: Generator) -> Beats:
+def beats_of(track: Track, rng: Generator) -> BeatShapes:
     """Return the patient's own beats or, now and then and where there are none, drawn ones."""
     normal, ectopic = _recorded(track, "NLR", 0.22, rng), _recorded(track, "V", 0.12, rng)
     if normal is None or ectopic is None or rng.random() < 0.15:
-        return Beats(_drawn(False, rng), _drawn(True, rng))
-    return Beats(normal, ectopic)
+        return BeatShapes(_drawn(False, rng), _drawn(True, rng))
+    return BeatShapes(normal, ectopic)
 
 
-def _paced(shape: Shape, rng: Generator) -> Shape:
+def _paced(shape: BeatShape, rng: Generator) -> BeatShape:
     """Return a beat with the spikes of a pacemaker, which ring in a monitor's filters."""
     height = np.ptp(shape(_TIME - 2)) * rng.choice([-1, 1]) * 10 ** rng.uniform(-0.7, 0.4)
     moments = -rng.uniform(0.04, 0.1) - np.array([0, rng.uniform(0.12, 0.22)])[: rng.integers(1, 3)]
@@ -81,14 +80,14 @@ def _paced(shape: Shape, rng: Generator) -> Shape:
 
     def paced(seconds: Signal) -> Signal:
         spikes = (
-            _bell(seconds, t, width) * np.cos(2 * np.pi * hz * (seconds - t)) for t in moments
+            gaussian(seconds, t, width) * np.cos(2 * np.pi * hz * (seconds - t)) for t in moments
         )
         return np.asarray(shape(seconds) + height * sum(spikes))
 
     return paced
 
 
-def rebuilt_rhythm(beats: Beats, rng: Generator) -> tuple[Signal, int]:
+def rebuilt_rhythm(beats: BeatShapes, rng: Generator) -> tuple[Signal, int]:
     """Return beats laid out afresh: as VT, a narrow tachycardia, or a slow or paced rhythm."""
     kind = rng.choice(["vt", "narrow", "slow", "wide", "paced"], p=[0.42, 0.28, 0.08, 0.1, 0.12])
     rates = {"vt": (112, 250), "narrow": (110, 290), "slow": (22, 60), "wide": (35, 92)}
@@ -118,7 +117,7 @@ def rebuilt_rhythm(beats: Beats, rng: Generator) -> tuple[Signal, int]:
     return window, VT if rr > 0.3 else VENTRICULAR
 
 
-def standstill(beats: Beats, rng: Generator) -> tuple[Signal, int]:
+def standstill(beats: BeatShapes, rng: Generator) -> tuple[Signal, int]:
     """Return a window whose QRS complexes stop, or have stopped. The P waves may go on."""
     shape = _paced(beats.ectopic, rng) if rng.random() < 0.2 else beats.normal
     last, rr = rng.uniform(-3, 1.4), rng.uniform(0.5, 1.2)
@@ -130,10 +129,8 @@ def standstill(beats: Beats, rng: Generator) -> tuple[Signal, int]:
         if t < last:
             window += shape(_TIME - t)
         else:
-            p_wave = _bell(_TIME, t - 0.16, width) + notch * _bell(
-                _TIME, t - 0.16 + 2 * width, width
-            )
-            window += atrial * p_wave
+            first, second = (gaussian(_TIME, t - 0.16 + lag, width) for lag in (0, 2 * width))
+            window += atrial * (first + notch * second)
     return window, NO_QRS
 
 

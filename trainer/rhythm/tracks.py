@@ -26,7 +26,7 @@ ORGANISED, VT, VF, NO_QRS, NOISE = (1 << place for place in range(len(CLASSES)))
 VENTRICULAR = VT | VF
 ANYTHING = (1 << len(CLASSES)) - 1
 
-TRACK_RATE = 180
+TRACK_RATE_HZ = 180
 _RHYTHMS = {
     "VF": VF,
     "VFIB": VF,
@@ -40,7 +40,7 @@ _RHYTHMS = {
 
 @dataclass(slots=True)
 class Track:
-    """One lead at `TRACK_RATE`, filtered as the monitor filters it."""
+    """One lead at `TRACK_RATE_HZ`, filtered as the monitor filters it."""
 
     record: str
     signal: NDArray[np.float32]
@@ -96,7 +96,7 @@ def _read(path: Path) -> list[tuple[NDArray[np.float32], NDArray[np.bool_]]]:
         filled = np.interp(index, index[valid], raw[valid]) if valid.any() else np.zeros(len(raw))
         resampled = Resampler(record.fs).feed(filled - filled[0])
         signal = np.convolve(resampled, SMOOTH, "same")[::2].astype(np.float32)
-        lost = ~valid[(np.arange(len(signal)) * (record.fs / TRACK_RATE)).astype(np.intp)]
+        lost = ~valid[(np.arange(len(signal)) * (record.fs / TRACK_RATE_HZ)).astype(np.intp)]
         leads.append((signal, lost))
     return leads
 
@@ -104,7 +104,7 @@ def _read(path: Path) -> list[tuple[NDArray[np.float32], NDArray[np.bool_]]]:
 def _annotations(path: Path) -> list[tuple[int, str, int, str]]:
     """Return the position, symbol, subtype and rhythm name of each annotation."""
     marks: Any = wfdb.rdann(str(path), "atr")
-    positions = (marks.sample * TRACK_RATE / marks.fs).round().astype(int).tolist()
+    positions = (marks.sample * TRACK_RATE_HZ / marks.fs).round().astype(int).tolist()
     names = [note.strip("(\0") for note in marks.aux_note]
     return list(zip(positions, marks.symbol, marks.subtype.tolist(), names, strict=True))
 
@@ -141,7 +141,7 @@ def _beat_tracks(record: str, path: Path) -> Iterator[Track]:
         for ventricular, group in groupby(range(len(beats)), lambda i: symbols[i] in "VF"):
             run = beats[list(group)] if ventricular else beats[:0]
             if len(run) >= 4:
-                sure = len(run) >= 5 and np.diff(run).mean() < 0.52 * TRACK_RATE
+                sure = len(run) >= 5 and np.diff(run).mean() < 0.52 * TRACK_RATE_HZ
                 allowed[max(0, run[0] - 20) : run[-1] + 50] = VT if sure else VT | ORGANISED
         _mark_noise_and_vf(allowed, marks, lead)
         yield Track(record, signal, allowed, beats, symbols)
@@ -161,11 +161,11 @@ def read_tracks(record: str, path: Path) -> Iterator[Track]:
         if record.startswith("cudb"):
             # cudb marks only VF: the VT that often leads up to it has no mark.
             beats = np.array([mark[0] for mark in marks if mark[1] == "N"])
-            for place in np.flatnonzero(np.diff(beats) < 0.45 * TRACK_RATE):
+            for place in np.flatnonzero(np.diff(beats) < 0.45 * TRACK_RATE_HZ):
                 allowed[beats[place] : beats[place + 1]] |= VENTRICULAR
             for stretch, symbol, _, _ in _stretches(marks, "[]"):
                 if symbol == "]":
-                    allowed[stretch][: 15 * TRACK_RATE] = ANYTHING
+                    allowed[stretch][: 15 * TRACK_RATE_HZ] = ANYTHING
             allowed |= NOISE
         _mark_noise_and_vf(allowed, marks, lead)
         allowed[lost] |= NOISE
@@ -174,11 +174,11 @@ def read_tracks(record: str, path: Path) -> Iterator[Track]:
 
 def _repeats(signal: NDArray[np.float32]) -> NDArray[np.bool_]:
     """Return where one cycle of 0.4 to 1.5 s recurs so faithfully that the signal is readable."""
-    size = 4 * TRACK_RATE
+    size = 4 * TRACK_RATE_HZ
     blocks = signal[: len(signal) // size * size].reshape(-1, size)
     blocks = blocks - blocks.mean(axis=1, keepdims=True)
     best = np.zeros(len(blocks))
-    for lag in range(round(0.4 * TRACK_RATE), round(1.5 * TRACK_RATE)):
+    for lag in range(round(0.4 * TRACK_RATE_HZ), round(1.5 * TRACK_RATE_HZ)):
         early, late = blocks[:, :-lag], blocks[:, lag:]
         power = (early**2 + late**2).sum(axis=1) + 1e-12
         best = np.maximum(best, 2 * (early * late).sum(axis=1) / power)
@@ -194,7 +194,7 @@ def _icu_track(record: str, path: Path, kind: str, true: bool) -> Track:
     ventricular = true and kind.startswith("Ventricular")
     allowed = np.full(len(signal), ORGANISED | NOISE, np.uint8)
     allowed[_repeats(signal)] = ORGANISED
-    last = allowed[-16 * TRACK_RATE :]
+    last = allowed[-16 * TRACK_RATE_HZ :]
     if ventricular:
         allowed |= VENTRICULAR
     elif kind == "Asystole":

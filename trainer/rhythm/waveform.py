@@ -4,11 +4,13 @@ import argparse
 from typing import Any
 
 import numpy as np
+from keras import Input, Model, layers, ops
 
 from monitor.analysis.findings import FS
 from monitor.analysis.model import ModelInfo
 from monitor.analysis.rhythm.waveform import CLASSES, INPUT_KIND, WIDTH
-from trainer.rhythm.examples import Examples, make_up
+from trainer.export import export_keras
+from trainer.rhythm.examples import WaveformSampler, synthetic_windows
 from trainer.rhythm.folds import (
     EXAMPLES_PER_EPOCH,
     configure_recipe,
@@ -31,12 +33,12 @@ def main(args: argparse.Namespace) -> int:
     tracks = load_tracks(data_folder("vfdb", "cudb", "icu-alarms"))
     noise = load_noise()
 
-    from trainer.export import export_keras
-
     for path, records in plan(args, [track.record for track in tracks]):
         chosen = [track for track in tracks if track.record in records]
         rng = np.random.default_rng(args.seed)
-        examples = Examples(chosen, noise, make_up(chosen, EXAMPLES_PER_EPOCH, rng), rng)
+        examples = WaveformSampler(
+            chosen, noise, synthetic_windows(chosen, EXAMPLES_PER_EPOCH, rng), rng
+        )
         network, scores = train_network(_network, _set_loss, examples.draw, args)
         trained_on = (*sorted(records), *_NOISE_RECORDS)
         info = ModelInfo(INPUT_KIND, (4 * FS, 0), CLASSES, trained_on, scores)
@@ -46,8 +48,6 @@ def main(args: argparse.Namespace) -> int:
 
 
 def _network() -> Any:
-    from keras import Input, Model, layers
-
     window = Input((WIDTH, 1))
     # As an image of one row: onnxruntime fuses the layers of a 2D network, but not of a 1D one.
     x = layers.Reshape((1, WIDTH, 1))(window)
@@ -61,7 +61,5 @@ def _network() -> Any:
 
 
 def _set_loss(allowed: Any, probabilities: Any) -> Any:
-    """Any allowed class will do. The floor limits the pull of a wrong annotation."""
-    from keras import ops
-
+    """Cross-entropy of the set of allowed classes. The floor bounds the cost of a wrong label."""
     return -ops.log(ops.sum(allowed * probabilities, axis=-1) + 0.003)

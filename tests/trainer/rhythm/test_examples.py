@@ -7,10 +7,11 @@ import pytest
 from monitor.analysis.model import Model, shipped_model
 from monitor.analysis.rhythm import af, waveform
 from replay.splits import DS2, NSTDB_TEST, PACED_TEST, SVDB_TEST
+from trainer.folds import FOLDS
 from trainer.rhythm import synthesis
-from trainer.rhythm.folds import FOLDS, plan
-from trainer.rhythm.intervals import Series, Windows, read_series
-from trainer.rhythm.tracks import ORGANISED, TRACK_RATE, VF, Track, read_tracks
+from trainer.rhythm.folds import plan
+from trainer.rhythm.intervals import IntervalSampler, RrSeries, read_series
+from trainer.rhythm.tracks import ORGANISED, TRACK_RATE_HZ, VF, Track, read_tracks
 
 
 def test_each_record_is_left_out_of_exactly_one_fold():
@@ -41,14 +42,14 @@ def test_the_shipped_network_agrees_with_freshly_drawn_examples(make):
         *(make(synthesis.beats_of(no_beats, rng), rng) for _ in range(100)), strict=True
     )
     inputs = waveform.network_input(waveform.remove_wander(np.array(rows)))
-    verdicts = shipped_model("waveform").run(inputs).argmax(axis=1)
-    assert np.mean(np.array(bits) >> verdicts & 1) > 0.85
+    given = shipped_model("waveform").run(inputs).argmax(axis=1)
+    assert np.mean(np.array(bits) >> given & 1) > 0.85
 
 
 def test_cudb_brackets_mark_vf(data):
     [track] = read_tracks("cudb/cu01", data / "cudb/cu01")
-    assert track.allowed[100 * TRACK_RATE] & ORGANISED
-    assert track.allowed[300 * TRACK_RATE] == VF
+    assert track.allowed[100 * TRACK_RATE_HZ] & ORGANISED
+    assert track.allowed[300 * TRACK_RATE_HZ] == VF
 
 
 def test_af_is_read_from_the_rhythm_notes(data):
@@ -59,7 +60,7 @@ def test_af_is_read_from_the_rhythm_notes(data):
 def test_interval_windows_are_labelled_by_their_rhythm():
     rng = np.random.default_rng(0)
     labels = np.full(500, "N")
-    steady = Series("afdb/a", np.full(500, 0.8), labels, np.zeros(500, bool))
-    chaotic = Series("afdb/b", rng.uniform(0.4, 1.1, 500), labels, np.ones(500, bool))
-    inputs, classes = Windows([steady, chaotic], rng).draw(300)
+    steady = RrSeries("afdb/a", np.full(500, 0.8), labels, np.zeros(500, bool))
+    chaotic = RrSeries("afdb/b", rng.uniform(0.4, 1.1, 500), labels, np.ones(500, bool))
+    inputs, classes = IntervalSampler([steady, chaotic], rng).draw(300)
     assert np.mean(shipped_model("af").run(inputs).argmax(axis=1) == classes) > 0.9
