@@ -14,16 +14,19 @@ def store(alarm: dict[str, Any]) -> None:
         database.execute("INSERT INTO alarms VALUES (:time, :bed, :name, :state)", alarm)
 
 
-unacknowledged: set[str] = set()
+lit_for: set[str] = set()
 
 
 async def lamp(alarm: dict[str, Any]) -> None:
-    """Keep a lamp, which takes ON and OFF over TCP, lit until every alarm is acknowledged."""
+    """Keep a lamp, which takes ON and OFF over TCP, lit while an alarm needs someone.
+
+    A high alarm needs someone until it is acknowledged, and a technical one at most until it ends.
+    """
     if alarm["state"] == "start":
-        unacknowledged.add(alarm["id"])
-    else:
-        unacknowledged.discard(alarm["id"])
+        lit_for.add(alarm["id"])
+    elif alarm["state"] == "ack" or alarm["priority"] != "high":
+        lit_for.discard(alarm["id"])
     _, writer = await asyncio.open_connection("127.0.0.1", int(os.environ["LAMP_PORT"]))
-    writer.write(b"ON\n" if unacknowledged else b"OFF\n")
+    writer.write(b"ON\n" if lit_for else b"OFF\n")
     writer.close()
     await writer.wait_closed()

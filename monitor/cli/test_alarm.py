@@ -29,7 +29,7 @@ def main(args: argparse.Namespace) -> int:
     from monitor.config import load_config
     from monitor.outputs.hooks import command_hook, webhook_hook
     from monitor.outputs.hooks.probe import probe
-    from monitor.outputs.hooks.spec import labels
+    from monitor.outputs.hooks.spec import labels, warn_without_technical_alarms
 
     if args.name is not None and args.name not in CATALOG:
         raise InputError(f"no alarm is named {args.name!r}; the choices are {', '.join(CATALOG)}")
@@ -37,6 +37,7 @@ def main(args: argparse.Namespace) -> int:
     specs += [*map(command_hook, args.on_alarm), *map(webhook_hook, args.webhook)]
     if not specs:
         raise InputError("no hooks to test: give --on-alarm, --webhook, or --config with [[hooks]]")
+    warn_without_technical_alarms(specs)
 
     results = asyncio.run(probe(specs, args.name, args.verbose))
     for label, (name, failure) in zip(labels(specs), results, strict=True):

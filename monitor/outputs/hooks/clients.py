@@ -32,11 +32,15 @@ _MAX_THREADS = 8
 class DeliveryError(Exception):
     """An attempt failed. The message holds no secret, and is fit for the screen."""
 
-    def __init__(self, reason: str, retry: bool = True, wait: float = 0.0) -> None:
+    def __init__(
+        self, reason: str, retry: bool = True, wait: float = 0.0, gone: bool = False
+    ) -> None:
         super().__init__(reason)
         self.retry = retry
         self.wait = wait
         """Seconds that the receiver asked to be left alone."""
+        self.gone = gone
+        """The receiver asked to be sent nothing more."""
 
 
 class HookClient(ABC):

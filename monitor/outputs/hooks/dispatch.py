@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from monitor.events import Alarm, Event
 from monitor.outputs.hooks.message import HookMessage
-from monitor.outputs.hooks.spec import HookSpec, labels
+from monitor.outputs.hooks.spec import HookSpec, labels, warn_without_technical_alarms
 from monitor.outputs.hooks.worker import HookWorker
 from monitor.outputs.observer import Observer, ReportFault
 from monitor.outputs.wire import event_json
@@ -35,6 +35,7 @@ class Hooks(Observer):
     """Sends every alarm event to the hooks that want it, and never waits for one."""
 
     def __init__(self, specs: Sequence[HookSpec], report_fault: ReportFault) -> None:
+        warn_without_technical_alarms(specs)
         self._specs = list(specs)
         self._report_fault = report_fault
         self._workers: list[HookWorker] = []

@@ -71,6 +71,7 @@ def _parse(table: _Table, where: str, folder: Path) -> HookSpec:
             names=_choices(table, "names", CATALOG),
             states=_choices(table, "states", list(AlarmState)) or frozenset(AlarmState),
             min_interval=_number(table, "min_interval", 0, 0, 86_400),
+            persistent=kind.retries > 0 and "retries" not in table,
         )
     except InputError as error:
         raise InputError(f"{where}: {error}") from None

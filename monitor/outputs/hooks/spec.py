@@ -1,10 +1,17 @@
 """What a hook is: where it delivers, and which alarms."""
 
+import logging
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from monitor.events import Alarm, AlarmState
+from monitor.alarms.catalog import CATALOG
+from monitor.events import Alarm, AlarmState, Priority
+
+_ABOUT_OUTPUTS = ("hook_failed", "record_failed")
+"""The technical alarms that do not mean that the patient is unwatched."""
+
+_log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True, slots=True)
@@ -22,12 +29,33 @@ class HookSpec:
     names: frozenset[str] = frozenset()
     states: frozenset[str] = frozenset(AlarmState)
     min_interval: float = 0.0
+    persistent: bool = False
+    """High and technical alarms are retried without limit; `retries` applies to the others."""
 
     def selects(self, alarm: Alarm) -> bool:
         """Tell whether the alarm has one of the priorities or names; with neither set, all do."""
+        return self._takes(alarm.name, alarm.priority)
+
+    def starts(self, priority: Priority) -> set[str]:
+        """Return the names of the alarms of `priority` whose start this hook hears."""
+        names = (name for name, kind in CATALOG.items() if kind.priority is priority)
+        return {n for n in names if self._takes(n, priority) and AlarmState.START in self.states}
+
+    def _takes(self, name: str, priority: Priority) -> bool:
         if not self.priorities and not self.names:
             return True
-        return alarm.priority in self.priorities or alarm.name in self.names
+        return priority in self.priorities or name in self.names
+
+
+def warn_without_technical_alarms(specs: Sequence[HookSpec]) -> None:
+    """Warn if someone relies on the hooks for high alarms, but would not hear of a lost signal."""
+    if any(spec.starts(Priority.HIGH) for spec in specs) and not any(
+        spec.starts(Priority.TECHNICAL).difference(_ABOUT_OUTPUTS) for spec in specs
+    ):
+        _log.warning(
+            "the hooks hear high alarms but no technical ones, so nobody would learn that the "
+            'monitor is blind; add "technical" to the priorities of a hook'
+        )
 
 
 def labels(specs: Sequence[HookSpec]) -> list[str]:

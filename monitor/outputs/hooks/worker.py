@@ -1,6 +1,7 @@
 """Working through one hook's queue: order, retries and giving up."""
 
 import asyncio
+import math
 import random
 from asyncio import sleep
 from collections.abc import Callable
@@ -25,7 +26,7 @@ STALL_S = 3.0
 _CONGESTED_SHARE = 0.8
 
 ReportResult = Callable[["HookWorker", HookMessage | None, str | None], None]
-"""Takes a message (None while the hook loads) and why it failed (None if it was delivered)."""
+"""Takes a message (None for the hook as a whole) and why it failed (None if it was delivered)."""
 
 
 class HookWorker:
@@ -38,6 +39,8 @@ class HookWorker:
         """The latest outcome that was reported is a failure."""
         self._clock = asyncio.get_running_loop().time
         self._delivery_began = self._clock()
+        self._disabled = ""
+        """Why nothing more is sent in this run, if that is so."""
         self._spec = spec
         self._report = report
         self._client = open_client(spec)
@@ -104,10 +107,8 @@ class HookWorker:
     async def _run(self) -> None:
         try:
             await self._client.prepare()
-        except DeliveryError as error:
-            self._report_result(None, str(error))
         except Exception as error:
-            self._report_result(None, type(error).__name__)
+            self._report_result(None, _reason(error))
         while True:
             while not self._queue:
                 self._arrived.clear()
@@ -123,31 +124,42 @@ class HookWorker:
                 self._queue.put_back(message)
             except Exception as error:  # The task must outlive any fault, or alarms would pile up.
                 self.failed += 1
-                self._report_result(message, type(error).__name__)
+                self._report_result(message, _reason(error))
+            else:
+                self.sent += 1
+                self._report_result(message, None)
             finally:
                 self._preemption = None
             self._current = None
 
     async def _deliver(self, message: HookMessage) -> None:
-        for attempt in range(self._spec.retries + 1):
+        """Try until the message is delivered. Raises `DeliveryError` when it is given up."""
+        if self._disabled:
+            raise DeliveryError(self._disabled)
+        urgent = message.alarm.priority in (Priority.HIGH, Priority.TECHNICAL)
+        retries = math.inf if urgent and self._spec.persistent else self._spec.retries
+        backoff = FIRST_BACKOFF_S
+        while True:
             try:
                 await self._client.prepare()
-                await self._client.send(message)
+                return await self._client.send(message)
             except DeliveryError as error:
-                if not error.retry or attempt == self._spec.retries:
-                    self.failed += 1
-                    self._report_result(message, str(error))
-                    return
+                if error.gone:
+                    self._disabled = str(error)
+                    self._report_result(None, self._disabled)
+                if not (error.retry and retries):
+                    raise
                 asked = min(error.wait, MAX_RETRY_AFTER_S)
                 if self._clock() + asked - self._delivery_began >= GRACE_S:
                     self._report_result(message, str(error))
-                backoff = min(FIRST_BACKOFF_S * 2**attempt, MAX_BACKOFF_S)
-                await sleep(max(asked, backoff * random.uniform(1, 1.2)))
-            else:
-                self.sent += 1
-                self._report_result(message, None)
-                return
+            await sleep(max(asked, backoff * random.uniform(1, 1.2)))
+            retries, backoff = retries - 1, min(2 * backoff, MAX_BACKOFF_S)
 
     def _report_result(self, message: HookMessage | None, failure: str | None) -> None:
         self.failing = failure is not None
         self._report(self, message, failure)
+
+
+def _reason(error: Exception) -> str:
+    """Return words for a failure. Only a `DeliveryError` is known to quote no secret."""
+    return str(error) if isinstance(error, DeliveryError) else type(error).__name__

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Callable
 from typing import Any
+from urllib.request import getproxies
 
 import apprise
 
@@ -16,6 +17,11 @@ def load(target: dict[str, Any]) -> Callable[[str, str], _Failure | None] | _Fai
     service = apprise.Apprise(asset=apprise.AppriseAsset(app_id="ecgmon", async_mode=False))
     if not service.add(target["url"]):
         return {"reason": "Apprise does not accept the URL", "retry": False}
+    # Apprise does not tell why it failed, and a proxy is easily forgotten.
+    proxied = getproxies().keys() & {"all", "http", "https"}
+    refusal = "the service did not take the message" + "; check the environment's proxy" * bool(
+        proxied
+    )
 
     def deliver(message_id: str, line: str) -> _Failure | None:
         event = json.loads(line)
@@ -28,7 +34,7 @@ def load(target: dict[str, Any]) -> Callable[[str, str], _Failure | None] | _Fai
             # Declared as plain text, it is escaped for the services that take HTML.
             body_format=apprise.NotifyFormat.TEXT,
         )
-        return None if sent else {"reason": "the service did not take the message"}
+        return None if sent else {"reason": refusal}
 
     return deliver
 

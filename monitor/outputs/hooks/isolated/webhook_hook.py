@@ -7,12 +7,19 @@ import socket
 import ssl
 import time
 from collections.abc import Callable
+from datetime import UTC
+from email.utils import parsedate_to_datetime
 from typing import Any
 
 import httpx
+import socksio
 
 _Failure = dict[str, Any]
 _WORTH_RETRYING = (408, 425, 429)
+_BAD_PROXY = (
+    "the proxy in ALL_PROXY, HTTPS_PROXY or HTTP_PROXY must be a URL that begins with "
+    "http://, https://, socks5:// or socks5h://"
+)
 
 
 def load(target: dict[str, Any]) -> Callable[[str, str], _Failure | None] | _Failure:
@@ -23,7 +30,10 @@ def load(target: dict[str, Any]) -> Callable[[str, str], _Failure | None] | _Fai
         return {"reason": "the URL is not valid", "retry": False}
     # A transport of its own keeps a receiver on this machine away from the environment's proxy.
     transport = httpx.HTTPTransport() if _is_local(url.host) else None
-    client = httpx.Client(headers={"user-agent": "ecgmon"}, timeout=None, transport=transport)
+    try:
+        client = httpx.Client(headers={"user-agent": "ecgmon"}, timeout=None, transport=transport)
+    except (ValueError, httpx.InvalidURL):
+        return {"reason": _BAD_PROXY, "retry": False}
 
     def deliver(message_id: str, line: str) -> _Failure | None:
         body, now = line.encode(errors="replace"), int(time.time())
@@ -38,6 +48,8 @@ def load(target: dict[str, Any]) -> Callable[[str, str], _Failure | None] | _Fai
                 return None if response.is_success else _refusal(response)
         except httpx.HTTPError as error:
             return {"reason": _cause(error)}
+        except socksio.SOCKSError:
+            return {"reason": "the proxy does not answer as SOCKS 5"}
 
     return deliver
 
@@ -56,12 +68,29 @@ def _is_local(host: str) -> bool:
 
 
 def _refusal(response: httpx.Response) -> _Failure:
-    status, after = response.status_code, response.headers.get("retry-after", "")
-    return {
-        "reason": f"HTTP {status} {httpx.codes.get_reason_phrase(status)}".strip(),
-        "retry": response.is_server_error or status in _WORTH_RETRYING,
-        "wait": float(after) if after.isdecimal() else 0,
-    }
+    status = response.status_code
+    reason = f"HTTP {status} {httpx.codes.get_reason_phrase(status)}".strip()
+    if status == httpx.codes.GONE:
+        return {"reason": f"{reason}, so nothing more is sent", "retry": False, "gone": True}
+    retry = response.is_server_error or status in _WORTH_RETRYING
+    return {"reason": reason, "retry": retry, "wait": _retry_after_s(response.headers)}
+
+
+def _retry_after_s(headers: httpx.Headers) -> float:
+    """Read ``Retry-After``. A date counts from the server's own ``Date``: the clocks may differ."""
+    after = headers.get("retry-after", "")
+    if after.isdecimal():
+        return float(after)
+    now = _unix_time(headers.get("date", "")) or time.time()
+    return max(0.0, (_unix_time(after) or now) - now)
+
+
+def _unix_time(http_date: str) -> float | None:
+    try:
+        date = parsedate_to_datetime(http_date)
+        return date.replace(tzinfo=date.tzinfo or UTC).timestamp()
+    except (ValueError, OverflowError):
+        return None
 
 
 def _cause(error: BaseException) -> str:
@@ -77,6 +106,8 @@ def _cause(error: BaseException) -> str:
         if isinstance(cause, OSError) and cause.strerror:
             return cause.strerror.lower()
         cause = cause.__cause__ or cause.__context__
+    if isinstance(error, httpx.ProxyError):
+        return "the proxy refused the request"
     if isinstance(error, httpx.RemoteProtocolError):
         return "no HTTP answer"
     return type(error).__name__

@@ -1,3 +1,5 @@
+import os
+
 import pytest
 
 from monitor.outputs.hooks import dispatch, worker
@@ -12,6 +14,8 @@ def _unhurried(monkeypatch):
         monkeypatch.setattr(worker, name, 120)
     monkeypatch.setattr(worker, "FIRST_BACKOFF_S", 0.01)
     monkeypatch.delenv("ECGMON_WEBHOOK_SECRET", raising=False)
+    for name in [name for name in os.environ if name.lower().endswith("_proxy")]:
+        monkeypatch.delenv(name)
     monkeypatch.setenv("no_proxy", "127.0.0.1")
 
 

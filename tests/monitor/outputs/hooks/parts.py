@@ -80,7 +80,7 @@ class _Handler(BaseHTTPRequestHandler):
             self.rfile.read(1)
         elif answer is not HANG_UP:
             status, extra = answer if isinstance(answer, tuple) else (answer, {})
-            self.send_response(status)
+            self.send_response_only(status)
             for name, value in extra.items():
                 self.send_header(name, value)
             self.end_headers()

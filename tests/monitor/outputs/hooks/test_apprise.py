@@ -4,7 +4,9 @@ from tests.monitor.parts import until
 
 async def test_a_bed_name_stays_text_and_a_refusal_is_retried():
     with receiver(500) as server:
-        async with rigged({"apprise": f"json://{server.address}/?format=html"}) as rig:
+        async with rigged(
+            {"apprise": f"json://{server.address}/?format=html&cto=120&rto=120"}
+        ) as rig:
             rig.send(alarm("vt", bed="<b>@everyone\x1b"), alarm("vt", "end"))
     refused, start, end = (request.json for request in server.requests)
     assert refused == start

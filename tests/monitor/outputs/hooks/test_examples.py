@@ -12,8 +12,10 @@ from queue import SimpleQueue
 from socketserver import StreamRequestHandler, TCPServer, ThreadingTCPServer
 
 import httpx
+import pytest
 
 from monitor.cli import main
+from monitor.events import Priority
 from monitor.outputs.hooks import parse_hooks
 from tests.monitor.outputs.hooks.parts import PYTHON, SECRET, alarms_in, receiver, replay, serving
 
@@ -27,7 +29,10 @@ def test_append_to_log(tmp_path, capfd):
     assert "'sim:asystole' asystole start" in log.read_text()
 
 
-def test_functions(tmp_path, capfd, monkeypatch):
+@pytest.mark.parametrize(
+    ("source", "after_the_end"), [("sim:asystole", b"ON\n"), ("sim:lead_off", b"OFF\n")]
+)
+def test_functions(tmp_path, capfd, monkeypatch, source, after_the_end):
     orders = SimpleQueue()
 
     class Lamp(StreamRequestHandler):
@@ -37,8 +42,8 @@ def test_functions(tmp_path, capfd, monkeypatch):
     monkeypatch.chdir(tmp_path)
     with serving(TCPServer(("127.0.0.1", 0), Lamp)) as lamp:
         monkeypatch.setenv("LAMP_PORT", str(lamp.server_address[1]))
-        events, _ = replay(capfd, "sim:asystole", "--config", EXAMPLES / "functions.toml")
-        assert orders.get(timeout=120) == b"ON\n"
+        events, _ = replay(capfd, source, "--config", EXAMPLES / "functions.toml")
+        assert [orders.get(timeout=120) for _ in range(2)] == [b"ON\n", after_the_end]
     with closing(sqlite3.connect("alarms.db")) as database:
         stored = database.execute("SELECT name, state FROM alarms").fetchall()
     assert sorted(stored) == sorted((e["name"], e["state"]) for e in alarms_in(events))
@@ -92,4 +97,5 @@ def test_the_tables_in_the_manual_are_valid(monkeypatch):
     for name in re.findall(r"\$\{(\w+)\}", text):
         monkeypatch.setenv(name, SECRET)
     hooks = parse_hooks(tomllib.loads(text)["hooks"], "hooks.md", EXAMPLES)
+    assert all(hook.starts(Priority.TECHNICAL) for hook in hooks)
     assert {hook.kind for hook in hooks} == {"command", "webhook", "python", "apprise"}
