@@ -3,6 +3,7 @@
 import asyncio
 import sys
 from collections import deque
+from collections.abc import Sequence
 from contextlib import suppress
 
 from monitor.notices import notices_to
@@ -13,16 +14,18 @@ from monitor.ui.state.dashboard import DashboardState
 from monitor.ui.terminal import is_behind, on_standard_output
 
 _MAX_WARNINGS = 20
-_CLOSING_NOTICE_S = 3.0
+_FIRST_NOTICE_S, _CLOSING_NOTICE_S = 15.0, 3.0
 
 
-async def run_dashboard(ward: Ward) -> None:
+async def run_dashboard(ward: Ward, notices: Sequence[str] = ()) -> None:
     """Run `ward` with the dashboard, until the user quits, a signal comes or something fails.
 
     When the sources end, the screen stays for review, unless the ward was given a duration.
     Warnings are printed, and errors raised, once the terminal is restored and the outputs closed.
+    `notices` are warnings from before the start, which the screen would otherwise hide.
     """
     app = Dashboard(DashboardState(ward))
+    app.state.show_notice(" · ".join(notices), _FIRST_NOTICE_S)
     warnings: deque[str] = deque(maxlen=_MAX_WARNINGS)
     signalled = left = False
 

@@ -43,7 +43,7 @@ class BedState:
 
     def __init__(self, name: str, source: Source, is_latched: Callable[[str], bool]) -> None:
         self.name = name
-        self.transport = source.transport
+        self.source, self.transport = source, source.transport
         self.info: StreamInfo | None = None
         self.status = "starting"
         self.ended = False

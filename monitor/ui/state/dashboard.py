@@ -104,9 +104,9 @@ class DashboardState:
             alert.sounded = True
         return self.sound.bell_due(self.now, priority, bool(new))
 
-    def show_notice(self, text: str) -> None:
-        """Show a notice."""
-        self._notice = (text, self.now + _NOTICE_S)
+    def show_notice(self, text: str, seconds: float = _NOTICE_S) -> None:
+        """Give the status line to a notice, for some seconds or until the next key."""
+        self._notice = (text, self.now + seconds)
 
     def toggle_help(self) -> None:
         self._help_open, self.help_scroll = not self._help_open, 0

@@ -28,6 +28,8 @@ class StatusLine(Panel):
                 for alert in state.bed.alerts.current()
                 if alert.priority is Priority.TECHNICAL and alert.text != alarm_title(alert)
             ][:1]
+            if damaged := state.bed.source.damaged_lines:
+                shown.append((f"damaged lines skipped: {damaged}", Ink.TECHNICAL))
             if info := state.bed.info:
                 shown += [(text, Ink.DIM) for text in (f"{info.fs:.4g} Hz", *info.notes)]
         return shown

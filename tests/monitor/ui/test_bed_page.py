@@ -16,7 +16,7 @@ from monitor.ui.drawing.ink import Ink
 from monitor.ui.keys import KEYS
 from replay.recording import StreamInfo
 from tests.monitor.parts import until
-from tests.monitor.runtime.parts import FOREVER, Script, Seen, ecg
+from tests.monitor.runtime.parts import FOREVER, INFO, Script, Seen, ecg
 from tests.monitor.ui.parts import FS, InMemory, dots_of, raise_alarm, region_of, spikes, style_of
 
 
@@ -100,6 +100,14 @@ async def test_the_source_the_recording_and_the_hooks_have_their_state_shown(tmp
         assert "reconnecting: port is busy" in screen.lines()[0]
         assert "Not monitoring: waiting for signal" in screen.text
         assert screen.lines()[-2].startswith(" recording · hooks: ")
+
+
+async def test_lines_that_the_source_skipped_are_counted():
+    class Garbled(Script):
+        damaged_lines = 7
+
+    async with HeadlessDashboard([Garbled(INFO, FOREVER)]).shown(80, 24) as screen:
+        assert "damaged lines skipped: 7" in screen.lines()[-2]
 
 
 async def test_text_from_a_device_stays_text_on_every_page():

@@ -26,6 +26,14 @@ from monitor.ui.widgets.help_page import HelpPage
 HelpPage.paint = lambda *_: 1 / 0
 sys.exit(main(["demo"]))
 """
+NOTICE = """
+import asyncio
+from monitor.runtime.assembly import open_ward
+from monitor.sources.base import SourceOptions
+from monitor.ui import run_dashboard, session
+session._FIRST_NOTICE_S = 1e9
+asyncio.run(run_dashboard(open_ward(["sim:demo"], SourceOptions()), ["no such bed", "no hook"]))
+"""
 
 
 def assert_restored(terminal):
@@ -59,6 +67,11 @@ def test_a_crash_restores_the_terminal_and_leaves_one_line():
         assert terminal.finish() == 1
         assert_restored(terminal)
         assert re.fullmatch(rb"ecgmon: ZeroDivisionError[^\n]*\n", afterwards(terminal))
+
+
+def test_warnings_from_before_the_start_are_shown():
+    with Terminal(["-c", NOTICE], SIZE) as terminal:
+        terminal.expect("no such bed · no hook".encode())
 
 
 def test_stray_bytes_a_resize_and_a_stop_do_no_harm_and_no_color_is_obeyed():
