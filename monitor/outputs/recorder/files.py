@@ -13,6 +13,8 @@ _WRITE = os.O_WRONLY | getattr(os, "O_BINARY", 0)
 _NEW = _WRITE | os.O_CREAT | os.O_EXCL
 _PAGE_BYTES = 4096
 """A write within the first page of a file is never cut short by a signal."""
+_MAX_BED_CHARACTERS = 23
+"""WFDB's C library takes names of 50 characters; the time, ``-999`` and ``_layout`` need 27."""
 
 
 def claim_name(folder: Path, bed: str, began: datetime, suffix: str) -> str:
@@ -20,8 +22,12 @@ def claim_name(folder: Path, bed: str, began: datetime, suffix: str) -> str:
 
     A bed's name may come from the network, so only its letters and digits are kept.
     """
-    plain = unicodedata.normalize("NFKD", bed[:200]).encode("ascii", "ignore").decode()
-    plain = re.sub(r"[^\w-]+", "_", plain).strip("_-")[:48] or "bed"
+    plain = unicodedata.normalize("NFKD", bed).encode("ascii", "ignore").decode()
+    plain = re.sub(r"[^\w-]+", "_", plain).strip("_-") or "bed"
+    if len(plain) > _MAX_BED_CHARACTERS:
+        # Long names tend to differ at one end or the other.
+        half = _MAX_BED_CHARACTERS // 2
+        plain = f"{plain[:half]}_{plain[-half:]}"
     stem = f"{plain}_{began:%Y%m%d-%H%M%S}"
     folder.mkdir(parents=True, exist_ok=True)
     taken = {

@@ -44,6 +44,7 @@ class Record:
             self._stem.with_suffix(f".{ANNOTATOR}"), lambda data: 0, trailer=END_OF_FILE
         )
         self._header = HeaderFile(self._stem.with_suffix(".hea"))
+        self._layout = HeaderFile(self._stem.with_name(f"{self._stem.name}_layout.hea"))
         self._segments: list[Segment] = []
         self._settled = 0
         """Segments that are wholly on disk, with their headers."""
@@ -53,7 +54,7 @@ class Record:
         self._state = Mark.SIGNAL
         self._origin = 0.0
         self._encoder: AnnotationEncoder | None = None
-        self._comments = ""
+        self._comments = self._unit = self._lead = ""
         self._fs = 0.0
         self.info: StreamInfo | None = None
         """None until `begin`: a bed can raise alarms before it has sent a sample."""
@@ -71,6 +72,8 @@ class Record:
     def begin(self, info: StreamInfo, t: float, when: datetime) -> None:
         """Set the format of the samples, and the bed's time and the date of the first."""
         self.info, self._fs, self._origin, self._began = info, info.fs, t, when
+        self._unit = "mV" if info.calibrated else "NU"
+        self._lead = re.sub(r"[^!-~]+", " ", info.lead)[:40].strip() or "ECG"
         self._gain_control = GainControl(info.fs, info.calibrated)
         self._encoder = AnnotationEncoder(info.fs)
         self._beats.pending += self._encoder.header()
@@ -120,7 +123,7 @@ class Record:
         """Wait until what is written would survive a loss of power."""
         paths = [file.path for file in self._files() if file.exists]
         paths += [segment.header.path for segment in self._segments[-1:]]
-        for path in *paths, self._header.path:
+        for path in *paths, self._layout.path, self._header.path:
             with suppress(FileNotFoundError):
                 sync(path)
 
@@ -177,29 +180,37 @@ class Record:
             segment.file.flush()
 
     def _flush_headers(self) -> None:
-        segments = [segment for segment in self._segments if segment.written]
+        name, segments = self._stem.name, [segment for segment in self._segments if segment.written]
+        total = sum(segment.written for segment in segments)
         if len(segments) == 1:
-            self._header.write(self._plain_header(self._stem.name, segments[0], dated=True))
+            signal = segments[0].signal_line(self._unit, self._lead)
+            self._header.write(self._record_line(name, total, dated=True) + signal + self._comments)
         elif segments:
             for segment in segments[self._settled :]:
-                segment.header.write(self._plain_header(segment.name, segment, dated=False))
-            total = sum(segment.written for segment in segments)
-            self._header.write(
-                self._record_line(f"{self._stem.name}/{len(segments)}", total, dated=True)
-                + "".join(f"{segment.name} {segment.written}\n" for segment in segments)
-                + self._comments
-            )
+                signal = segment.signal_line(self._unit, self._lead)
+                segment.header.write(self._segment_header(segment.name, segment.written, signal))
+            lines = [f"{segment.name} {segment.written}\n" for segment in segments]
+            if len({segment.gain for segment in segments}) > 1:
+                lines.insert(0, self._write_layout(segments))
+            first = self._record_line(f"{name}/{len(lines)}", total, dated=True)
+            self._header.write(first + "".join(lines) + self._comments)
             self._settled = len(segments) - 1
+
+    def _write_layout(self, segments: Sequence[Segment]) -> str:
+        """Write the layout segment that WFDB needs if gains differ, and return its line.
+
+        The C library rescales every sample to the layout's gain. Only the lowest cannot overflow.
+        """
+        gain = min((segment.gain for segment in segments if not segment.blank), default=1.0)
+        signal = f"~ 0 {gain:.10g}(0)/{self._unit} 32 0 0 0 0 {self._lead}\n"
+        name = self._layout.path.stem
+        self._layout.write(self._segment_header(name, 0, signal))
+        return f"{name} 0\n"
 
     def _record_line(self, name: str, length: int, *, dated: bool) -> str:
         date = self._began.strftime(f" %H:%M:%S.{self._began.microsecond // 1000:03} %d/%m/%Y")
         return f"{name} 1 {self._fs:.12g} {length}{date if dated else ''}\n"
 
-    def _plain_header(self, name: str, segment: Segment, *, dated: bool) -> str:
-        assert self.info
-        lead = re.sub(r"[^!-~]+", " ", self.info.lead)[:40].strip() or "ECG"
-        return (
-            self._record_line(name, segment.written, dated=dated)
-            + segment.signal_line("mV" if self.info.calibrated else "NU", lead)
-            + (self._comments if dated else f"# {FORMAT_COMMENT}: {RECORDING_FORMAT}\n")
-        )
+    def _segment_header(self, name: str, length: int, signal_line: str) -> str:
+        comment = f"# {FORMAT_COMMENT}: {RECORDING_FORMAT}\n"
+        return self._record_line(name, length, dated=False) + signal_line + comment

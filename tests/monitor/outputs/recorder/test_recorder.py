@@ -180,6 +180,35 @@ async def test_wfdb_reads_across_a_change_of_gain(tmp_path):
     np.testing.assert_array_equal(wfdb.rdrecord(records(tmp_path)[0]).p_signal[:, 0], values)
 
 
+async def test_a_change_of_gain_is_declared_by_a_layout_segment(tmp_path):
+    values = np.concatenate([ECG[:500] / 1e6, ECG[:500] * 1e3])
+    await make_ward(tmp_path, Scripted([StreamInfo(FS, lead="lead II"), *chunks(values)])).run()
+    (path,) = records(tmp_path)
+    header = wfdb.rdheader(path, rd_segments=True)
+    layout, *segments = header.segments
+    assert (header.layout, list(header.seg_len)) == ("variable", [0, 500, 500])
+    assert (layout.sig_len, layout.file_name, layout.fmt) == (0, ["~"], ["0"])
+    assert layout.adc_gain == min(segment.adc_gain for segment in segments)
+    assert all(segment.sig_name == ["lead II"] for segment in header.segments)
+    np.testing.assert_allclose(open_recording(path).read(), values, rtol=1e-12)
+
+
+def test_names_and_header_lines_are_within_the_limits_of_the_c_library(tmp_path):
+    now, bed = datetime.now(UTC), "ward-" + "\N{SNOWMAN}x" * 99 + "-bed7"
+    first = files.claim_name(tmp_path, bed, now, ".x")
+    assert first.startswith("ward-") and "-bed7_" in first
+    for number in range(2, 999):
+        (tmp_path / f"{first}-{number}.x").touch()
+    stored = record.Record(tmp_path, bed, now)
+    stored.begin(StreamInfo(FS, lead="x" * 999), 0.0, now)
+    stored.add_samples(np.concatenate([ECG[:500] / 1e6, ECG[:500] * 1e3]), False)
+    stored.flush(final=True)
+    headers = list(tmp_path.glob("*.hea"))
+    assert len(headers) == 4
+    assert max(len(header.stem) for header in headers) == 50
+    assert all(len(line) < 255 for file in headers for line in file.read_text().splitlines())
+
+
 async def test_a_glitch_costs_the_other_samples_nothing(tmp_path):
     values = ECG[:1000].copy()
     values[[7, 600, 800, 900]] = 1e12, -1e12, np.inf, 1e300
