@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from replay.aami import BEAT_CLASS
 from replay.errors import InputError
+from replay.readers.wfdb_header import beside, read_header
 
 Samples = NDArray[np.int64]
 Span = tuple[int, int]
@@ -46,22 +47,19 @@ def read_reference(record: str | Path, annotator: str = "atr") -> Annotations:
     """Read the annotations of the WFDB record at `record`, a path without suffix."""
     import wfdb
 
-    file = Path(f"{record}.{annotator}")
+    file = beside(Path(record), f".{annotator}")
     if not file.is_file():
         raise InputError(f"{record} has no reference annotations: {file} is missing")
+    header = read_header(Path(record))
     try:
-        header = wfdb.rdheader(str(record))
-    except Exception as error:  # wfdb raises plain Exception
-        raise InputError(f"cannot read the header {record}.hea: {error}") from error
-    try:
-        marks = wfdb.rdann(str(record), annotator)
-    except Exception as error:
+        marks = wfdb.rdann(str(file.with_suffix("")), file.suffix[1:])
+    except Exception as error:  # wfdb raises plain Exception.
         raise InputError(f"{file} is damaged, or is not a WFDB annotation file") from error
     if np.any(np.diff(marks.sample) < 0):
         raise InputError(f"{file} is damaged: its annotations are not in order of time")
     fs = float(marks.fs or header.fs)
     samples = marks.sample.tolist()
-    length = round(header.sig_len * fs / header.fs) if header.sig_len else max(samples, default=0)
+    length = round(header.frames * fs / header.fs) if header.frames else max(samples, default=0)
     return from_marks(fs, length, zip(samples, marks.symbol, marks.subtype.tolist(), strict=True))
 
 

@@ -7,6 +7,7 @@ from replay import splits
 from replay.errors import InputError
 from replay.readers import locate_record
 from replay.readers.locate import search_paths
+from replay.readers.wfdb_header import beside
 
 SPLITS: dict[str, tuple[str, ...]] = {
     name: records
@@ -38,8 +39,8 @@ def _expand(name: str) -> list[Path]:
     if split and not Path(name).exists():
         return [locate_record(record) for record in split]
     for folder in filter(Path.is_dir, search_paths(name)):
-        headers = sorted(folder.glob("*.hea"))
-        records = [file.with_suffix("") for file in headers if file.with_suffix(".atr").is_file()]
+        headers = sorted({file.with_suffix("") for file in folder.glob("*.[hH][eE][aA]")})
+        records = [record for record in headers if beside(record, ".atr").is_file()]
         if not records:
             raise InputError(f"{name} holds no WFDB record with annotations (.hea and .atr)")
         return records

@@ -136,3 +136,11 @@ def test_bad_input_is_named(arguments, cause, data, monkeypatch, capsys):
     assert main(["score", "--jobs", "1", *arguments]) == 2
     out, err = capsys.readouterr()
     assert not out and cause in err and err.count("\n") == 1
+
+
+def test_suffixes_in_capitals_are_found(folder, tmp_path, capsys):
+    for file in folder.glob("100.*"):
+        shutil.copy(file, tmp_path / file.name.upper())
+    (theirs,) = json.loads(score(capsys, tmp_path, "--json"))["records"]
+    (usual,) = json.loads(score(capsys, folder / "100", "--json"))["records"]
+    assert theirs["matrix"] == usual["matrix"]
