@@ -7,7 +7,8 @@ from contextlib import suppress
 from monitor.events import Alarm, AlarmState, Event, Priority
 from monitor.outputs.line_writer import LineWriter
 from monitor.outputs.observer import Observer
-from monitor.outputs.summary.words import clock
+from monitor.outputs.summary.words import clock, counted
+from monitor.sources.base import Source
 from monitor.text import printable
 from replay.recording import StreamInfo
 
@@ -23,11 +24,19 @@ class SourceNotes(Observer):
 
     def __init__(self, descriptor: int) -> None:
         self._writer = LineWriter(descriptor, _NOTES_CAPACITY_BYTES)
+        self._sources: dict[str, Source] = {}
         self._said: dict[tuple[str, str], str] = {}
 
     def say(self, line: str) -> None:
         """Add a line of any other kind."""
         self._writer.put(line)
+
+    def on_bed(self, bed: str, source: Source) -> None:
+        self._sources[bed] = source
+
+    def on_end(self, bed: str) -> None:
+        if count := self._sources[bed].damaged_lines:
+            self._note(bed, "damage", f"skipped {counted(count, 'damaged line')}")
 
     def on_info(self, bed: str, info: StreamInfo) -> None:
         facts = [
@@ -43,6 +52,8 @@ class SourceNotes(Observer):
             self._note(bed, "status", text)
 
     async def close(self) -> None:
+        for bed in self._sources:
+            self.on_end(bed)
         with suppress(TimeoutError):
             await asyncio.wait_for(self._writer.close(), _NOTES_DRAIN_S)
 

@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 from monitor.cli import main
+from replay.readers import open_recording
 
 
 @contextmanager
@@ -111,3 +112,18 @@ def test_a_service_without_standard_streams_runs_and_logs(tmp_path):
 def test_standard_output_by_its_path_also_holds_only_events(capfd):
     assert main(["run", "sim:asystole", "--speed", "0", "--events", "/dev/stdout"]) == 0
     assert any(event.get("name") == "asystole" for event in parsed(capfd.readouterr().out))
+
+
+@pytest.mark.parametrize("piped", [False, True])
+@pytest.mark.parametrize("damaged", [0, 3])
+def test_a_headless_run_says_once_how_many_damaged_lines_it_skipped(tmp_path, piped, damaged):
+    lines = [f"{value:.3f}" for value in open_recording("sim:normal").read()[:1800]]
+    lines[1000 : 1000 + damaged] = ["0.1#?x"] * damaged
+    capture = tmp_path / "capture.txt"
+    capture.write_text("\n".join(lines) + "\n")
+    command = [sys.executable, "-m", "monitor", "run", "-" if piped else capture, "--rate", "360"]
+    done = subprocess.run(
+        [*command, "--speed", "0"], input=capture.read_text(), capture_output=True, text=True
+    )
+    said = [line.partition(": ")[2] for line in done.stderr.splitlines() if "damaged" in line]
+    assert (done.returncode, said) == (0, ["skipped 3 damaged lines"] * bool(damaged))
