@@ -38,6 +38,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         for name, (module, summary) in RECIPES.items():
             command = commands.add_parser(name, help=summary, description=summary)
             if arguments[:1] == [name]:
+                if module.startswith("papers."):
+                    # TensorFlow reads this on import. Their CNNs train 1.3 to 1.5 times faster.
+                    os.environ.setdefault("TF_ENABLE_ONEDNN_OPTS", "1")
                 recipe = importlib.import_module(f"trainer.{module}")
                 recipe.configure(command)
         args = parser.parse_args(arguments)
