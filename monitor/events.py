@@ -120,6 +120,14 @@ class Vitals(_Event):
     """Beats a minute, or None where no rate can be given."""
     rhythm: Rhythm
     quality: Quality
+    pr_ms: int | None = None
+    """This and the other intervals are those of recent usual beats, or None if they are unsure."""
+    qrs_ms: int | None = None
+    qt_ms: int | None = None
+    qtc_ms: int | None = None
+    """QT corrected for the rate by Fridericia's formula."""
+    rmssd_ms: float | None = None
+    """Variability of the normal-to-normal intervals of the last minute."""
 
 
 Event = Beat | Alarm | Vitals

@@ -15,6 +15,7 @@ RECIPES = {
     "same-patients": ("beats.same_patients", "the shipped architecture on the papers' split"),
     "waveform": ("rhythm.waveform", "the network that tells VF, VT, no QRS and noise apart"),
     "af": ("rhythm.af", "the network that finds atrial fibrillation in RR intervals"),
+    "waves": ("waves.recipe", "the network that marks P, QRS and T waves and pacing spikes"),
     "rajagopal": ("papers.rajagopal", "convolutional autoencoder, then LSTM"),
     "poudel": ("papers.poudel", "GASF, GADF and MTF images, an ImageNet network, then LSTM"),
     "hasan": ("papers.hasan", "CNN, transformer encoder and LSTM"),

@@ -25,6 +25,7 @@ STAGES = {
         "/beats/detector.py",
     ),
     "Beat context and labels": ("/monitor/analysis/beats/",),
+    "Waves and intervals": ("/monitor/analysis/waves/",),
     "Rhythm and alarms": ("/monitor/analysis/rhythm/", "/monitor/alarms/"),
     "Checking and resampling input": ("/monitor/analysis/analyzer.py",),
     "Reading and decoding": ("/monitor/sources/", "/replay/"),

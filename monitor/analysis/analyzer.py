@@ -1,6 +1,7 @@
 """The causal core: samples in, events out."""
 
 import math
+from collections.abc import Callable
 from numbers import Real
 from pathlib import Path
 
@@ -12,11 +13,12 @@ from monitor.alarms.manager import AlarmManager
 from monitor.analysis.beats import BeatFinder, load_model
 from monitor.analysis.beats.preprocessor import FIRST_BLOCK
 from monitor.analysis.continuity import Continuity
-from monitor.analysis.findings import FS, STEP
-from monitor.analysis.model import Model
+from monitor.analysis.findings import FS, STEP, Span, Wave
+from monitor.analysis.model import Model, shipped_model
 from monitor.analysis.resample import Resampler
 from monitor.analysis.rhythm import RhythmAnalyzer
 from monitor.analysis.steps import Steps, run_alone
+from monitor.analysis.waves import BeatWaves, Delineator, IntervalMeter, MedianBeat
 from monitor.events import Event, Quality
 from replay.errors import InputError
 from replay.recording import Signal
@@ -46,6 +48,12 @@ class Analyzer:
         Alarm limits to use in place of the defaults.
     start
         The time of the first sample, in seconds.
+
+    Attributes
+    ----------
+    on_beat_waves
+        If set, it is called for each beat, in order, with the boundaries of its waves. They are
+        known up to 2.5 s after the R peak, and at the latest in `flush`.
     """
 
     def __init__(
@@ -61,6 +69,10 @@ class Analyzer:
         self._beats = BeatFinder(model if isinstance(model, Model) else load_model(model))
         self._index = self._signal_ended = self._origin_index
         self._rhythm = RhythmAnalyzer(bed, limits or Limits(), self._index)
+        self.on_beat_waves: Callable[[BeatWaves], None] | None = None
+        self._wave_model = shipped_model("waves")
+        self._delineator = Delineator(self._index, self._wave_model)
+        self._meter = IntervalMeter()
         self._resampler: Resampler | None = None
         self._pending: list[Signal] = []
         self._pending_size = 0
@@ -77,6 +89,11 @@ class Analyzer:
     def dominant_beat(self) -> Signal | None:
         """The patient's usual beat at 360 Hz, from 0.3 s before the R peak to 0.4 s after."""
         return self._beats.context.dominant_beat
+
+    @property
+    def median_beat(self) -> MedianBeat | None:
+        """The beat on which the latest vitals' intervals were measured, with its boundaries."""
+        return self._meter.median_beat
 
     @property
     def alarms(self) -> AlarmManager:
@@ -130,12 +147,12 @@ class Analyzer:
         else:
             self._pending.append(values)
             yield from self._take_pending()
-        return self.alarms.take()
+        return self._take_events()
 
     def last_steps(self) -> Steps[list[Event]]:
         """Do the analysis that `flush` begins with, which must come next."""
         yield from self._settle(self.t)
-        return self.alarms.take()
+        return self._take_events()
 
     def gap(self, seconds: float) -> list[Event]:
         """Note that time passed without samples. No interval spans a gap, even one of 0 s."""
@@ -146,7 +163,7 @@ class Analyzer:
         run_alone(self._settle(at))
         self._set_rate(self._fs, at)
         self._outage(Quality.NO_DATA)
-        return self.alarms.take()
+        return self._take_events()
 
     def change_rate(self, fs: float) -> list[Event]:
         """Go on at another sample rate."""
@@ -164,24 +181,29 @@ class Analyzer:
         self._ended = True
         run_alone(self._settle(self.t))
         self._rhythm.finish()
-        return self.alarms.take()
+        events = self._take_events()
+        self._meter.finish(self.on_beat_waves)
+        return events
 
     def acknowledge(self, alarm_id: str | None = None) -> list[Event]:
         """Acknowledge one alarm, or all."""
         self.alarms.at = round(self.t, 4)
         self.alarms.acknowledge(alarm_id)
-        return self.alarms.take()
+        return self._take_events()
 
     def report_fault(self, name: str, active: bool, text: str = "") -> list[Event]:
         """Start or end a technical alarm whose cause lies outside the signal."""
         self.alarms.at = round(self.t, 4)
         self.alarms.report_fault(name, active, text)
-        return self.alarms.take()
+        return self._take_events()
 
     def relearn(self) -> None:
         """Learn the dominant beat afresh, as after electrodes are moved."""
         self._beats.relearn()
         self._rhythm.relearn()
+
+    def _take_events(self) -> list[Event]:
+        return self._meter.measure(self.alarms.take(), self.on_beat_waves)
 
     def _check_open(self) -> None:
         if self._ended:
@@ -215,6 +237,7 @@ class Analyzer:
     def _analyse(self, run: Signal) -> Steps[None]:
         if self._resampler is None:
             self._resampler = Resampler(self._fs, FS, self._taken)
+            self._delineator = Delineator(self._index, self._wave_model)
             self._next_work = self._index + FIRST_BLOCK
             if self._index - self._signal_ended > _RELEARN_AFTER:
                 self.relearn()
@@ -224,19 +247,26 @@ class Analyzer:
         if self._index + len(signal) < self._next_work:
             self._held = signal
             return
+        waves = yield from self._delineator.feed(signal)
         span = yield from self._beats.feed(self._index, signal)
         self._index += len(signal)
         self._next_work = min((self._index // STEP + 1) * STEP, self._beats.next_due)
-        yield from self._rhythm.feed(span)
+        yield from self._interpret(span, waves)
 
     def _end_stretch(self) -> Steps[None]:
         if self._resampler is None:
             return
         rest = np.concatenate((self._held, self._resampler.flush()))
         self._resampler, self._held = None, _NOTHING
+        waves = yield from self._delineator.finish(rest)
         span = yield from self._beats.finish(self._index, rest)
         self._index = self._signal_ended = self._index + len(rest)
-        yield from self._rhythm.feed(span)
+        yield from self._interpret(span, waves)
+
+    def _interpret(self, span: Span, waves: list[Wave]) -> Steps[None]:
+        span.waves = waves
+        self._meter.add(span)
+        return self._rhythm.feed(span)
 
     def _outage(self, quality: Quality) -> None:
         start = self._index

@@ -4,7 +4,9 @@ All positions are indices on the bed's 360 Hz time axis, gaps included. Nothing 
 finding once it is made; they are not frozen only because that makes them slow to build.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from enum import StrEnum
 
 from monitor.events import Label
 from replay.recording import Signal
@@ -56,6 +58,33 @@ class FoundBeat:
     """The dominant beat is not known yet."""
 
 
+class WaveKind(StrEnum):
+    """What the delineator can find."""
+
+    P = "P"
+    QRS = "QRS"
+    T = "T"
+    SPIKE = "spike"
+    """A pacemaker's spike. If it captures the ventricles, the QRS complex begins with it."""
+
+
+@dataclass(slots=True)
+class Wave:
+    """A wave that the delineator found. Its boundaries may lie between samples."""
+
+    kind: WaveKind
+    onset: float
+    end: float
+    p: float
+    """The highest probability that the network gave to this kind within the wave."""
+    due: int
+
+    @property
+    def width_s(self) -> float:
+        """Seconds from the onset to the end."""
+        return (self.end - self.onset) / FS
+
+
 @dataclass(slots=True)
 class Span:
     """Continuous, finite signal and everything that became known during it."""
@@ -65,3 +94,4 @@ class Span:
     """Resampled but not filtered, in the units of the input."""
     provisional: list[ProvisionalBeat]
     beats: list[FoundBeat]
+    waves: Sequence[Wave] = ()

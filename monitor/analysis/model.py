@@ -78,13 +78,13 @@ class Model:
     def check(self, *example: NDArray[np.float32]) -> None:
         """Raise `InputError` unless the network takes `example` and answers as described."""
         try:
-            shape = self.run(*example).shape
+            rows, *_, columns = self.run(*example).shape
         except Exception as error:
             raise InputError(
                 f"the model {self.path} does not take the input kind that it names, "
                 f"{self.info.input_kind!r}"
             ) from error
-        if shape != (len(example[0]), len(self.info.classes)):
+        if (rows, columns) != (len(example[0]), len(self.info.classes)):
             raise InputError(f"the output of {self.path} does not match its list of classes")
 
     def _read_info(self, metadata: Mapping[str, str]) -> ModelInfo:

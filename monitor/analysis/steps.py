@@ -17,10 +17,11 @@ _Question = TypeVar("_Question")
 class Stage(IntEnum):
     """The order in which a piece of signal asks."""
 
-    PEAKS = 0
-    GATE = 1
-    LABELS = 2
-    WAVEFORM = 3
+    WAVES = 0
+    PEAKS = 1
+    GATE = 2
+    LABELS = 3
+    WAVEFORM = 4
 
 
 _Batch = tuple[Stage, Callable[[Any, Sequence[Any]], Sequence[Any]], object]
