@@ -22,7 +22,7 @@ __all__ = ["main"]
 COMMANDS = {
     "demo": "monitor a simulated patient; needs no data, network or hardware",
     "run": "monitor live, one bed for each source",
-    "analyze": "run a recording at full speed and print a summary",
+    "analyze": "run recordings at full speed and print a summary",
     "score": "compare the monitor's beats with reference annotations (EC57)",
     "emulate": "play a recording as a websocket or serial device",
     "ports": "list serial ports",

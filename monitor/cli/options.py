@@ -29,6 +29,12 @@ def _number(text: str) -> float:
     return value if math.isfinite(value) else math.nan
 
 
+def _count(text: str) -> int:
+    if not (text.isdecimal() and int(text)):
+        raise argparse.ArgumentTypeError(f"must be a whole number, 1 or more, not {text!r}")
+    return int(text)
+
+
 def _event_file(text: str) -> str:
     if not text:
         raise argparse.ArgumentTypeError("the file's name is empty")
@@ -47,6 +53,11 @@ def add_signal_options(parser: argparse.ArgumentParser) -> None:
 def add_config_option(parser: argparse.ArgumentParser) -> None:
     """Add ``--config``."""
     parser.add_argument("--config", type=Path, metavar="FILE.toml", help="alarm limits and hooks")
+
+
+def add_jobs_option(parser: argparse.ArgumentParser) -> None:
+    """Add ``--jobs``."""
+    parser.add_argument("--jobs", type=_count, metavar="N", help="processes (default: one a core)")
 
 
 def add_analysis_options(parser: argparse.ArgumentParser) -> None:

@@ -5,10 +5,11 @@ import os
 import sys
 
 from monitor.cli.options import add_live_options
+from monitor.notices import notices_to
 
 _SOURCES = """\
 sources:
-  PATH                      a WFDB record, an EDF file or a text capture; - is standard input
+  PATH                      a recorded file; - is standard input
   mitdb/208                 a PhysioNet record, from $ECGMON_DATA or the cache, or downloaded
   serial:/dev/ttyUSB0       a serial device; add ?baud=115200&protocol=text as needed
   ws://HOST:PORT/PATH       connect to a device or gateway; wss:// for TLS
@@ -34,17 +35,24 @@ def main(args: argparse.Namespace) -> int:
     from monitor.sources.base import SourceOptions
 
     allow_many_sockets()
-    ward = open_ward(
-        args.sources,
-        SourceOptions(lead=args.lead, rate=args.rate, units=args.units, speed=args.speed),
-        hooks=[*map(command_hook, args.on_alarm), *map(webhook_hook, args.webhook)],
-        config=args.config,
-        profile=args.profile,
-        model=args.model,
-        duration=args.duration,
-        record=args.record,
-        events=args.events,
-    )
+    notices: list[str] = []
+
+    def notify(line: str) -> None:
+        notices.append(line)
+        print(line, file=sys.stderr)
+
+    with notices_to(notify):
+        ward = open_ward(
+            args.sources,
+            SourceOptions(lead=args.lead, rate=args.rate, units=args.units, speed=args.speed),
+            hooks=[*map(command_hook, args.on_alarm), *map(webhook_hook, args.webhook)],
+            config=args.config,
+            profile=args.profile,
+            model=args.model,
+            duration=args.duration,
+            record=args.record,
+            events=args.events,
+        )
     has_screen = sys.stdout.isatty() and os.environ.get("TERM") != "dumb"
     if args.headless or args.events == "-" or not has_screen:
         from monitor.runtime.headless import run_headless
@@ -53,7 +61,7 @@ def main(args: argparse.Namespace) -> int:
     else:
         from monitor.ui import run_dashboard
 
-        monitoring = run_dashboard(ward)
+        monitoring = run_dashboard(ward, notices)
     tune_memory()
     asyncio.run(monitoring)
     return 0

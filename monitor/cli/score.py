@@ -3,9 +3,8 @@
 import argparse
 import json
 
-from monitor.cli.options import not_negative
+from monitor.cli.options import add_jobs_option, not_negative
 from monitor.cli.progress import progress
-from replay.errors import InputError
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -39,7 +38,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="measure the delay from R peak to label by feeding 40 ms pieces (slow)",
     )
-    parser.add_argument("--jobs", type=int, metavar="N", help="processes (default: one a core)")
+    add_jobs_option(parser)
 
 
 def main(args: argparse.Namespace) -> int:
@@ -49,8 +48,6 @@ def main(args: argparse.Namespace) -> int:
     from monitor.scoring.results import to_json, to_text
     from monitor.scoring.selection import select_records
 
-    if args.jobs is not None and args.jobs < 1:
-        raise InputError(f"--jobs must be 1 or more, not {args.jobs}")
     model = load_model(args.model).path.name
     records = select_records(args.records, args.exclude)
     scores = []

@@ -14,8 +14,8 @@ from monitor.analysis.analyzer import Analyzer
 from monitor.analysis.beats import load_model
 from monitor.events import Beat
 from monitor.offline import analyse
+from monitor.parallel import parallel_map
 from monitor.scoring.comparison import LEARNING_S, Comparison, compare
-from monitor.scoring.parallel import parallel_map
 from monitor.scoring.reference import read_reference
 from replay.errors import InputError
 from replay.readers import locate_record, open_recording

@@ -36,7 +36,7 @@ def parallel_map(
             for future in futures:
                 yield future.result()
         except BrokenProcessPool as error:
-            raise EcgmonError("a scoring process was killed; try fewer with --jobs") from error
+            raise EcgmonError("a worker process was killed; try fewer with --jobs") from error
         except BaseException:
             for worker in set(multiprocessing.active_children()) - others:
                 worker.terminate()

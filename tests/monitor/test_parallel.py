@@ -6,7 +6,7 @@ import pytest
 
 _SCRIPT = """
 import time
-from monitor.scoring.parallel import parallel_map
+from monitor.parallel import parallel_map
 
 for _ in parallel_map(time.sleep, [0, 600, 600], 2):
     print("working", flush=True)
