@@ -16,7 +16,7 @@ from monitor.sources.threaded import Batches, ThreadedSource
 from monitor.sources.timebase import TimeBase
 from replay.errors import InputError
 from replay.readers.choices import printable
-from replay.readers.leads import choose_lead
+from replay.readers.leads import SignalKind, choose_lead, kind_of, kinds_of
 from replay.units import millivolts_per
 
 _SEARCH_S = 1.0
@@ -143,7 +143,8 @@ class LslSource(ThreadedSource):
             units.append(entry.child_value("unit"))
             types.append(entry.child_value("type"))
             entry = entry.next_sibling()
-        channel, notes = choose_lead(labels, units, self._options.lead, types=types)
+        kinds = _with_types(kinds_of(labels, units), [kind_of(stated) for stated in types])
+        channel, notes = choose_lead(labels, units, self._options.lead, kinds=kinds)
         unit = self._options.units or units[channel]
         form = Format("LSL", millivolts=millivolts_per(unit), lead=labels[channel])
         origin = "as stated" if self._options.rate else "as the stream says"
@@ -159,3 +160,11 @@ def _identity(stream: Any) -> tuple[str, ...]:
 
 def _described(stream: Any) -> str:
     return f"{printable(stream.name())} (source_id {printable(stream.source_id()) or 'none'})"
+
+
+def _with_types(named: list[SignalKind], typed: list[SignalKind]) -> list[SignalKind]:
+    """A stated type outranks a name, unless none is ECG: some amplifiers call every input EEG."""
+    ecg, pairs = SignalKind.ECG, zip(named, typed, strict=True)
+    if min(typed) <= ecg:
+        return [min(name, ecg) if kind <= ecg else max(name, kind) for name, kind in pairs]
+    return [name if name <= ecg else max(name, kind) for name, kind in pairs]

@@ -57,13 +57,16 @@ def _find_file(spec: str) -> Path | None:
 
 
 def _open_file(path: Path | None, choices: Choices) -> Recording:
-    """Open an EDF or text file. None is standard input."""
+    """Open any file but a WFDB record. None is standard input."""
     from replay.readers.edf import EdfRecording, is_edf
+    from replay.readers.formats import open_format
     from replay.readers.text import TextRecording
 
     if path and path.is_file():
         if is_edf(path):
             return EdfRecording(path, choices)
+        if recording := open_format(path, choices):
+            return recording
         with path.open("rb") as file:
             return TextRecording(file, Path(path.name.removesuffix(".gz")).stem, choices)
     if path and not path.is_fifo():

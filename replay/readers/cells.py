@@ -26,7 +26,7 @@ _DECORATED = re.compile(
 _HEXADECIMAL = re.compile(r"0x[0-9a-f]{1,8}", re.I | re.ASCII)
 _CODE = re.compile(r'(?:np\.[a-z]+\d\d\(|="?)([-+.,\w]{1,40})[)"]?')
 """A number as NumPy prints it, or as a spreadsheet's formula."""
-_SPACING = str.maketrans("\u2212\u2013", "--", "\xa0\u202f\u2019'")
+_SPACING = str.maketrans("\u2212\u2013\u066b", "--.", "\xa0\u202f\u2019'\u200e\u200f\u061c")
 _SPACE = re.compile(r"(?<=\d) (?=\d{3}(?!\d)|[^\d\s]{1,2}$)")
 _CLOCK = re.compile(r"(?<![\d:])(\d{1,4}):(\d\d?)(?::(\d\d?))?(?:([.,:])(\d{1,9}))?(?!\d)")
 _GROUPED = {

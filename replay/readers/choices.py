@@ -59,6 +59,13 @@ def check_gaps(seconds: float) -> None:
         )
 
 
+def unit_note(unit: str | None, choices: Choices) -> str:
+    """Say where the unit of a file with no fixed header comes from."""
+    if unit is None:
+        return "unit not stated, so the scale is unknown; --units gives it"
+    return f"unit {printable(unit)} {'from --units' if choices.units else 'as the file states'}"
+
+
 def header_info(
     choices: Choices, *, lead: str, fs: float, unit: str | None, notes: Iterable[str]
 ) -> tuple[StreamInfo, float]:

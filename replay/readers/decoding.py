@@ -21,19 +21,16 @@ _BOMS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _OTHER_FORMATS = {
-    b"PK\x03\x04": "a workbook or a zip archive",
-    b"\xd0\xcf\x11\xe0": "a workbook",
+    b"PK\x03\x04": "a zip archive, or a workbook that is not a plain .xlsx file",
     b"%PDF": "a PDF document",
-    b"MATLAB": "a MATLAB file with no WFDB header beside it",
-    b"\x89HDF": "an HDF5 file",
-    b"\x93NUMPY": "a NumPy file",
-    b"RIFF": "a sound file",
     b"\x89PNG": "a picture",
     b"\xff\xd8\xff": "a picture",
     b"<?xml": "an XML document",
+    b"\x80\x04\x95": "a Python pickle, which is never loaded",
 }
+_ONLY_AS_FILES = (b"RIFF", b"MATLAB ", b"\x89HDF", b"\x93NUMPY", b"\xd0\xcf\x11\xe0")
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1a\x1c-\x1f\ufffd]")
-ADVICE = "ecgmon reads WFDB, EDF, BDF and text, so save or export the samples as CSV"
+ADVICE = "save or export the samples as CSV, EDF or another format that ecgmon reads"
 
 
 class BinaryDataError(InputError):
@@ -69,6 +66,8 @@ def read_text(file: IO[bytes]) -> Iterator[str]:
         for magic, kind in _OTHER_FORMATS.items():
             if head.startswith(magic):
                 raise InputError(f"this is {kind}; {ADVICE}")
+        if head.startswith(_ONLY_AS_FILES):
+            raise InputError("only text can be piped in or compressed; give the plain file's path")
         encoding = _encoding(head)
         sample = head.decode(encoding, "replace").rstrip("\0")
         if len(_CONTROL.findall(sample)) > 0.05 * len(sample) + 4:

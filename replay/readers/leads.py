@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from enum import IntEnum
+from functools import lru_cache
 
 import numpy as np
 
@@ -19,14 +20,19 @@ _LEAD = re.compile(
 )
 _OTHER = re.compile(
     r"\b(?:abp|art|aobp|n?i?bp|pap|cvp|icp|uap|lap|rap|pleth\w*|ppg|bvp|pulse|resp\w*|breath\w*"
-    r"|spo|sao|co 2|etco|ee+g|emg|eog|eda|gsr|temp\w*|acc\w*|gyro?\w*|magn?|flow|airflow|thor\w*"
-    r"|abd\w*|snor\w*|pcg|press\w*|status|trigger|annotations?|markers?|events?|batt\w*|hr|bpm"
-    r"|heart ?rate|rr|rri|ibi|hrv|quality|lead ?s? ?off|lo|labels?|class|peaks?|rssi|bioz)\b"
-    r"|\be[ck]g (?:rate|phase(?: \w+)*)$"
+    r"|spo|sao|co 2|etco|ee+g|emg|[hv]?eog|eda|gsr|temp\w*|c?acc\w*|gyro?\w*|magn?|flow|airflow"
+    r"|thor\w*|abd\w*|snor\w*|pcg|press\w*|status|trigger|annotations?|markers?|events?|batt\w*|hr"
+    r"|bpm|heart ?rate|rr|rri|ibi|hrv|quality|lead ?s? ?off|lo|labels?|class|peaks?|rssi|bioz|imu"
+    r"|motion|gravity|magneto\w*|orientation|quat\w*|roll|pitch|yaw|rotation\w*|angular|gonio\w*"
+    r"|digital|auxiliary|xyz|pzt|rip|lux|force|n ?seq)\b|\be[ck]g (?:rate|phase(?: \w+)*)$"
 )
 _OTHER_UNITS = frozenset(
     {"mmhg", "cmh2o", "kpa", "%", "bpm", "ohm", "ohms", "degc", "l/min", "g", "m/s^2", "ms", "s"}
+    | {"mg", "m/s2", "m/s\xb2", "deg/s", "\xb0/s", "dps", "rad/s", "l/sec", "microsiemens"}
 )
+_AXIS = re.compile(r"(.*?)[xyz]((?: \w+)*)")
+_EEG_SITE = re.compile(r"(?:fp|af|f[ct]?|cp?|tp?|po?|[oiam])(?:z| \d+)(?: \w+)*")
+_ONLY_EEG_SITE = re.compile(r"(?:fp|[fcpo]z|f [3478]|o [12])(?: \w+)*")
 _PROBES = 8
 
 
@@ -45,6 +51,7 @@ def words(name: str) -> str:
     return " ".join(re.findall(r"[^\W\d_]+|\d+", name.lower()))
 
 
+@lru_cache(maxsize=1024)
 def kind_of(name: str, unit: str = "") -> SignalKind:
     """Tell an ECG lead from pressure, pleth and the like."""
     text = words(name)
@@ -53,6 +60,21 @@ def kind_of(name: str, unit: str = "") -> SignalKind:
     if _LEAD_II.search(text):
         return SignalKind.LEAD_II
     return SignalKind.ECG if _ECG.search(text) or _LEAD.fullmatch(text) else SignalKind.UNKNOWN
+
+
+def kinds_of(names: Sequence[str], units: Sequence[str]) -> list[SignalKind]:
+    """Like `kind_of`, but also know a motion sensor's axes and EEG sites by their company."""
+    kinds = [kind_of(name, unit) for name, unit in zip(names, units, strict=True)]
+    texts = [words(re.sub(r"[(\[].*", "", name)) for name in names]
+    on_scalp, known = sum(map(bool, map(_ONLY_EEG_SITE.fullmatch, texts))) >= 3, set(texts)
+    for i, text in enumerate(texts):
+        axis = _AXIS.fullmatch(text)
+        in_three = axis and all(f"{axis[1]}{xyz}{axis[2]}" in known for xyz in "xyz")
+        # Frank's leads are X, Y and Z too, but are voltages.
+        moves = in_three and not millivolts_per(units[i]) and not re.search(r"[mu]V\b", names[i])
+        if kinds[i] is SignalKind.UNKNOWN and (moves or (on_scalp and _EEG_SITE.fullmatch(text))):
+            kinds[i] = SignalKind.OTHER
+    return kinds
 
 
 def listing(names: Sequence[str]) -> str:
@@ -92,32 +114,22 @@ def _active_share(blocks: Iterable[Signal]) -> float:
     return sum(moves) / max(1, len(moves))
 
 
-def _with_types(named: list[SignalKind], typed: list[SignalKind]) -> list[SignalKind]:
-    """A stated type outranks a name, unless none is ECG: some amplifiers call every input EEG."""
-    ecg, pairs = SignalKind.ECG, zip(named, typed, strict=True)
-    if min(typed) <= ecg:
-        return [min(name, ecg) if kind <= ecg else max(name, kind) for name, kind in pairs]
-    return [name if name <= ecg else max(name, kind) for name, kind in pairs]
-
-
 def choose_lead(
     names: Sequence[str],
     units: Sequence[str],
     wanted: str | None,
     probes: Callable[[int], Iterable[Signal]] | None = None,
-    types: Sequence[str] = (),
+    kinds: Sequence[SignalKind] = (),
 ) -> tuple[int, list[str]]:
     """Return the index of the signal to analyse, and notes on the choice.
 
     Lead II is preferred, then the first other ECG lead, then a signal that may be one. `probes`
     gives stretches of a signal, by which a lead that was hardly ever connected is passed over.
-    `types` says what each signal is, where a format states that beside its name.
+    `kinds` says what each signal is, where a format tells more than names and units.
     """
     if not names:
         raise InputError("it holds no signals")
-    kinds = [kind_of(name, unit) for name, unit in zip(names, units, strict=True)]
-    if types:
-        kinds = _with_types(kinds, [kind_of(stated) for stated in types])
+    kinds = kinds or kinds_of(names, units)
     if wanted is not None:
         index = find_lead(names, wanted)
         other = kinds[index] is SignalKind.OTHER

@@ -43,6 +43,12 @@ _NOT_THE_RATE = re.compile(
     r"filt|notch|pass|mains|line freq|band|cut|heart|pulse|acc|resp|ppg|gyro"
 )
 _ANOTHER_RATE = re.compile(r"eeg|emg|eog|eda|gsr|spo|temp|audio|video|orig|native|max")
+OPENBCI = re.compile(r'^"?%O(?:pen)?BCI', re.M)
+_WATCH_RATE = re.compile(
+    r"[^,;\t]+[,;\t]\D{0,12}([45\u0664\u0665]\d\d(?:[.,\u066b]\d+)?) ?\D{2,24}"
+)
+_WATCH_LEAD = re.compile(r"[^,;\t]+[,;\t]\D*(?<![A-Z])[I1](?![A-Za-z])\D*")
+_LONG_RUN = re.compile(r"\w{31,}|\W{31,}")
 _SPACED_THOUSANDS = re.compile(r"(?<![\d.,])(\d)[ '\xa0\u202f](?=\d{3}(?!\d))")
 _KEY_VALUE = re.compile(r"\W*([^,;:=\t]{1,40}?)[\"']?\s*[,;:=\t]+\s*[\"']?([^,;\t\"']{1,40})\W*")
 
@@ -97,7 +103,8 @@ class Preamble:
 
 def read_preamble(lines: list[str]) -> Preamble:
     """Find the rate, unit and lead among free text, in whatever language."""
-    lines = [plain_letters(line[:20_000]) for line in lines[:500]]
+    lines = [_shortened(plain_letters(line[:20_000])) for line in lines[:500]]
+    watch = _watch_preamble(lines)
     for above, below in pairwise(lines[:50]):
         # Facts may also stand in a small table of their own, below their names.
         keys, values = re.split(r"[,;\t]", above[:500]), re.split(r"[,;\t]", below[:500])
@@ -108,17 +115,37 @@ def read_preamble(lines: list[str]) -> Preamble:
     for line in lines:
         stated = re.findall(r"(?:(?<![a-z])units?(?:_label)?\W{1,4}|\bin )(\w+)", line, re.I)
         units += [parse_unit(word) for word in stated]
-        if line.lstrip('"').startswith("%OpenBCI"):
+        if OPENBCI.match(line):
             units.append("uV")
     return Preamble(
-        stated_rate(lines),
-        next(filter(None, units), None),
-        next((value.strip() for key, value in pairs if _is_lead_key(key)), ""),
+        stated_rate(lines) or watch.rate,
+        next(filter(None, units), watch.unit),
+        next((value.strip() for key, value in pairs if _is_lead_key(key)), watch.lead),
     )
+
+
+def _watch_preamble(lines: list[str]) -> Preamble:
+    """Read a watch's export by its layout, since its words are in the phone's language.
+
+    Lines of a name and a value end with the rate, near 500 Hz, and the lead, which is I. Apple's
+    then give the unit, which is microvolts.
+    """
+    last = [line.strip(" ,;\t")[:200] for line in lines[-3:]]
+    for at, line in enumerate(last if len(lines) > 2 else []):
+        rate, after = _WATCH_RATE.fullmatch(line), last[at + 1 :]
+        if rate and after and _WATCH_LEAD.fullmatch(after[0]):
+            hertz = number(rate[1].replace("\u066b", "."))
+            return Preamble(hertz, "uV" if len(after) == 2 else None, "Lead I")
+    return Preamble(None, None, "")
 
 
 def _is_lead_key(key: str) -> bool:
     return words(key) in {"lead", "ableitung", "dérivation", "derivación", "derivazione"}
+
+
+def _shortened(line: str) -> str:
+    """Cut long runs of letters, digits or marks, over which the patterns here would backtrack."""
+    return _LONG_RUN.sub(lambda run: run[0][:30], line)
 
 
 def _hertz(digits: str, kilo: str | None) -> float:
@@ -128,7 +155,7 @@ def _hertz(digits: str, kilo: str | None) -> float:
 
 def stated_rate(lines: list[str]) -> float | None:
     """Return the sample rate that some lines of text give; of several, the ECG's."""
-    ranked, lines = [], [line.lower() for line in lines]
+    ranked, lines = [], [_shortened(line).lower() for line in lines]
     for line in (_SPACED_THOUSANDS.sub(r"\1", line) for line in lines):
         for match in _RATE.finditer(line):
             whose = line[max(0, match.start() - 16) : match.start()]

@@ -1,4 +1,4 @@
-"""Fuzz the WFDB, EDF and text readers. Needs atheris.
+"""Fuzz every file reader. Needs atheris.
 
 python -m tests.fuzz.fuzz_readers CORPUS_DIR -max_total_time=120
 """
@@ -9,6 +9,13 @@ from tests.fuzz.fuzzing import fuzz
 
 with atheris.instrument_imports(include=["replay"]):
     import replay.readers.edf
+    import replay.readers.formats.biopac
+    import replay.readers.formats.brainvision
+    import replay.readers.formats.dicom
+    import replay.readers.formats.hdf5
+    import replay.readers.formats.matlab
+    import replay.readers.formats.sound
+    import replay.readers.formats.workbook
     import replay.readers.text  # noqa: F401
     from tests.fuzz.reader_checks import check, seeds
 

@@ -12,8 +12,11 @@ import numpy as np
 from replay.errors import InputError
 from replay.readers import open_recording
 from tests.replay.readers.exports import EXPORTS, ecg
+from tests.replay.readers.formats.writers import STORED
 
 TEXT, WFDB, EDF = range(3)
+NAMES = ["capture.txt", "r.hea", "capture.edf", "capture.mat", "capture.acq", "capture.vhdr"]
+"""Any other format is known by its first bytes."""
 _CHOICES = [{}, {"rate": 250}, {"lead": "2"}, {"lead": "ecg", "rate": 500, "units": "uV"}]
 _HEADERS = [
     "r 2 250 300 10:00:00 01/02/2003\nr.dat 212x2 200(3)/mV 12 0 0 0 0 II\nr.dat 212:2 20/mmHg\n",
@@ -28,6 +31,7 @@ def _folder() -> tempfile.TemporaryDirectory:
     folder = tempfile.TemporaryDirectory()
     Path(folder.name, "r.dat").write_bytes(ecg(250, 4).astype("<i2").tobytes())
     Path(folder.name, "s.hea").write_text("s 1 250 200\nr.dat 16 200 16 0 0 0 0 II\n")
+    Path(folder.name, "renamed.eeg").write_bytes(ecg(250, 4).astype("<i2").tobytes())
     return folder
 
 
@@ -35,8 +39,8 @@ def check(data: bytes) -> None:
     """The first byte chooses the reader and the flags, and the rest is the file."""
     if not data:
         return
-    flags, kind = divmod(data[0], 3)
-    path = Path(_folder().name, ("capture.txt", "r.hea", "capture.edf")[kind])
+    flags, kind = divmod(data[0], len(NAMES))
+    path = Path(_folder().name, NAMES[kind])
     path.write_bytes(data[1:])
     with warnings.catch_warnings():
         warnings.simplefilter("error", RuntimeWarning)
@@ -59,9 +63,14 @@ def seeds() -> list[bytes]:
     for export in EXPORTS.values():
         text = export.text()
         text = "\n".join(text.split("\n")[:45]) if export.row else text[:12_000]
-        files.append((TEXT + 3 * bool(export.rate), text.encode()))
+        files.append((TEXT + len(NAMES) * bool(export.rate), text.encode()))
     for signal, file in (edfio.EdfSignal, edfio.Edf), (edfio.BdfSignal, edfio.Bdf):
         signals = [signal(ecg(50, 3) / 1e3, 50, label=name) for name in ("ECG I", "ECG II")]
         data = file(signals, annotations=()).to_bytes()
         files += [(EDF, data), (EDF, data.replace(b"DF+C", b"DF+D"))]
+    with tempfile.TemporaryDirectory() as folder:
+        for stored in STORED.values():
+            stored.write(path := Path(folder, f"capture{stored.suffix}"))
+            kind = NAMES.index(path.name) if path.name in NAMES else TEXT
+            files.append((kind + len(NAMES) * bool(stored.rate), path.read_bytes()))
     return [bytes([kind]) + data for kind, data in files]

@@ -1,7 +1,7 @@
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tests.fuzz.reader_checks import check, seeds
+from tests.fuzz.reader_checks import NAMES, check, seeds
 
 WORDS = [b"\n", b"!\n", b"nan", b"1e308", b"99999999", b"-", b",", b";", b":", b"[", b'"', b"\x1b"]
 WORDS += [b" ", b"\t", b"0", b".", b"\0", b"\xb2", "\u0663".encode()]
@@ -31,7 +31,7 @@ CELLS = st.sampled_from(["{t},{v}"] * 8 + ["{t},", ",{v}", "!", "{t},!", "{t},{v
 @given(
     st.sampled_from(["", "time,ecg", "ms,ecg", "n,ecg", "fs=250\nseconds,ecg"]),
     st.lists(st.tuples(st.integers(1, 300), STEPS, STEPS, CELLS), min_size=1, max_size=6),
-    st.sampled_from([0, 3]),
+    st.sampled_from([0, len(NAMES)]),
 )
 def test_any_stamps(head, stretches, flags):
     t, lines = 0, [head]

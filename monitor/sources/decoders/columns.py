@@ -11,7 +11,7 @@ import numpy as np
 from monitor.sources.decoders.base import Format
 from monitor.sources.rate_meter import in_range, round_rate
 from replay.readers.choices import printable
-from replay.readers.leads import SignalKind, find_lead, kind_of, listing, words
+from replay.readers.leads import SignalKind, find_lead, kind_of, kinds_of, listing, words
 from replay.readers.lines import ParsedLine
 from replay.readers.names import is_lead_off_name, is_time_name
 from replay.recording import Signal
@@ -72,8 +72,8 @@ def find_layout(
     if lead is not None and list(names.values()) != [""]:
         ecg = keys[find_lead(list(names.values()), lead)]
     else:
-        kinds = {key: kind_of(names[key]) for key in keys if key not in (*steps, *flags)}
-        candidates = [key for key in kinds if kinds[key] is not SignalKind.OTHER]
+        kinds = dict(zip(keys, kinds_of(list(names.values()), [""] * len(keys)), strict=True))
+        candidates = [k for k in keys if k not in (*steps, *flags) and kinds[k] < SignalKind.OTHER]
         if not candidates:
             return Undecided.NOT_ECG
         # Constants that pin a plotter's scale, and flags, take no more than two values.

@@ -37,7 +37,10 @@ _CELL_UNIT = re.compile(r"\d ?([mu\xb5\u03bc]?V)$")
 class Column:
     """One column, as the first rows show it."""
 
-    def __init__(self, index: int, name: str, unit: str, cells: list[str]) -> None:
+    def __init__(
+        self, index: int, name: str, unit: str, cells: list[str], values: Signal | None = None
+    ) -> None:
+        """A column that was never text has `values` and no `cells`."""
         self.index, self.name, self.cells = index, name, cells
         bare, named_unit = split_unit(name)
         unit = unit.strip("()[] ")
@@ -50,7 +53,7 @@ class Column:
         self.is_clock_text = sum(":" in cell for cell in cells) > filled / 2
         self.declares_time = self.is_clock_text or is_time_name(name)
         self.grouping = "" if self.is_clock_text else thousands_separator(cells)
-        self.values = np.array([self.parse(cell) for cell in cells])
+        self.values = np.array([self.parse(cell) for cell in cells]) if values is None else values
         self._known = self.values[~np.isnan(self.values)]
         self.steps: Signal = np.diff(self._known)
         self.is_numeric = len(self._known) >= max(2, _MIN_NUMERIC_SHARE * filled)

@@ -10,22 +10,28 @@ from typing import Any
 from replay.errors import InputError
 from replay.readers.cells import is_value, split
 from replay.readers.choices import printable
-from replay.readers.decoding import ADVICE, line_batches, peek
-from replay.readers.leads import kind_of, words
+from replay.readers.decoding import line_batches, peek
+from replay.readers.leads import SignalKind, kind_of, words
 from replay.readers.names import is_time_name
 
 _MAX_DOCUMENT_CHARS = 1 << 25
 _WHOLE_RECORDING = re.compile(r"\[([-+\d.e\s,;na]{5000,})\]", re.I)
 """Longer than any packet of a stream."""
+_TAG_KEYS = ("type", "Type", "sensor", "Sensor", "stream", "signal", "name", "path", "Path", "Uri")
 _Object = dict[str, Any]
 
 
 def _objects(value: Any, key: str = "") -> Iterator[_Object]:
-    """Yield every object of a document in order. A bare list counts as one."""
+    """Yield every object of a document but those of other sensors. A bare list counts as one."""
     if isinstance(value, dict):
+        tags = [
+            tag for key in _TAG_KEYS if isinstance(tag := value.get(key), str) and " " not in tag
+        ]
+        if any(map(_is_other_sensor, tags)) and min(map(kind_of, [*tags, *value])) > SignalKind.ECG:
+            return
         yield value
         for name, item in value.items():
-            if isinstance(item, dict | list) and not _is_samples(item):
+            if isinstance(item, dict | list) and not (_is_samples(item) or _is_other_sensor(name)):
                 yield from _objects(item, name)
     elif _is_samples(value):
         is_row = len(value) <= 32
@@ -33,6 +39,10 @@ def _objects(value: Any, key: str = "") -> Iterator[_Object]:
     elif isinstance(value, list):
         for item in value:
             yield from _objects(item, key)
+
+
+def _is_other_sensor(name: str) -> bool:
+    return kind_of(name[:60]) is SignalKind.OTHER and "event" not in name.lower()
 
 
 def _is_samples(value: Any) -> bool:
@@ -61,7 +71,7 @@ def _loads(text: str) -> list[_Object] | None:
 def from_json(head: str, chunks: Iterator[str]) -> Iterator[str]:
     """Turn a JSON document, or JSON Lines of any length, into a table below a preamble."""
     first, _, rest = head.strip().partition("\n")
-    if rest and _loads(first.rstrip(", ")):
+    if rest and _loads(first.rstrip(", ")) is not None:
         lines = (line.rstrip(", ") for batch in line_batches(chunks) for line in batch)
         objects: Iterator[_Object] = (item for line in lines for item in _loads(line) or ())
     else:
@@ -92,7 +102,10 @@ def _rows(sample: list[_Object], objects: Iterable[_Object]) -> Iterator[list[st
                 single[key] += 1
     longest, most = max(listed.values(), default=0), max(single.values(), default=0)
     if max(longest, most) < 20:
-        raise InputError(f"this JSON document holds no list of samples; {ADVICE}")
+        raise InputError(
+            "this JSON document holds no list of samples that could be ECG; motion, pulse and "
+            "heart rate are passed over"
+        )
     if longest < most:
         keys = [key for key in single if single[key] >= most / 2]
         yield [_cell(key) for key in keys]
@@ -136,7 +149,14 @@ def from_recordings(chunks: Iterator[str], wanted: str | None) -> tuple[Iterator
             separator = max("\t;,", key=header.count)
             cells = split(line[: match.start()] + line[match.end() :], separator)
             facts = zip(split(header, separator), map(printable, cells), strict=False)
-            text = _preamble(facts) + "\n".join(re.split(r"[\s,;]+", match[1].strip()))
+            samples = re.split(r"[\s,;]+", match[1].strip())
+            text = _preamble([*facts, *_implied_rate(cells, len(samples))]) + "\n".join(samples)
     if text is None:
         raise InputError(f"it holds {count} recordings, so --lead takes a number up to {count}")
     return iter([text]), [f"recording {number} of {count}; --lead chooses another"] * (count > 1)
+
+
+def _implied_rate(cells: list[str], count: int) -> list[tuple[str, str]]:
+    """Withings gives the rate and then the seconds, under headings in the user's language."""
+    pairs = itertools.pairwise(int(cell) for cell in cells if re.fullmatch(r"[0-9]{1,4}", cell))
+    return [("fs", str(hz)) for hz, s in pairs if hz > s and abs(hz * s - count) < 0.02 * count][:1]

@@ -35,6 +35,8 @@ _PLAIN_CLOCK = re.compile(
 )
 """A time of day without colons: ``10.59.50,250``, ``105950.250`` or ``20240312105950250``."""
 _COLON_PAIR = re.compile(r"^(\d{4,}) ?: ?(-?[\d.]+)\s*$")
+_SPACED_COMMAS = re.compile(r"^[-\d,]+, -?\d+,\d+(?:, |\s*$)")
+"""Decimal commas, between cells that a comma and a space part: ``7, -18,25, 3,50``."""
 _BYTES_REPR = re.compile(r"b'(.*?)(?:\\r)?(?:\\n)?'")
 _LABEL = re.compile(r"[^\W\d]\w*[\"')\]+-]? ?[:=]\s*[-+]?\d")
 
@@ -89,6 +91,8 @@ def _from_lines(
         chunks = _rewritten(chunks, lambda line: _WRAPPED.sub(r"\1\2", line).replace('""', '"'))
     elif _mostly(_PADDED, sample) and not _are_samples(sample):
         chunks = _rewritten(chunks, lambda line: _PADDED.sub(r"\1", line))
+    if _mostly(_SPACED_COMMAS, sample):
+        chunks = _rewritten(chunks, lambda line: line.replace(", ", ";"))
     if _mostly(_COLON_PAIR, sample):
         chunks = _rewritten(chunks, lambda line: _COLON_PAIR.sub(r"\1\t\2", line))
     if _mostly(_PACKET, sample) and not _DECIMAL_STAMP.search(head):

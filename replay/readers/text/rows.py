@@ -48,13 +48,29 @@ class Spool:
             return np.frombuffer(self._file.read(8 * (end - first))).copy()
 
 
+class StampSpool(Spool):
+    """The stamps of rows. A row with none gets that of the row before."""
+
+    _last = math.nan
+
+    def extend(self, stamps: Signal, clock: Column) -> None:
+        """Add the next stamps of the column `clock`."""
+        if math.isnan(self._last):
+            self._last = float(clock.values[~np.isnan(clock.values)][0])
+        stamps = np.concatenate([[self._last], stamps])
+        latest = np.where(np.abs(stamps) < 1e30, np.arange(len(stamps)), 0)
+        filled = stamps[np.maximum.accumulate(latest)]
+        self._last = float(filled[-1])
+        self.append(filled[1:])
+
+
 class ParsedRows:
     """The samples of a table, and the stamp of each in the clock's own unit."""
 
     def __init__(self, table: TableLayout, selection: ColumnSelection) -> None:
         self._table, self._selection = table, selection
         self._clock = clock = selection.clock
-        self.values, self.stamps = Spool(), Spool()
+        self.values, self.stamps = Spool(), StampSpool()
         self.skipped = 0
         """Lines that are not rows, such as banners and repeated headers."""
         self.unreadable = 0
@@ -67,7 +83,6 @@ class ParsedRows:
         self.others: list[float] = []
         """The first and the last stamp of the rows of other signals."""
         self.other_rows = 0
-        self._last_stamp = math.nan
         used = [selection.signal, *([clock] if clock else [])]
         self._plain = not (
             selection.packed
@@ -93,17 +108,7 @@ class ParsedRows:
             self.known += int(np.count_nonzero(np.isfinite(values)))
             self.lead_off |= bool(np.any(values == LEAD_OFF))
             if self._clock and len(values):
-                self.stamps.append(self._filled(grid[:, 1], self._clock))
-
-    def _filled(self, stamps: Signal, clock: Column) -> Signal:
-        """Give a row with no stamp that of the row before."""
-        if math.isnan(self._last_stamp):
-            self._last_stamp = float(clock.values[~np.isnan(clock.values)][0])
-        stamps = np.concatenate([[self._last_stamp], stamps])
-        latest = np.where(np.abs(stamps) < 1e30, np.arange(len(stamps)), 0)
-        filled: Signal = stamps[np.maximum.accumulate(latest)][1:]
-        self._last_stamp = float(filled[-1])
-        return filled
+                self.stamps.extend(grid[:, 1], self._clock)
 
     def _parse_plain(self, lines: list[str]) -> Signal | None:
         """Parse lines that hold only ordinary rows, many times faster than `_parse_any`."""

@@ -12,7 +12,7 @@ import numpy as np
 from replay.errors import InputError
 from replay.readers.cells import is_value
 from replay.readers.choices import printable
-from replay.readers.leads import SignalKind, find_lead, kind_of, listing, words
+from replay.readers.leads import SignalKind, find_lead, kind_of, kinds_of, listing, words
 from replay.readers.names import is_lead_off_name, is_time_name
 from replay.readers.text.column import Column, split_clock
 from replay.readers.text.table import TableLayout
@@ -69,6 +69,8 @@ def select(table: TableLayout, wanted: str | None) -> ColumnSelection:
         wanted = None if wanted and words(wanted) == tag[1] else wanted
     names = table.names
     columns = [Column(i, name, table.units[i], table.column(i)) for i, name in enumerate(names)]
+    for column, kind in zip(columns, kinds_of(names, table.units), strict=True):
+        column.kind = kind if kind is SignalKind.OTHER else column.kind
     signals = _possible_signals(columns)
     packet = _packet_columns(signals) if wanted is None else []
     if packet:
@@ -84,10 +86,11 @@ def select(table: TableLayout, wanted: str | None) -> ColumnSelection:
         choice = any(c is not signal and _may_be_ecg(c) for c in signals)
         notes.append(f"{signal}" + f" among {listing(names)}; --lead chooses another" * choice)
     others = [column for column in columns if column.is_numeric and column is not signal]
+    clock = best_clock(signal, others)
     rates = [c.values[0] for c in others if _RATE_NAME.fullmatch(words(c.name))]
     return ColumnSelection(
         signal,
-        _best_clock(signal, others),
+        next(iter(split_clock(others)), clock),
         "" if packet else signal.lead,
         notes,
         packed=len(columns) - packet[-1].index if packet else 0,
@@ -192,7 +195,7 @@ def _packet_columns(signals: list[Column]) -> list[Column]:
     return []
 
 
-def _best_clock(signal: Column, others: list[Column]) -> Column | None:
+def best_clock(signal: Column, others: list[Column]) -> Column | None:
     """Return the column that best tells the time of `signal`, and refuse times that do not fit."""
     clocks = [column for column in others if column.may_be_clock]
     clocks = [clock for clock in clocks if not _times_another(clock, signal, clocks)]
@@ -206,7 +209,7 @@ def _best_clock(signal: Column, others: list[Column]) -> Column | None:
             f"this is not an ECG waveform: {signal} holds the intervals between "
             f"the times in {clock}"
         )
-    return next(iter(split_clock(others) or sorted(clocks, key=_clock_rank)), None)
+    return min(clocks, key=_clock_rank, default=None)
 
 
 def _times_another(clock: Column, signal: Column, clocks: list[Column]) -> bool:

@@ -10,7 +10,7 @@ from replay.readers.leads import SignalKind, kind_of
 from replay.readers.lines import ONE_COLUMN, find_separator, spread
 from replay.readers.names import is_time_name, is_unit
 from replay.readers.text.channels import channel_columns
-from replay.readers.text.vendors import ChannelList, read_channel_list
+from replay.readers.text.vendors import ChannelList, openbci_names, read_channel_list
 
 _SAMPLE_CELLS = 120_000
 _SAMPLE_ROWS = 10_000
@@ -68,6 +68,7 @@ def find_table(lines: list[str]) -> TableLayout:
         start, rows = start + 1, rows[1:]
     usual = statistics.median_low(map(len, rows))
     names, units = _header(above, separator, usual)
+    names = openbci_names(above, names, rows[0])
     if listed.names:
         names, units = _with_channels(listed, names, units, rows, usual)
     if separator == "," and len(names) > 1 and usual == 2 * len(names):  # noqa: SIM102
@@ -76,7 +77,7 @@ def find_table(lines: list[str]) -> TableLayout:
                 f"the header names {len(names)} columns and the rows have {usual}, as if commas "
                 "were both decimal mark and separator; save it with semicolons between columns"
             )
-    names, units = ((row + [""] * width)[:width] for row in (names, units))
+    names, units = ([cell[:200] for cell in row + [""] * width][:width] for row in (names, units))
     return TableLayout(separator, start, above, names, units, rows, listed.rate)
 
 

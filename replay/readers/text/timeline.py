@@ -21,7 +21,7 @@ _MAX_GAP_S = 6 * 3600.0
 """A longer jump is a clock being set."""
 _UNKNOWN_GAP_S = 1.0
 _CLOCK_WRAPS_S = (60.0, 3600.0, 43200.0, 86400.0)
-_COUNT_WRAPS = (2.0**16, 2.0**24, 2.0**31, 2.0**32)
+_COUNT_WRAPS = (2.0**15, 2.0**16, 2.0**24, 2.0**31, 2.0**32)
 
 
 @dataclass(frozen=True, slots=True)

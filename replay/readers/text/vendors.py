@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass, field
 
 from replay.readers.cells import number, split
+from replay.readers.names import OPENBCI, is_time_name
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,6 +32,21 @@ def read_channel_list(lines: list[str], separator: str | None) -> ChannelList:
     if keyed.get("delta_x") and number(keyed["delta_x"][0]) > 0:  # LabVIEW
         return ChannelList(rate=1 / number(keyed["delta_x"][0]))
     return _physiobank(rows) or _biopac(rows) or ChannelList(_opensignals(lines))
+
+
+def openbci_names(lines: list[str], heading: list[str], row: list[str]) -> list[str]:
+    """Name the columns of the OpenBCI GUI: a count, the channels, other inputs and the time."""
+    text = "\n".join(lines[:20])
+    if not OPENBCI.search(text):
+        return heading
+    # Early versions do not say how many channels. A Ganglion has 4, and a Cyton 8 or 16.
+    usual = 4 if re.search(r"Rate = 200\b", text) else 16 if len(row) > 16 else 8
+    count = int(match[1]) if (match := re.search(r"channels = (\d{1,3})", text)) else usual
+    if len(heading) < len(row):
+        rest = ["time" if ":" in cell or number(cell) > 1e9 else "" for cell in row[count + 1 :]]
+        heading = ["Sample Index", *(f"EXG {n}" for n in range(1, count + 1)), *rest]
+    others = (x if is_time_name(x) else f"auxiliary {x}".strip() for x in heading[count + 1 :])
+    return [*heading[: count + 1], *others]
 
 
 def _physiobank(rows: list[list[str]]) -> ChannelList | None:
@@ -69,6 +85,7 @@ def _opensignals(lines: list[str]) -> list[str]:
     names = []
     for columns, sensors in devices:
         others = max(0, len(columns) - len(sensors))
-        names += columns[:others]
+        # The digital input DI must not be taken for lead I.
+        names += [name if name == "nSeq" else f"digital {name}" for name in columns[:others]]
         names += [f"{s} {c}" for s, c in zip(sensors, columns[others:], strict=False)]
     return names

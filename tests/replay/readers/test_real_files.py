@@ -113,3 +113,23 @@ def test_a_record_gives_an_ecg_lead_at_its_full_rate(data, analyze, name, lead, 
 def test_leads_are_chosen_by_name(data, name, lead):
     expected = wfdb.rdrecord(data / "mitdb" / name, channel_names=[lead]).p_signal[:, 0]
     np.testing.assert_array_equal(open_recording(f"mitdb/{name}").read(), expected)
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        *(
+            "sound_card.wav",
+            "matlab.mat",
+            "numpy.npy --rate 250",
+            "workbook.xlsx",
+            "opensignals.h5",
+        ),
+        *("brainvision.vhdr", "watch_russian.csv", "motion_before_ecg.json", "count_too_small.edf"),
+        "long_number.txt",
+    ],
+)
+def test_each_format_gives_its_heart_rate(data, analyze, name):
+    name, *options = name.split()
+    status, events, _ = analyze(data / "cases/files" / name, *options)
+    assert (status, heart_rate(events)) == (0, pytest.approx(72, abs=1))

@@ -224,3 +224,20 @@ def test_the_quick_clock_parser_agrees_with_the_general_one(seconds, cut):
     cells = [clock(s, cut=cut) for s in seconds]
     quick = clock_times(np.array(cells, dtype="S64"))
     np.testing.assert_allclose(quick, [clock_time(cell) for cell in cells], atol=1e-7)
+
+
+@pytest.mark.parametrize("run", ["7", "a", " ", "(", "1."])
+@pytest.mark.parametrize("line", ["id {}", "time,ecg {}"])
+def test_a_very_long_word_above_the_table_does_no_harm(read, run, line):
+    rows = (f"{t:g},{v}" for t, v in zip(T, ECG, strict=True))
+    assert read(rows, line.format(run * 50_000) + "x\n").length == len(ECG)
+
+
+def test_a_counter_that_sticks_at_its_top_loses_no_samples(read):
+    rows = (f"{min(55_000 + i, 65_535)},{v}" for i, v in enumerate(np.tile(ECG, 4)))
+    np.testing.assert_array_equal(read(rows, rate=FS).read(), np.tile(ECG, 4))
+
+
+def test_seconds_at_the_rate_of_a_sound_card(read):
+    rows = (f"{i / 48_000:.8f},{v}" for i, v in enumerate(ecg(48_000, 1.5)))
+    assert read(rows, "time,ecg\n").info.fs == 48_000

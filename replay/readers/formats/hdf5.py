@@ -1,0 +1,93 @@
+"""HDF5, through h5py: OpenSignals' layout, MATLAB 7.3, or any file of named arrays."""
+
+import math
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+
+from replay.errors import InputError
+from replay.readers.choices import Choices
+from replay.readers.formats.numpy_file import plain
+from replay.readers.formats.traces import TraceRecording, check_unpacked
+from replay.readers.formats.variables import Variables, find_traces, flatten
+from replay.recording import Recording
+
+_MAX_OBJECTS = 20_000
+_MAX_DEPTH = 20
+_EAGER_VALUES = 4096
+"""Smaller datasets are read at once, and the others a block at a time."""
+
+
+def read(path: Path, choices: Choices) -> Recording:
+    """Open the ECG among a file's datasets."""
+    return TraceRecording(path, find_traces(read_variables(path)), choices)
+
+
+def read_variables(path: Path) -> Variables:
+    """Return a file's datasets and attributes. The file stays open while any is in use."""
+    return flatten(_Walker(path).visit(h5py.File(path, "r", locking=False), 0))
+
+
+class _Field:
+    """One member of a dataset of records."""
+
+    def __init__(self, dataset: Any, name: str) -> None:
+        self._dataset, self._name, member = dataset, name, dataset.dtype[name]
+        self.shape, self.dtype = dataset.shape + member.shape, member.base
+
+    def __getitem__(self, key: tuple[Any, ...]) -> Any:
+        outer = self._dataset.ndim
+        return self._dataset.fields(self._name)[key[:outer]][(..., *key[outer:])]
+
+
+class _Walker:
+    """Turns groups into dicts. It follows no link to another file, and keeps to the limits."""
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        self._objects = self._bytes = 0
+
+    def visit(self, node: Any, depth: int) -> Any:
+        self._objects += 1
+        if self._objects > _MAX_OBJECTS:
+            raise InputError(f"it holds over {_MAX_OBJECTS} groups and datasets, the limit")
+        if depth > _MAX_DEPTH or not isinstance(node, h5py.Group | h5py.Dataset):
+            return {}
+        content = {}
+        for key in [] if "MATLAB_class" in node.attrs else node.attrs:
+            with suppress(OSError, TypeError):  # a type that h5py cannot read
+                content[str(key)] = plain(np.asarray(node.attrs[key]))
+        if isinstance(node, h5py.Dataset):
+            return {"": self._dataset(node, depth), **content}
+        # Beside "raw", OpenSignals keeps digital inputs and summaries for zooming.
+        names = ["raw"] if "raw" in node and "sampling rate" in content else list(node)
+        for name in names:
+            is_own = isinstance(node.get(name, getlink=True), h5py.HardLink)
+            if is_own and name not in ("#refs#", "#subsystem#"):
+                content[str(name)] = self.visit(node[name], depth + 1)
+        return content
+
+    def _dataset(self, dataset: Any, depth: int) -> Any:
+        unread = "MATLAB_empty" in dataset.attrs or "MATLAB_object_decode" in dataset.attrs
+        if unread or dataset.shape is None or dataset.external or dataset.is_virtual:
+            return {}
+        size, dtype = math.prod(dataset.shape), dataset.dtype
+        self._bytes += max(size, math.prod(dataset.chunks or ())) * dtype.itemsize
+        check_unpacked(self._bytes, self._path)
+        # MATLAB stores every array transposed, and the elements of a cell by reference.
+        matlab_class = dataset.attrs.get("MATLAB_class")
+        if h5py.check_ref_dtype(dtype) is h5py.Reference and dataset.ndim == 2:
+            return [
+                [self.visit(dataset.file[ref], depth + 1) for ref in column if ref]
+                for column in dataset[...]
+            ]
+        if matlab_class in (b"char", "char"):
+            return ["".join(map(chr, row[:200])) for row in dataset[...].T[:1000].tolist()]
+        if size <= _EAGER_VALUES:
+            return plain(dataset[...].T if matlab_class else dataset[...])
+        if dtype.names:
+            return {n: _Field(dataset, n) for n in dtype.names if dtype[n].base.kind in "iuf"}
+        return dataset if dtype.kind in "iuf" else {}
