@@ -4,8 +4,14 @@ An adapter is a module with ``read(path, choices)``. Most describe the file's si
 and leave the choice of lead, rate and unit to `TraceRecording`.
 """
 
+import faulthandler
+import os
+import signal
+import sys
 import warnings
 import zipfile
+from collections.abc import Callable
+from functools import partial
 from importlib import import_module
 from pathlib import Path
 
@@ -33,6 +39,9 @@ _SIGNATURES = {
 }
 _SUFFIXES = {".mat": "matlab", ".acq": "biopac", ".dcm": "dicom", ".h5": "hdf5", ".hdf5": "hdf5"}
 """For binary files with no signature at their start, such as those of MATLAB 4."""
+_FRAGILE = ("matlab", "hdf5", "biopac")
+"""One wrong byte in these can crash or hang their libraries, as fuzzing shows."""
+_TRIAL_CPU_S, _TRIAL_CPU_S_PER_MB = 8.0, 2.0
 
 
 def open_format(path: Path, choices: Choices) -> Recording | None:
@@ -44,13 +53,36 @@ def open_format(path: Path, choices: Choices) -> Recording | None:
     with as_input_error(f"this {title} file is truncated or damaged"), warnings.catch_warnings():
         warnings.simplefilter("ignore")
         try:
-            recording: Recording = import_module(f"{__name__}.{adapter}").read(path, choices)
+            read = partial(import_module(f"{__name__}.{adapter}").read, path, choices)
+            if adapter in _FRAGILE:
+                _try_in_child(read, _TRIAL_CPU_S + _TRIAL_CPU_S_PER_MB * path.stat().st_size / 1e6)
+            recording: Recording = read()
         except ImportError as error:
             raise InputError(
                 f"reading this {title} file needs {error.name}, which is in the files extra: "
                 "pip install 'ecgmon[files]'"
             ) from error
     return recording
+
+
+def _try_in_child(read: Callable[[], object], cpu_s: float) -> None:
+    """Raise if `read` crashes or never ends. Only Linux can safely fork to find that out."""
+    if sys.platform != "linux":
+        return
+    import resource
+
+    if not (child := os.fork()):
+        try:
+            faulthandler.disable()
+            os.dup2(os.open(os.devnull, os.O_WRONLY), 2)
+            resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+            signal.signal(signal.SIGPROF, signal.SIG_DFL)
+            signal.setitimer(signal.ITIMER_PROF, cpu_s)
+            read()
+        finally:
+            os._exit(0)  # An ordinary error is raised again when the parent reads.
+    if os.waitpid(child, 0)[1]:
+        raise ValueError("it makes its format's library crash or hang")
 
 
 def _adapter_for(path: Path) -> str | None:

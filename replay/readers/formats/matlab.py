@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from scipy.io import loadmat, whosmat
 
 from replay.readers.cells import number
 from replay.readers.choices import Choices
@@ -35,8 +36,6 @@ def read(path: Path, choices: Choices) -> Recording:
 
         variables = read_variables(path)
     else:
-        from scipy.io import loadmat, whosmat
-
         check_unpacked(sum(math.prod(shape) for _, shape, _ in whosmat(str(path))), path)
         loaded = loadmat(str(path), appendmat=False)
         variables = flatten({k: _nested(v) for k, v in loaded.items() if not k.startswith("__")})

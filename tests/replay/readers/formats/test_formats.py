@@ -1,5 +1,6 @@
 import json
 import statistics
+import struct
 import subprocess
 import sys
 import tracemalloc
@@ -10,6 +11,7 @@ import h5py
 import numpy as np
 import pydicom
 import pytest
+from scipy.io import savemat
 
 from monitor.cli import main
 from replay.errors import InputError
@@ -207,3 +209,13 @@ def test_the_twelve_lead_ecg_that_pydicom_ships():
         np.testing.assert_allclose(recording.read(), microvolts[:, column] / 1000)
     with pytest.raises(InputError, match="no waveform"):
         open_recording(path.with_name("CT_small.dcm"))
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="forks")
+def test_a_file_that_crashes_its_library_gets_a_message(tmp_path, capfd):
+    savemat(path := tmp_path / "rest.mat", {"x": MV})
+    doubles = struct.pack("<II", 9, MV.nbytes)
+    path.write_bytes(path.read_bytes().replace(doubles, struct.pack("<II", 0, MV.nbytes)))
+    with pytest.raises(InputError, match="truncated or damaged"):
+        open_recording(path, rate=FS)
+    assert capfd.readouterr() == ("", "")
