@@ -9,7 +9,7 @@ from pathlib import Path
 from benchmarks.tables import ROOT
 from monitor.cli import main as ecgmon
 
-_WIDTH, _HEIGHT = 800, 960
+_WIDTH, _HEIGHT = 800, 1420
 _VIEWS = ("", "main > :not(.strips) { display: none !important }")
 """The style that each half of the picture adds: the top of the page, and its strips."""
 

@@ -18,14 +18,16 @@ def analyse(
     *,
     duration: float | None = None,
     piece: int = sys.maxsize,
+    max_block: int = sys.maxsize,
 ) -> Iterator[tuple[Signal, list[Event]]]:
     """Yield each block of the first `duration` seconds with its events, then the last events.
 
-    The core gets at most `piece` samples at a time.
+    A block has at most `max_block` samples, of which the core gets at most `piece` at a time.
     """
     end = round(min(duration * recording.info.fs, sys.maxsize)) if duration else sys.maxsize
     start = 0
-    for whole in recording.blocks():
+    cut = (b[i : i + max_block] for b in recording.blocks() for i in range(0, len(b), max_block))
+    for whole in cut:
         block = whole[: end - start]
         events: list[Event] = []
         for run in recording.runs(start, block):

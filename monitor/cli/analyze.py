@@ -11,7 +11,7 @@ from monitor.text import printable
 from replay.errors import InputError
 
 _PAGE_SUFFIXES = (".html", ".htm")
-_TABLE_STARTS = {"summary": (b"file,duration_s,",)}
+_TABLE_STARTS = {"summary": (b"file,duration_s,",), "beats": (b"time_s,label,", b"file,time_s,")}
 """How the tables of an earlier analysis begin, by option."""
 
 _log = logging.getLogger(__name__)
@@ -37,6 +37,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
         type=Path,
         metavar="DIR",
         help="write the beats as the WFDB annotation file DIR/RECORD.ecgmon",
+    )
+    parser.add_argument(
+        "--beats",
+        type=Path,
+        metavar="FILE.csv",
+        help="write a table with a row for each beat: its label, RR and wave boundaries",
     )
     parser.add_argument(
         "--summary", type=Path, metavar="FILE.csv", help="write a table with a row for each source"

@@ -1,7 +1,9 @@
 """What ``ecgmon analyze`` does with one recording."""
 
 import argparse
+import math
 import re
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
@@ -14,8 +16,9 @@ from monitor.cli.replacing import replacing
 from monitor.config import Config
 from monitor.offline import analyse
 from monitor.outputs.annotations import ANNOTATOR, END_OF_FILE, AnnotationEncoder
+from monitor.outputs.beat_table import BEAT_COLUMNS, BeatTable
 from monitor.outputs.event_log import open_event_file
-from monitor.outputs.spreadsheet import Cell
+from monitor.outputs.spreadsheet import Cell, csv_line
 from monitor.outputs.summary import Summary, summary_text, words
 from monitor.outputs.summary.row import summary_row
 from monitor.outputs.wire import event_json
@@ -24,6 +27,8 @@ from replay.readers import open_recording
 from replay.recording import Recording
 
 _LIVE_SOURCES = ("serial:", "ws://", "wss://", "listen://", "lsl:")
+_MEDIAN_BEATS_SEEN = 60
+_MIN_BLOCK_S = 2
 
 
 @dataclass(frozen=True, slots=True)
@@ -69,17 +74,20 @@ def analyse_recording(
         part = f"only the first {words.duration(args.duration)} of {words.duration(length)}"
         info = replace(info, notes=(*info.notes, part))
     expected_s = min((end for end in (args.duration, length) if end), default=None)
-    summary, report = Summary(limits), None
+    summary, report, max_block = Summary(limits), None, sys.maxsize
     if args.report:
         from monitor.outputs.report import Report
 
         report = Report(name, info, model.path.name, summary)
-    encoder = AnnotationEncoder(info.fs)
+        # The median beat can be read only between blocks, so a short recording needs short ones.
+        max_block = math.ceil(info.fs * max(_MIN_BLOCK_S, (expected_s or 0) / _MEDIAN_BEATS_SEEN))
+    encoder, table = AnnotationEncoder(info.fs), BeatTable()
     notes_path = args.annotations and args.annotations / f"{file_stem(name)}.{ANNOTATOR}"
 
     with naming_write_errors(), ExitStack() as stack:
         page = args.report and stack.enter_context(replacing(args.report, "the report"))
         notes = notes_path and stack.enter_context(replacing(notes_path, "annotations"))
+        beats = args.beats and stack.enter_context(replacing(args.beats, "the beats"))
         log = args.events and stack.enter_context(open_event_file(args.events))
         advance: Callable[[float], None] | None = None
         if show_progress:
@@ -89,10 +97,17 @@ def analyse_recording(
             )
         if notes:
             notes.write(encoder.header())
-        for samples, events in analyse(analyzer, recording, duration=args.duration):
+        if beats:
+            beats.write(csv_line(BEAT_COLUMNS).encode())
+            analyzer.on_beat_waves = table.add_waves
+        blocks = analyse(analyzer, recording, duration=args.duration, max_block=max_block)
+        for samples, events in blocks:
             summary.add(events)
             if report:
                 report.add(samples, events)
+                report.offer_median_beat(analyzer.median_beat, analyzer.t)
+            if beats:
+                beats.write(table.lines(events).encode())
             if notes:
                 notes.write(encoder.encode(events))
             if log:
@@ -106,7 +121,7 @@ def analyse_recording(
         if page and report:
             page.write(report.html().encode())
 
-    written = [path for path in (args.report, notes_path) if path]
+    written = [path for path in (args.report, args.beats, notes_path) if path]
     return AnalysisResult(summary_text(name, info, summary), summary_row(info, summary), written)
 
 

@@ -5,11 +5,11 @@ import logging
 import re
 import shutil
 import tempfile
-from collections.abc import Generator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from contextlib import ExitStack, closing
 from dataclasses import dataclass, field, replace
 from functools import cache, partial
-from itertools import count
+from itertools import count, islice
 from pathlib import Path
 from typing import TextIO
 
@@ -26,6 +26,7 @@ from monitor.cli.progress import progress
 from monitor.cli.replacing import make_folder, replacing
 from monitor.config import Config
 from monitor.notices import debugging, notices_to
+from monitor.outputs.beat_table import BEAT_COLUMNS
 from monitor.outputs.event_log import open_event_file
 from monitor.outputs.spreadsheet import byte_order_mark, csv_line, path_cell
 from monitor.outputs.summary import Summary
@@ -66,6 +67,11 @@ def analyse_study(args: argparse.Namespace, config: Config, out: TextIO) -> None
     several, results = len(names) > 1, []
     with naming_write_errors(), ExitStack() as stack:
         table = args.summary and stack.enter_context(replacing(args.summary, "the summary"))
+        beats = several and args.beats and stack.enter_context(replacing(args.beats, "the beats"))
+        if beats:
+            beats.write(
+                (byte_order_mark(args.sources) + csv_line(["file", *BEAT_COLUMNS])).encode()
+            )
         for folder, what in (args.annotations, "annotations"), (several and args.report, "reports"):
             if folder:
                 make_folder(folder, what)
@@ -84,6 +90,9 @@ def analyse_study(args: argparse.Namespace, config: Config, out: TextIO) -> None
                 with job.args.events.open(encoding="ascii") as events:
                     shutil.copyfileobj(events, log)
                 job.args.events.unlink()
+            if beats and result.analysis:
+                beats.writelines(line.encode() for line in _beat_lines(job))
+                job.args.beats.unlink()
             results.append(result)
             advance(len(results))
         if table:
@@ -93,7 +102,7 @@ def analyse_study(args: argparse.Namespace, config: Config, out: TextIO) -> None
         for analysis in filter(None, (result.analysis for result in results)):
             print(analysis.text, end="\n\n", file=out)
     failed = [result for result in results if result.error]
-    own_files = (args.report, args.annotations) if len(failed) < len(results) else ()
+    own_files = (args.report, args.beats, args.annotations) if len(failed) < len(results) else ()
     written = [str(path) for path in (args.summary, *own_files) if path]
     line = f"Analysed {len(results) - len(failed)} of {counted(len(results), 'recording')}"
     print(printable(f"{line}; wrote {', '.join(written)}" if written else line), file=out)
@@ -122,6 +131,8 @@ def _job(args: argparse.Namespace, source: str, name: str, scratch: Path) -> _Jo
     own = argparse.Namespace(**vars(args) | {"sources": [source]})
     if args.events:
         own.events = scratch / f"{file_stem(name)}.jsonl"
+    if args.beats and len(args.sources) > 1:
+        own.beats = scratch / f"{file_stem(name)}.csv"
     if args.report and len(args.sources) > 1:
         own.report = args.report / f"{file_stem(name)}.html"
     return _Job(source, name, own)
@@ -160,6 +171,13 @@ def _prepare(model: Path | None) -> Model:
     loaded = load_model(model)
     tune_memory()
     return loaded
+
+
+def _beat_lines(job: _Job) -> Iterator[str]:
+    """Yield the rows of a recording's own table of beats, each with the file in front."""
+    file = csv_line([path_cell(job.source)]).rstrip("\n")
+    with job.args.beats.open(encoding="ascii") as table:
+        yield from (f"{file},{line}" for line in islice(table, 1, None))
 
 
 def _summary_table(sources: Sequence[str], results: Sequence[_JobResult]) -> str:

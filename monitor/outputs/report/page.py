@@ -8,10 +8,13 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from monitor.alarms.catalog import CATALOG
+from monitor.analysis.waves import MedianBeat
 from monitor.events import Beat, Event, Priority
 from monitor.outputs.report import examples
 from monitor.outputs.report.clips import Clipper
+from monitor.outputs.report.median_beat import MedianBeatFigure
 from monitor.outputs.report.paper import Scale, draw_strip, grid_definition
+from monitor.outputs.report.poincare import draw_poincare
 from monitor.outputs.report.trends import TrendsFigure
 from monitor.outputs.summary import Summary, statements, words
 from monitor.text import printable
@@ -55,6 +58,7 @@ class Report:
         self._model = model
         self._summary = summary
         self._clipper = Clipper(info.fs)
+        self._median: MedianBeatFigure | None = None
 
     def add(self, samples: Signal, events: Sequence[Event]) -> None:
         """Take the next samples and their events, after the summary has taken the events."""
@@ -62,6 +66,12 @@ class Report:
         if self._clipper.due:
             wanted = [examples.baseline(self._summary), *examples.candidates(self._summary)]
             self._clipper.keep([example.t for example in wanted] + self._summary.under_way())
+
+    def offer_median_beat(self, beat: MedianBeat | None, t: float) -> None:
+        """Keep the monitor's median beat at `t`, if it is nearer to the medians than the last."""
+        if beat:
+            figures = filter(None, (self._median, MedianBeatFigure(beat, t)))
+            self._median = min(figures, key=lambda one: one.distance(self._summary.intervals))
 
     def html(self) -> str:
         """Return the page, once the summary is finished."""
@@ -86,6 +96,8 @@ class Report:
             ],
             trends=summary.seconds >= _MIN_FOR_TRENDS_S and Markup(TrendsFigure(summary).draw()),
             periods=summary.seconds >= _MIN_FOR_PERIODS_S and periods,
+            median=self._median,
+            poincare=summary.hrv.figures and Markup(draw_poincare(summary.hrv.poincare)),
             grid=Markup(grid_definition()),
             strips=[self._strip(example, scale) for example in chosen],
             strip_numbers={

@@ -1,14 +1,16 @@
-"""The chart of heart rate, ectopy and rhythm over the whole recording. Sizes are SVG units."""
+"""The chart of heart rate, ectopy, rhythm and intervals over time. Sizes are SVG units."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import groupby
 
 from monitor.events import Label, Rhythm
 from monitor.outputs.summary import Summary, words
+from monitor.outputs.summary.intervals import INTERVAL_NAMES
 
 _WIDTH, _LEFT, _RIGHT = 740, 74, 714
 _RATE_HEIGHT, _BAR_HEIGHT, _LANE_HEIGHT, _TITLE_HEIGHT = 118, 34, 12, 22
+_INTERVAL_HEIGHT = 36
 _MAX_BARS = 150
 _TICKS_S = (1, 2, 5, 10, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200, 86400)
 _LANES = {
@@ -39,10 +41,11 @@ class TrendsFigure:
     def draw(self) -> str:
         """Return the chart as SVG."""
         parts = [*self._rate(), *self._ectopy(Label.V), *self._ectopy(Label.S), *self._lanes()]
+        parts += self._intervals()
         parts += [_text(self._x(t), self._bottom + 13, words.clock(t), "time") for t in self._ticks]
         return (
             f'<svg class="trends" viewBox="0 0 {_WIDTH} {self._bottom + 17}" role="img" '
-            f'aria-label="Heart rate, ectopic beats and rhythm over time">{"".join(parts)}</svg>'
+            f'aria-label="Heart rate, ectopy, rhythm and intervals">{"".join(parts)}</svg>'
         )
 
     def _x(self, t: float) -> float:
@@ -65,20 +68,39 @@ class TrendsFigure:
         step = 20 if highest - lowest <= 120 else 40
         low = max(0, min(40, lowest - 5)) // step * step
         high = math.ceil(max(120, highest + 5) / step) * step
+        rates = [tally.heart_rate for tally in timeline.tallies]
+        yield from self._band(rates, timeline.width, range(low, high + 1, step), _RATE_HEIGHT)
 
-        def y(rate: int) -> float:
-            return round(self._bottom - _RATE_HEIGHT * (rate - low) / (high - low), 1)
+    def _intervals(self) -> Iterator[str]:
+        timeline = self._summary.timeline.coarser(_MAX_BARS)
+        note = f"median and middle 90% of each {words.duration(timeline.width)}"
+        for field, name in INTERVAL_NAMES.items():
+            spreads = [tally.intervals.spread(field) for tally in timeline.tallies]
+            if known := [spread for spread in spreads if spread]:
+                yield from self._panel(f"{name}, ms", note * (timeline.width > 1), _INTERVAL_HEIGHT)
+                # The axis spans at least 60 ms, so that a steady interval looks steady.
+                low = (min(spread.low for spread in known) - 21) // 20 * 20
+                high = math.ceil((max(spread.high for spread in known) + 21) / 20) * 20
+                bands = [spread and spread[:3] for spread in spreads]
+                axis = range(low, high + 1, (high - low) // 2)
+                yield from self._band(bands, timeline.width, axis, _INTERVAL_HEIGHT)
+                note = ""
 
-        for rate in range(low, high + 1, step):
-            yield f'<path class="rule" d="M{_LEFT} {y(rate)}H{_RIGHT}"/>'
-            yield _text(_LEFT - 5, y(rate) + 3, str(rate), "value")
-        points = [
-            (self._x((index + 0.5) * timeline.width), tally.heart_rate)
-            for index, tally in enumerate(timeline.tallies)
-        ]
+    def _band(
+        self, values: Sequence[tuple[int, int, int] | None], width: int, axis: range, height: int
+    ) -> Iterator[str]:
+        """Draw the low, middle and high value of each `width` seconds in the latest panel."""
+
+        def y(value: int) -> float:
+            return round(self._bottom - height * (value - axis[0]) / (axis[-1] - axis[0]), 1)
+
+        for value in axis:
+            yield f'<path class="rule" d="M{_LEFT} {y(value)}H{_RIGHT}"/>'
+            yield _text(_LEFT - 5, y(value) + 3, str(value), "value")
+        points = [(self._x((index + 0.5) * width), value) for index, value in enumerate(values)]
         for known, group in groupby(points, lambda point: point[1] is not None):
             if known:
-                run = [(x, rates) for x, rates in group if rates]
+                run = [(x, three) for x, three in group if three]
                 lows, means, highs = ([f"{x} {y(r[k])}" for x, r in run] for k in range(3))
                 yield f'<path class="range" d="M{" ".join(highs + lows[::-1])}z"/>'
                 yield f'<path class="mean" d="M{" ".join(means)}h0"/>'

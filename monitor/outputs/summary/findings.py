@@ -7,6 +7,8 @@ from dataclasses import dataclass, field
 from monitor.alarms.catalog import severity
 from monitor.alarms.limits import Limits
 from monitor.events import Alarm, AlarmState, Beat, Event, Label, Quality, Rhythm, Vitals
+from monitor.outputs.summary.hrv import HrvTotals
+from monitor.outputs.summary.intervals import IntervalHistogram
 from monitor.outputs.summary.timeline import Tally, Timeline
 
 _TREND_POINTS = 720
@@ -15,7 +17,8 @@ _NOISE_LAG_S = 4.0
 """How long before the signal is called unreadable its beats may already be wrong."""
 _BASELINE_S = 8.0
 _NO_BEAT_ALARMS = ("pause", "asystole")
-_UNSTEADY_RHYTHMS = (Rhythm.LEARNING, Rhythm.VT, Rhythm.VF, Rhythm.ASYSTOLE)
+_WITHOUT_SINUS_BEATS = (Rhythm.VT, Rhythm.VF, Rhythm.ASYSTOLE)
+_UNSTEADY_RHYTHMS = (Rhythm.LEARNING, *_WITHOUT_SINUS_BEATS)
 
 
 @dataclass(frozen=True, slots=True)
@@ -92,6 +95,10 @@ class Summary:
         self.alarms: dict[str, AlarmTotal] = {}
         """By name; worst first after `finish`."""
         self.ectopy = {Label.V: EctopyCounts(), Label.S: EctopyCounts()}
+        self.intervals = IntervalHistogram()
+        """Of the recording so far."""
+        self.hrv = HrvTotals()
+        self._rhythm = Rhythm.LEARNING
         self.slowest: Vitals | None = None
         self.fastest: Vitals | None = None
         self.longest_rr: Beat | None = None
@@ -124,6 +131,7 @@ class Summary:
         """Close whatever is still open at the end of a recording of this length."""
         self.seconds = seconds
         self._confirm(seconds)
+        self.hrv.settle(seconds)
         self._close_group()
         for start in self._active.values():
             self._close_episode(start, seconds)
@@ -150,12 +158,19 @@ class Summary:
             self._group = beat, beat, 1
 
     def _confirm(self, until: float) -> None:
-        """Take the extremes and examples from beats that no unreadable signal came near."""
+        """Take HRV, extremes and examples from beats that no unreadable signal came near."""
         waiting = self._unconfirmed
         while waiting and waiting[0].t <= until:
             beat = waiting.popleft()
             if beat.t - (beat.rr or 0) <= self._unreadable_until:
+                self.hrv.interrupt()
                 continue
+            if self._rhythm is Rhythm.AF:
+                self.hrv.discard_recent()
+            elif self._rhythm in _WITHOUT_SINUS_BEATS:
+                self.hrv.interrupt()
+            else:
+                self.hrv.add(beat)
             if beat.p >= self.clearest.get(beat.label, beat).p:
                 self.clearest[beat.label] = beat
             if beat.rr:
@@ -189,6 +204,9 @@ class Summary:
         tally = self.timeline.at(vitals.t - 0.5)  # Vitals describe the second that ends at `t`.
         tally.seconds += 1
         tally.rhythms[vitals.rhythm] += 1
+        tally.intervals.add(vitals)
+        self.intervals.add(vitals)
+        self._rhythm = vitals.rhythm
         if vitals.quality != Quality.GOOD:
             tally.unreadable += 1
             self.lost[vitals.quality] += 1

@@ -5,6 +5,8 @@ from monitor.events import Label, Priority, Rhythm
 from monitor.outputs.spreadsheet import Cell
 from monitor.outputs.summary import statements
 from monitor.outputs.summary.findings import Summary
+from monitor.outputs.summary.hrv import HrvFigures
+from monitor.outputs.summary.intervals import INTERVAL_NAMES
 from replay.recording import StreamInfo
 
 
@@ -26,6 +28,9 @@ def summary_row(info: StreamInfo, summary: Summary) -> dict[str, Cell]:
         "longest_rr_s": summary.longest_rr.rr if summary.longest_rr else None,
         "af_s": total.rhythms[Rhythm.AF],
     }
+    for name in INTERVAL_NAMES:
+        row[name] = spread.median if (spread := summary.intervals.spread(name)) else None
+    row |= hrv._asdict() if (hrv := summary.hrv.figures) else dict.fromkeys(HrvFigures._fields)
     for name, kind in CATALOG.items():
         if kind.priority in (Priority.HIGH, Priority.MEDIUM):
             count = summary.alarms[name].count if name in summary.alarms else 0

@@ -8,9 +8,11 @@ from monitor.alarms.limits import Limits
 from monitor.events import Label, Quality, Rhythm
 from monitor.outputs.summary import words
 from monitor.outputs.summary.findings import Summary
+from monitor.outputs.summary.intervals import INTERVAL_NAMES
 from monitor.outputs.summary.words import clock, counted, duration, share
 
 _MAX_UNREADABLE_SHARE = 0.2
+_MIN_MEASURED_SHARE = 0.5
 _MIN_FOR_AF_S = 60
 _MIN_FOR_HOURLY_S = 600
 _CAUSES = {Quality.NOISY: "noise", Quality.LEAD_OFF: "lead off", Quality.NO_DATA: "no data"}
@@ -54,6 +56,9 @@ def findings(summary: Summary) -> Iterator[tuple[str, str]]:
         if total.pauses and not summary.longest_rr_alarmed and "pause" not in summary.limits.off:
             text += ", which raised no pause alarm and may be an artefact"
         yield "Long intervals", text
+    if total.beats:
+        yield "Wave intervals", _intervals(summary)
+        yield "HRV", _hrv(summary)
     if seconds := total.rhythms[Rhythm.AF]:
         yield "AF", f"{duration(seconds)}, {share(seconds, total.seconds)} of the time"
     elif total.rated >= _MIN_FOR_AF_S:
@@ -75,6 +80,27 @@ def _heart_rate(summary: Summary) -> str:
     if total.rated < 0.9 * total.seconds:
         text += f"; measured {share(total.rated, total.seconds)} of the time"
     return text
+
+
+def _intervals(summary: Summary) -> str:
+    parts = []
+    for field, name in INTERVAL_NAMES.items():
+        if spread := summary.intervals.spread(field):
+            detail = f"{spread.low}-{spread.high}"
+            if spread.seconds < _MIN_MEASURED_SHARE * summary.total.seconds:
+                detail += f"; measured {share(spread.seconds, summary.total.seconds)} of the time"
+            parts.append(f"{name} {spread.median} ms ({detail})")
+    return f"median (middle 90%): {', '.join(parts)}" if parts else "none could be measured"
+
+
+def _hrv(summary: Summary) -> str:
+    if not (hrv := summary.hrv.figures):
+        outside_af = " outside AF" if summary.total.rhythms[Rhythm.AF] else ""
+        return f"too few normal-to-normal intervals{outside_af}"
+    return (
+        f"SDNN {hrv.sdnn_ms:.1f} ms, RMSSD {hrv.rmssd_ms:.1f} ms, pNN50 {hrv.pnn50_percent:.1f}%, "
+        f"from {hrv.nn_intervals} NN intervals"
+    )
 
 
 def _ectopy(summary: Summary, label: Label) -> str:

@@ -4,6 +4,8 @@ import sys
 from collections import Counter
 from dataclasses import dataclass, field
 
+from monitor.outputs.summary.intervals import IntervalHistogram
+
 # Each width is a multiple of the one before, so that bins merge exactly. After these it doubles.
 _WIDTHS_S = (1, 5, 10, 30, 60, 300, 600, 1800, 3600, 7200, 21600, 43200, 86400)
 
@@ -27,6 +29,7 @@ class Tally:
     rate_sum: int = 0
     lowest: int = sys.maxsize
     highest: int = 0
+    intervals: IntervalHistogram = field(default_factory=IntervalHistogram)
 
     def absorb(self, other: "Tally") -> None:
         """Add `other` to this tally."""
@@ -36,6 +39,7 @@ class Tally:
         self.beats.update(other.beats)
         self.runs.update(other.runs)
         self.rhythms.update(other.rhythms)
+        self.intervals.update(other.intervals)
         self.rated += other.rated
         self.rate_sum += other.rate_sum
         self.lowest = min(self.lowest, other.lowest)

@@ -5,6 +5,7 @@ import sys
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 import wfdb
 
@@ -63,6 +64,35 @@ def test_text_on_standard_input_and_only_events_on_standard_output():
     assert "Heart rate" in done.stderr
 
 
+@pytest.mark.parametrize("source", ["sim:vt", "sim:no_data", "sim:normal?duration=1"])
+def test_the_table_of_beats_has_a_row_for_each_with_its_own_waves(source, tmp_path):
+    path, log = tmp_path / "beats.csv", tmp_path / "events.jsonl"
+    assert analyze(source, "--beats", path, "--events", log) == 0
+    table = pd.read_csv(path, float_precision="round_trip")
+    events = map(json.loads, log.read_text().splitlines())
+    beats = [[e["t"], e["label"], e["p"], e["rr"] or 0] for e in events if e["type"] == "beat"]
+    assert table.iloc[:, :4].fillna(0).to_numpy().tolist() == beats
+    if len(table) > 10:
+        assert set(map(str, table.drop(columns="label").dtypes)) == {"float64"}
+        whole = table.dropna()
+        assert len(whole) > len(table) / 3
+        order = ["p_onset_s", "p_end_s", "time_s", "t_end_s"]
+        assert (np.diff(whole[order], axis=1) > 0).all()
+        np.testing.assert_allclose(
+            whole.qt_ms, 1000 * (whole.t_end_s - whole.qrs_onset_s), atol=0.2
+        )
+
+
+def test_the_report_changes_no_finding_and_has_a_median_beat_despite_a_bad_end(tmp_path, capsys):
+    source, page = ["sim:lead_off", "--duration", 36], tmp_path / "r.html"
+    assert analyze(*source) == 0
+    plain = capsys.readouterr().out
+    assert "lead off" in plain and "QTc" in plain and "SDNN" in plain
+    assert analyze(*source, "--report", page) == 0
+    assert capsys.readouterr().out.startswith(plain)
+    assert "The median beat" in page.read_text("utf-8")
+
+
 def test_limits_come_from_the_config(tmp_path, capsys):
     config = tmp_path / "limits.toml"
     config.write_text("[limits]\nbrady_bpm = 100\n")
@@ -86,6 +116,8 @@ def test_progress_goes_to_standard_error(monkeypatch, capsys):
         (["serial:/dev/ttyUSB0"], "not a live source"),
         ([*SHORT, "--model", "kept.atr"], "kept.atr"),
         ([*SHORT, "--report", "kept.atr"], "not an HTML page"),
+        ([*SHORT, "--beats", "kept.atr"], "not a table from --beats"),
+        ([*SHORT, "--beats", "x.csv", "--summary", "x.csv"], "already in use"),
         ([*SHORT, "--report", "-"], "takes a file"),
         ([*SHORT, "--report", "."], "folder"),
         ([*SHORT, "--report", "both", "--events", "both"], "already in use"),

@@ -61,15 +61,18 @@ def test_a_bad_file_gets_its_message_and_the_rest_their_rows(capfd):
 def test_each_recording_has_the_outputs_that_it_has_alone(capfd):
     sources = [save("one/x.csv", 60), save("two/X.csv", 90)]
     options = ["--events", "all.jsonl", "--annotations", "notes", "--report", "pages"]
+    options += ["--beats", "all.csv"]
     assert analyze(*sources, *options, "--jobs", 1) == 0
     together = capfd.readouterr().out
     events = [json.loads(line) for line in Path("all.jsonl").read_text().splitlines()]
     for source, name in zip(sources, ("x", "X-2"), strict=True):
-        assert analyze(source, "--events", "-") == 0
+        assert analyze(source, "--events", "-", "--beats", "own.csv") == 0
         out, summary = capfd.readouterr()
         alone = [json.loads(line) | {"bed": name, "at": 0} for line in out.splitlines()]
         assert [event | {"at": 0} for event in events if event["bed"] == name] == alone
-        assert summary.partition("\n")[2] in together
+        assert summary.partition("\n")[2].rpartition("Wrote")[0] in together
+        rows = pd.read_csv("all.csv", index_col="file").loc[str(source)].reset_index(drop=True)
+        pd.testing.assert_frame_equal(rows, pd.read_csv("own.csv"))
         beats = sum(event["type"] == "beat" for event in alone)
         assert len(wfdb.rdann(f"notes/{name}", "ecgmon").sample) == beats
         assert f"of {beats} beats" in Path(f"pages/{name}.html").read_text("utf-8")

@@ -100,7 +100,7 @@ def test_a_recording_without_beats_does_not_look_healthy():
 def test_a_short_recording_is_shown_whole(seconds, rows):
     page = Page(follow(seconds, block=7).html())
     assert sum(svg["class"] == "paper" for svg in page.elements["svg"]) == rows
-    assert sum(text["class"] == "beat N" for text in page.elements["text"]) == seconds
+    assert sum(text.get("class") == "beat N" for text in page.elements["text"]) == seconds
     assert "By period" not in page.text
 
 
