@@ -29,6 +29,9 @@ async def main() -> None:
         os.environ.pop(name, None)
     await picture("dashboard", "ecgmon demo", ["sim:demo"], (140, 42), 42.6)
     await picture("dashboard-review", "Reviewing an alert", ["sim:v_run"], (100, 30), 45, "t", "1")
+    await picture(
+        "dashboard-beat", "The dominant beat, enlarged", ["sim:normal"], (80, 24), 42, "i"
+    )
     await picture("dashboard-ward", "A ward of six beds", _WARD, (140, 36), 38.6)
 
 

@@ -8,6 +8,7 @@ from itertools import count
 from time import monotonic
 
 from monitor.alarms.limits import Limits
+from monitor.analysis.waves import MedianBeat
 from monitor.outputs.observer import Observer
 from monitor.runtime.bed import Bed
 from monitor.runtime.fanout import Fanout
@@ -153,6 +154,10 @@ class Ward:
     def dominant_beat(self, bed: str) -> Signal | None:
         """Return a bed's dominant beat, as `Analyzer.dominant_beat` gives it."""
         return self._beds[bed].core.analyzer.dominant_beat
+
+    def median_beat(self, bed: str) -> MedianBeat | None:
+        """Return the beat behind a bed's intervals, as `Analyzer.median_beat` gives it."""
+        return self._beds[bed].core.analyzer.median_beat
 
     def report_fault(self, bed: str, name: str, active: bool, text: str = "") -> None:
         """Start or end a technical alarm at a bed. Repeating a state changes nothing."""

@@ -14,6 +14,7 @@ from monitor.text import describe
 from monitor.ui import keys
 from monitor.ui.drawing.ink import Ink
 from monitor.ui.state.dashboard import DashboardState, Page
+from monitor.ui.state.view import View
 from monitor.ui.terminal import is_behind, looks_light
 from monitor.ui.themes import DARK, LIGHT
 from monitor.ui.widgets.banner import Banner
@@ -120,13 +121,14 @@ class Dashboard(App[None]):
 
     def _arrange(self) -> None:
         state = self.state
-        reviewing = state.bed is not None and state.bed.view.review is not None
-        layout = state.page, reviewing, len(state.beds.all) > 1
+        view = View() if state.bed is None else state.bed.view
+        lower = "-reviewing" if view.review else "-beat-detail" if view.beat_detail else ""
+        layout = state.page, lower, len(state.beds.all) > 1
         if layout != self._layout:
             self._layout = layout
             for page, widget in self._pages.items():
                 widget.display = page is state.page
-            self._pages[Page.BED].set_class(reviewing, "-reviewing")
+            self._pages[Page.BED].set_classes(lower)
             self._off_screen.display = len(state.beds.all) > 1
 
     def _handle_exception(self, error: Exception) -> None:

@@ -48,6 +48,7 @@ def _bed(test: Callable[[BedState], object] = bool) -> Callable[[State], bool]:
 
 _live = _bed(lambda bed: bed.view.review is None)
 _reviewing = _bed(lambda bed: bed.view.review)
+_detail = _bed(lambda bed: bed.view.review is None and bed.view.beat_detail)
 _grouped = _bed(lambda bed: (r := bed.view.review) and r.alert and len(r.alert.times) > 1)
 _replay = _bed(lambda bed: bed.transport)
 _playing = _bed(lambda bed: bed.transport and not bed.ended)
@@ -104,6 +105,9 @@ KEYS: Mapping[str, tuple[Keys, ...]] = {
             {"escape": _on_bed(State.toggle_freeze)}, "Live", 1),
     ),
     "Trace": (
+        Keys("i", "Enlarge the measured beat", _bed(),
+            {"i": _on_bed(State.toggle_beat_detail)}, "Beat", 4),
+        Keys("Esc", "", _detail, {"escape": _on_bed(State.toggle_beat_detail)}, "Close", 1),
         Keys("+ -", "Larger, smaller", _bed(),
             {"plus": _zoom(1), "equals_sign": _zoom(1), "minus": _zoom(-1)}, "Gain", 8),
         Keys("[ ]", "More seconds, fewer seconds", _bed(),
@@ -144,7 +148,8 @@ KEYS: Mapping[str, tuple[Keys, ...]] = {
             {"n": State.open_alarming}, "Alarming", 3),
         Keys("Tab", "Next bed", _several,
             {"tab": lambda state: state.cycle(1), "shift+tab": lambda state: state.cycle(-1)}),
-        Keys("Esc", "Back to the ward", lambda state: _several(state) and _live(state),
+        Keys("Esc", "Back to the ward",
+            lambda state: _several(state) and _live(state) and not _detail(state),
             {"escape": _on_bed(State.close_bed)}, "Ward", 1),
     ),
     "Screen": (

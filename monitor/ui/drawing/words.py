@@ -21,6 +21,15 @@ QUALITIES = {
     Quality.NO_DATA: "none",
 }
 
+INTERVALS = {
+    "PR": ("pr_ms", "Onset of P to onset of QRS"),
+    "QRS": ("qrs_ms", "Onset to end of QRS"),
+    "QT": ("qt_ms", "Onset of QRS to end of T"),
+    "QTc": ("qtc_ms", "QT at 60 bpm (Fridericia)"),
+    "RMSSD": ("rmssd_ms", "HRV of the last minute"),
+}
+"""The field of `Vitals` behind each name, and its meaning."""
+
 _RHYTHMS = {
     Rhythm.REGULAR: "Regular rhythm",
     Rhythm.SVT: "SVT",

@@ -24,7 +24,7 @@ from replay.recording import Signal, StreamInfo
 STALE_S = 3.0
 """Numbers go when no sample has come for this long, or no vitals for this much signal."""
 
-BEAT_PICTURE_S = (-0.3, 0.4)
+BEAT_PICTURE_S = (-0.3, 0.5)
 """Where a picture of one beat begins and ends, counted from the R peak."""
 
 _BATCH_S = 1.0

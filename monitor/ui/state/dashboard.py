@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable
 from enum import Enum, auto
 
+from monitor.analysis.waves import MedianBeat
 from monitor.events import Priority
 from monitor.runtime.ward import Ward
 from monitor.sources.base import Transport
@@ -90,6 +91,11 @@ class DashboardState:
             first = self.selected - self.selected % self.tiles
             return self.beds.all[first : first + self.tiles]
         return [self.beds.all[self.selected]] if self.page is Page.BED else []
+
+    def median_beat(self, bed: BedState) -> MedianBeat | None:
+        """Return the beat behind the intervals, unless the bed runs on without fresh vitals."""
+        known = bed.paused or bed.ended or bed.vitals(self.now)
+        return self.ward.median_beat(bed.name) if known else None
 
     def bell_due(self) -> bool:
         """Say whether the bell is due. Single beats and couplets are seen but not heard."""
@@ -203,6 +209,10 @@ class DashboardState:
     def toggle_freeze(self, bed: BedState) -> None:
         bed.view.review = None if bed.view.review else Review(bed.history.newest, 1.0)
         self._opened = True
+
+    def toggle_beat_detail(self, bed: BedState) -> None:
+        view = bed.view
+        view.beat_detail, view.review = view.review is not None or not view.beat_detail, None
 
     def scroll(self, bed: BedState, seconds: float) -> None:
         """Move the held strip, freezing first if need be."""

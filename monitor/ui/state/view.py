@@ -43,6 +43,8 @@ class View:
     scale: int = 0
     sweep: bool = False
     review: Review | None = None
+    beat_detail: bool = False
+    """The dominant beat is enlarged, except while a `review` takes its place."""
     reference: ReferenceLabels | None = None
     """The record's own labels, while they are shown."""
     _auto: int = _DEFAULT

@@ -4,7 +4,9 @@ from textual.app import ComposeResult
 
 from monitor.ui.state.dashboard import DashboardState
 from monitor.ui.widgets.alert_list import AlertList
+from monitor.ui.widgets.beat_detail import BeatDetail
 from monitor.ui.widgets.beat_shapes import BeatShapes
+from monitor.ui.widgets.interval_bar import IntervalBar
 from monitor.ui.widgets.live_trace import LiveTrace
 from monitor.ui.widgets.numerics import Numerics
 from monitor.ui.widgets.overview import Overview
@@ -14,7 +16,7 @@ from monitor.ui.widgets.trend_chart import TrendChart
 
 
 class BedPage(Group):
-    """Three rows, which the style sheet sizes: live, strip, and the summaries."""
+    """The style sheet sizes the rows, and shows at most one of the three in the middle."""
 
     def __init__(self, state: DashboardState) -> None:
         super().__init__()
@@ -23,6 +25,8 @@ class BedPage(Group):
     def compose(self) -> ComposeResult:
         state = self._state
         yield Group(LiveTrace(state), Numerics(state), id="live")
+        yield IntervalBar(state)
         yield Overview(state)
+        yield BeatDetail(state)
         yield ReviewStrip(state)
         yield Group(AlertList(state), TrendChart(state), BeatShapes(state), id="summaries")

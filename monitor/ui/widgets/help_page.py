@@ -4,7 +4,7 @@ from monitor.events import Label, Priority
 from monitor.ui.drawing.canvas import Canvas
 from monitor.ui.drawing.ecg import SPLICE
 from monitor.ui.drawing.ink import BEAT_INKS, Ink, alarm_ink
-from monitor.ui.drawing.words import MARKS
+from monitor.ui.drawing.words import INTERVALS, MARKS
 from monitor.ui.keys import KEYS
 from monitor.ui.widgets.panel import Panel
 
@@ -30,7 +30,12 @@ _STATES = {
     "acked": "Going on, and acknowledged",
     "latched": "Over, but not acknowledged",
 }
-_TRACE_MARKS = {"▲": "The moment of the alert", SPLICE: "A jump in the signal"}
+_MEANINGS = {
+    "Alarm states": _STATES,
+    "Trace marks": {"▲": "The moment of the alert", SPLICE: "A jump in the signal"},
+    "Intervals": {name: meaning for name, (_, meaning) in INTERVALS.items()}
+    | {"---": "Not measurable just now"},
+}
 
 
 def _sections() -> dict[str, list[_HelpLine]]:
@@ -40,7 +45,7 @@ def _sections() -> dict[str, list[_HelpLine]]:
     }
     sections["Beat labels"] = [(label, BEAT_INKS[label], text) for label, text in _BEATS.items()]
     sections["Alarm marks"] = [(MARKS[p], alarm_ink(p), text) for p, text in _PRIORITIES.items()]
-    for title, meanings in ("Alarm states", _STATES), ("Trace marks", _TRACE_MARKS):
+    for title, meanings in _MEANINGS.items():
         sections[title] = [(sign, Ink.STRONG, text) for sign, text in meanings.items()]
     return sections
 

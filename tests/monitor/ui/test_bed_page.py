@@ -13,6 +13,7 @@ from monitor.outputs.recorder import Recorder
 from monitor.sources.base import Fault, Status
 from monitor.ui.drawing.ecg import GUTTER
 from monitor.ui.drawing.ink import Ink
+from monitor.ui.drawing.words import INTERVALS
 from monitor.ui.keys import KEYS
 from replay.recording import StreamInfo
 from tests.monitor.parts import until
@@ -153,7 +154,7 @@ async def test_every_page_survives_every_size():
         await screen.play(20)
         raise_alarm(screen, "vt")
         raise_alarm(screen, "noise")
-        for key in "left", "enter", "enter", "question_mark":
+        for key in "left", "enter", "enter", "i", "question_mark":
             await screen.press(key)
             for width, height in (1, 1), (9, 40), (150, 5), (34, 12), (250, 70), (80, 24):
                 await screen.resize(width, height)
@@ -168,10 +169,12 @@ async def test_help_lists_every_key_at_80x24_and_keeps_the_banner():
         await screen.press("question_mark")
         text = screen.text
         assert "*** ASYSTOLE" in text
-        await screen.press("pagedown", "pagedown")
-        text += screen.text
+        while "↓ more" in screen.text:
+            await screen.press("pagedown")
+            text += screen.text
         assert all(key.help in text for keys in KEYS.values() for key in keys)
         assert "Supraventricular ectopic" in text
+        assert all(meaning in text for _, meaning in INTERVALS.values())
         await screen.press("escape")
         assert "HR trend" in screen.text
 
