@@ -10,6 +10,8 @@ import pytest
 from monitor.cli import main
 from replay.readers import open_recording
 
+pytestmark = pytest.mark.usefixtures("untimed")
+
 
 @contextmanager
 def started(*arguments):

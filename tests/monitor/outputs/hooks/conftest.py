@@ -6,7 +6,7 @@ from monitor.outputs.hooks import dispatch, worker
 
 
 @pytest.fixture(autouse=True)
-def _unhurried(monkeypatch):
+def _unhurried(monkeypatch, untimed):
     """No drain runs out and no delivery is cut short because the machine is busy."""
     for name in "DRAIN_S", "FAILING_DRAIN_S":
         monkeypatch.setattr(dispatch, name, 120)

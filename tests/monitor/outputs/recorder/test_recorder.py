@@ -85,7 +85,8 @@ def beats(events):
 
 
 @pytest.fixture(autouse=True)
-def quick(monkeypatch):
+def quick(monkeypatch, untimed):
+    monkeypatch.setattr(observer, "_STALLED_S", 600)
     monkeypatch.setattr(observer, "_WRITE_S", 0.01)
 
 
@@ -326,10 +327,10 @@ async def test_a_full_disk_raises_an_alarm_and_recording_resumes(tmp_path, monke
 
 async def test_a_disk_that_hangs_delays_no_beat(tmp_path, monkeypatch):
     disk = Disk(monkeypatch)
-    monkeypatch.setattr(observer, "_STALLED_S", 0.05)
 
     async def hang():
         await written(recorder)
+        monkeypatch.setattr(observer, "_STALLED_S", 0.05)
         disk.free.clear()
 
     async def recover():
