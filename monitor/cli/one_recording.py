@@ -16,7 +16,7 @@ from monitor.cli.replacing import replacing
 from monitor.config import Config
 from monitor.offline import analyse
 from monitor.outputs.annotations import ANNOTATOR, END_OF_FILE, AnnotationEncoder
-from monitor.outputs.beat_table import BEAT_COLUMNS, BeatTable
+from monitor.outputs.beat_table import BEAT_COLUMNS, BeatCsv
 from monitor.outputs.event_log import open_event_file
 from monitor.outputs.spreadsheet import Cell, csv_line
 from monitor.outputs.summary import Summary, summary_text, words
@@ -81,7 +81,7 @@ def analyse_recording(
         report = Report(name, info, model.path.name, summary)
         # The median beat can be read only between blocks, so a short recording needs short ones.
         max_block = math.ceil(info.fs * max(_MIN_BLOCK_S, (expected_s or 0) / _MEDIAN_BEATS_SEEN))
-    encoder, table = AnnotationEncoder(info.fs), BeatTable()
+    encoder, table = AnnotationEncoder(info.fs), BeatCsv()
     notes_path = args.annotations and args.annotations / f"{file_stem(name)}.{ANNOTATOR}"
 
     with naming_write_errors(), ExitStack() as stack:

@@ -17,7 +17,7 @@ BEAT_COLUMNS = (
 )
 
 
-class BeatTable:
+class BeatCsv:
     """Joins each beat with its waves, which the core gives in the same order but later."""
 
     def __init__(self) -> None:
