@@ -26,7 +26,7 @@ _OTHER_FORMATS = {
     b"\x89PNG": "a picture",
     b"\xff\xd8\xff": "a picture",
     b"<?xml": "an XML document",
-    b"\x80\x04\x95": "a Python pickle, which is never loaded",
+    **dict.fromkeys((b"\x80\x04\x95", b"\x80\x05\x95"), "a Python pickle, which is never loaded"),
 }
 _ONLY_AS_FILES = (b"RIFF", b"MATLAB ", b"\x89HDF", b"\x93NUMPY", b"\xd0\xcf\x11\xe0")
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1a\x1c-\x1f\ufffd]")

@@ -41,8 +41,9 @@ _TEXT_CELL = re.compile(
 _WORDS = re.compile(r"[^\W\d_]{3}|^[^\W\d_]|^[-=*#_ .]{3,}$|^$")
 _INNER_COMMA = re.compile(r"(?<=\d),(?=\d)")
 _COMMA_NUMBER = re.compile(
-    r"(?:^|[:=>])\s*(?P<whole>-?(?:0|[1-9]\d{0,29}))"
-    r"(?:,(?P<fraction>\d++)(?:e[-+]?\d+)?(?![.:]|,\d)|\s*$)(?! +[-\d])",
+    r"(?:^|(?<!\d\d)(?P<label>[:=>]))\s*(?P<whole>-?(?:0|[1-9]\d{0,29}))"
+    r"(?:,(?P<fraction>\d++)(?:e[-+]?\d+)?(?: ?[mu\xb5]?v)?(?(label)(?=[,; ]+[^\W\d]|\s*$)|\s*$)"
+    r"|\s*$)",
     re.IGNORECASE,
 )
 """A line's one value, or a labelled one, which may have a decimal comma."""

@@ -1,6 +1,7 @@
 """HDF5, through h5py: OpenSignals' layout, MATLAB 7.3, or any file of named arrays."""
 
 import math
+import re
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -17,6 +18,7 @@ from replay.recording import Recording
 
 _MAX_OBJECTS = 20_000
 _MAX_DEPTH = 20
+_PYTABLES = re.compile(r"[A-Z\d_]{5,}|name|\w*_(?:variety|cols|columns|kind|meta|dtype)")
 _EAGER_VALUES = 4096
 """Smaller datasets are read at once, and the others a block at a time."""
 
@@ -57,7 +59,10 @@ class _Walker:
         if depth > _MAX_DEPTH or not isinstance(node, h5py.Group | h5py.Dataset):
             return {}
         content = {}
+        # MATLAB and PyTables keep attributes of their own, which say nothing of the signal.
         for key in [] if "MATLAB_class" in node.attrs else node.attrs:
+            if "CLASS" in node.attrs and _PYTABLES.fullmatch(str(key)):
+                continue
             with suppress(OSError, TypeError):  # a type that h5py cannot read
                 content[str(key)] = plain(np.asarray(node.attrs[key]))
         if isinstance(node, h5py.Dataset):

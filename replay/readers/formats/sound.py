@@ -33,7 +33,10 @@ class _SoundFileIO(io.FileIO):
 def read(path: Path, choices: Choices) -> Recording:
     """Open the channel that looks most like an ECG. Its samples are the counts that are stored."""
     with _SoundFileIO(path) as file:
-        info = soundfile.info(file)
+        try:
+            info = soundfile.info(file)
+        except soundfile.LibsndfileError as error:
+            raise ValueError(error.error_string) from error
 
     def stored(channel: int, first: int, end: int) -> Any:
         with _SoundFileIO(path) as file:

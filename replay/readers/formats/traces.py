@@ -177,8 +177,10 @@ class TraceRecording(Recording):
         previews = [self._preview(i, self._rate(i)) for i in indices]
         moving = [preview for preview in previews if preview.varies] or previews
         likely = [p for p in moving if p.spikiness >= _MIN_QRS_SPIKINESS] or moving
-        # The columns of one array are leads of one heart. Separate arrays may be anything.
-        if len({self._traces[preview.index].variable for preview in likely}) > 1:
+        # The columns of one array are leads of one heart. Separate arrays may be anything, and
+        # very many rows are more likely cut-out beats or different people.
+        variables = {self._traces[preview.index].variable for preview in likely}
+        if len(variables) > 1 or len(indices) >= _MAX_PREVIEWS:
             names = listing([trace.name for trace in self._traces])
             raise InputError(f"several signals may be the ECG ({names}); choose one with --lead")
         return max(likely, key=lambda preview: preview.spikiness).index

@@ -16,7 +16,7 @@ from replay.readers.cells import number
 from replay.readers.choices import printable
 from replay.readers.formats.traces import Trace, column_of, shared_depth
 from replay.readers.leads import SignalKind, kind_of, kinds_of, words
-from replay.readers.names import seconds_per, split_unit, stated_rate
+from replay.readers.names import is_time_name, seconds_per, split_unit, stated_rate
 
 Key = tuple[str, ...]
 Variables = dict[Key, Any]
@@ -26,7 +26,7 @@ _MIN_SAMPLES = 100
 _MAX_CHANNELS = 512
 _MAX_TRACES = 4096
 _RATE = re.compile(
-    r"\b(?:fs|sr|sf|fe|s ?rate|s ?freq|f ?samp\w*|sps|hz|samp\w* ?(?:rate|freq\w*)"
+    r"\b(?:fs(?:e[ck]g)?|sr|sf|fe|s ?rate|s ?freq|f ?samp\w*|sps|hz|samp\w* ?(?:rate|freq\w*)"
     r"|samples per sec\w*)\b|^(?:e[ck]g )?(?:rate|freq|frequency)(?: e[ck]g)?$"
 )
 _INTERVAL = re.compile(r"^(?:dt|ts|isi|t? ?interval|samp\w* ?(?:interval|period|time))(?: \w+)?$")
@@ -94,10 +94,13 @@ def find_traces(variables: Variables, advice: str = "") -> list[Trace]:
 def _traces_of(key: Key, array: Any, facts: dict[Key, list[Any]]) -> Iterator[Trace]:
     length = max(array.shape, default=0)
     count = math.prod(array.shape) // max(1, length)
-    if length < _MIN_SAMPLES or count > _MAX_CHANNELS or sum(n > 1 for n in array.shape) > 2:
+    is_flat = sum(size > 1 for size in array.shape) <= 2
+    if not (is_flat and length >= _MIN_SAMPLES and 0 < count <= _MAX_CHANNELS):
         return
     labels = _texts(key, facts, _LABELS, count)
     units = _texts(key, facts, _UNITS, count) or _texts(key, facts, _UNITS, 1) * count
+    if count == 1 and key and (is_time_name(key[-1]) or key[-1] in ("index", "axis1")):
+        labels = units = []  # They describe the signal beside it.
     if array.dtype.kind != "f" and _nearest(key, facts, _SCALING):
         units = []  # The unit is that of the scaled values, and files scale in many ways.
     for i in range(count):

@@ -20,6 +20,7 @@ from replay.recording import Recording
 
 _MAX_UNPACKED_BYTES = 1 << 30
 _MAX_ROWS = 1 << 20  # Excel's own limit
+_MAX_CELLS = 30_000_000
 _MAX_SHEETS = 64
 _PREVIEW_ROWS = 2000
 _MAX_FACT_ROWS = 60
@@ -77,7 +78,11 @@ def _choose_sheet(
 
 
 def _lines(rows: Iterable[Sequence[Any]]) -> Iterator[str]:
+    cells = 0
     for row in islice(rows, _MAX_ROWS):
+        # One cell far to the right makes a whole row of blanks, in very few bytes.
+        if (cells := cells + len(row)) > _MAX_CELLS:
+            raise InputError(f"a sheet has over {_MAX_CELLS:,} cells, the limit; save it as CSV")
         if line := "\t".join(map(_text, row)).rstrip("\t"):
             yield line + "\n"
 

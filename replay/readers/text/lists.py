@@ -18,6 +18,7 @@ _MAX_DOCUMENT_CHARS = 1 << 25
 _WHOLE_RECORDING = re.compile(r"\[([-+\d.e\s,;na]{5000,})\]", re.I)
 """Longer than any packet of a stream."""
 _TAG_KEYS = ("type", "Type", "sensor", "Sensor", "stream", "signal", "name", "path", "Path", "Uri")
+_NOT_JSON = re.compile(r"^(?://|```).*|,(?=\s{0,80}[\]}])", re.M)
 _Object = dict[str, Any]
 
 
@@ -61,16 +62,18 @@ def _unnumbered(item: _Object) -> _Object | list[Any]:
     return list(item.values()) if numbered and list(item)[1] in ("1", "2") else item
 
 
-def _loads(text: str) -> list[_Object] | None:
+def _loads(text: str, *, repair: bool = True) -> list[_Object] | None:
     try:
         return list(_objects(json.loads(text, object_hook=_unnumbered)))
     except (ValueError, RecursionError):
-        return None
+        # Text that was edited or pasted may have comments, a code fence or a last comma.
+        strict, count = _NOT_JSON.subn("", text)
+        return _loads(strict, repair=False) if count and repair else None
 
 
 def from_json(head: str, chunks: Iterator[str]) -> Iterator[str]:
     """Turn a JSON document, or JSON Lines of any length, into a table below a preamble."""
-    first, _, rest = head.strip().partition("\n")
+    first, _, rest = _NOT_JSON.sub("", head).strip().partition("\n")
     if rest and _loads(first.rstrip(", ")) is not None:
         lines = (line.rstrip(", ") for batch in line_batches(chunks) for line in batch)
         objects: Iterator[_Object] = (item for line in lines for item in _loads(line) or ())

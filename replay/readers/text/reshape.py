@@ -21,7 +21,7 @@ _LONG_ROW_CELLS = 200
 """More cells than a table has columns."""
 _MAX_TRANSPOSED_CHARS = 1 << 24
 _TOO_LONG = "its signals lie in rows that are too long to turn; save them as columns"
-_JSON = re.compile(r'\s*(?:(?:\[\s*)?\{\s*"|\[\s*\[[-\d.\s]+,[^\]]*\]\s*,)')
+_JSON = re.compile(r'(?:(?://|```).*\n){0,9}\s*(?:(?:\[\s*)?\{\s*"|\[\s*\[[-\d.\s]+,[^\]]*\]\s*,)')
 _WRAPPED = re.compile(r'^(?:"((?=[^"]*[,;\t])[^"]*)"[,;]*|\(((?=[^()]*,)[^()]*)\),?)\s*$')
 """A whole row in quotes, from a spreadsheet that did not split it, or a Python tuple."""
 _PADDED = re.compile(r"^((?=[^;]*[,\t])[^;]*);+\s*$")

@@ -11,6 +11,7 @@ import pytest
 
 from monitor.cli import main
 from tests.replay.readers.exports import EXPORTS, ecg, joined
+from tests.replay.readers.formats.writers import STORED
 
 PAGE = Path(__file__).parents[3] / "docs/files.md"
 COMMANDS = re.findall(r"\| `ecgmon (analyze [^`]+)` \|", PAGE.read_text(encoding="utf-8"))
@@ -33,6 +34,10 @@ def folder(tmp_path_factory):
     for name, content in files.items():
         (folder / name).parent.mkdir(exist_ok=True)
         (folder / name).write_bytes(content)
+    others = {"card.wav": "WAV", "study.mat": "MATLAB structs", "samples.npy": "NumPy"}
+    others |= {"lab.xlsx": "workbook", "plux.h5": "OpenSignals", "rest.acq": "BIOPAC"}
+    for name, kind in (others | {"cart.dcm": "DICOM", "task.vhdr": "BrainVision"}).items():
+        STORED[kind].write(folder / name)
     return folder
 
 

@@ -96,6 +96,7 @@ def test_stereo_at_48000_hz_gives_its_heart_rate(saved, tmp_path):
         (mat(x=UV, fs=FS, srate=500), ".mat", r"fs = 250 Hz, srate = 500 Hz.*--rate"),
         (mat(x=UV, y=-UV, z=UV // 2, fs=FS), ".mat", "no ECG lead"),
         (mat(accelerometer={"raw": UV}, fs=FS), ".mat", "no ECG lead"),
+        (mat(beats=np.tile(UV[:187], (300, 1)), fs=FS), ".mat", "choose one with --lead"),
         (mat(t=T, fs=FS), ".mat", "no ECG lead"),
         (mat(fs=FS, beats=np.zeros((9, 200, 12))), ".mat", "no signal.*beats 9x200x12"),
         (writers.npy(cell({"ecg": UV})), ".npy", "could run code"),

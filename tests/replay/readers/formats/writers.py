@@ -303,7 +303,9 @@ STORED = {
     "HDF5 counts with a gain": Stored(
         ".h5", hdf5({"ecg": UV}, {"ecg": {"units": "V", "conversion": 1e-6, "rate": FS}}), UV
     ),
-    "HDF5 records": Stored(".h5", hdf5({"table": RECORDS}), MV),
+    "HDF5 records": Stored(
+        ".h5", hdf5({"table": RECORDS, "spare": np.zeros((0, 500)), "none": []}), MV
+    ),
     "pandas in HDF5": Stored(
         ".h5",
         hdf5({"df/block0_items": [b"t", b"V1", b"II"], "df/block0_values": np.c_[T, -UV, UV]}),

@@ -16,6 +16,7 @@ START = datetime(2024, 3, 12, 10, 59, 50, tzinfo=UTC)
 ROWS = {
     "isoformat": ("time,ecg", lambda t, d, v: f"{d.isoformat()},{v}"),
     "datetime": ("time,ecg", lambda t, d, v: f"{d.replace(tzinfo=None)},{v}"),
+    "date last": ("ecg,time", lambda t, d, v: f"{v},{d:%m/%d/%Y %H:%M:%S.%f}"),
     "timeval": ("sec,usec,ecg", lambda t, d, v: f"{int(d.timestamp())},{d.microsecond},{v}"),
     "ros": ("sec,nanosec,ecg", lambda t, d, v: f"{t // 1000},{d.microsecond * 1000},{v}"),
     "fields": ("hour,minute,second,ms,ecg", lambda t, d, v: f"{d:%H,%M,%S},{t % 1000},{v}"),
@@ -110,3 +111,10 @@ def test_json_as_pandas_writes_it(tmp_path):
     recording = open_recording(path)
     assert recording.info.fs == FS
     np.testing.assert_array_equal(recording.read(), ECG)
+
+
+@pytest.mark.parametrize("form", ["// rest\n{}", "```json\n{}\n```\n"])
+def test_json_that_was_edited_by_hand(tmp_path, form):
+    text = json.dumps({"fs": FS, "ecg": ECG.tolist()}).replace("]", ",]")
+    (path := tmp_path / "capture.json").write_text(form.format(text))
+    np.testing.assert_array_equal(open_recording(path).read(), ECG)
