@@ -60,8 +60,8 @@ RECIPE = Recipe(
     {
         backbone.__name__: Architecture(
             partial(Transfer, backbone),
-            {"steps": 1200, "learning_rate": 2e-3},
-            quick={"steps": 600, "image_size": 64},
+            {"steps": 600, "learning_rate": 5e-4, "tuned_blocks": 1},
+            quick={"steps": 200},
             options=(*NETWORK_OPTIONS, "image_size", "tuned_blocks"),
         )
         for backbone in (backbones.resnet50, backbones.vgg16)
