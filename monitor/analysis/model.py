@@ -71,9 +71,13 @@ class Model:
         if rows == 1:
             # A lone row takes another route through the matrix kernels, which rounds differently.
             inputs = tuple(values.repeat(2, axis=0) for values in inputs)
+        return self.run_sequences(*inputs)[:rows]
+
+    def run_sequences(self, *inputs: NDArray[np.float32]) -> NDArray[np.float32]:
+        """Do the same for a network whose matrices have a row for each time step of an input."""
         feed = dict(zip(self._inputs, inputs, strict=True))
         result: NDArray[np.float32] = self._session.run(self._outputs, feed)[0]
-        return result[:1] if rows == 1 else result
+        return result
 
     def check(self, *example: NDArray[np.float32]) -> None:
         """Raise `InputError` unless the network takes `example` and answers as described."""

@@ -1,11 +1,12 @@
 """The waves that belong to one beat."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from monitor.analysis.findings import FS, Wave, WaveKind
 
-MIN_SURE_PROBABILITY = 0.5
+_MIN_SURE = dict.fromkeys(WaveKind, 0.5) | {WaveKind.P: 0.65}
+"""The waves of AF and of noise often pass for a P wave, so it must be more probable."""
 MAX_PR_S, MAX_QT_S = 0.5, 0.75
 _MAX_R_OUTSIDE_QRS_S = 0.04
 
@@ -37,6 +38,11 @@ class BeatWaves:
     def qt_ms(self) -> float | None:
         """From the onset of QRS to the end of T."""
         return _interval_ms(self.qrs_onset, self.t_end)
+
+
+def sure_waves(waves: Iterable[Wave]) -> list[Wave]:
+    """Return the waves that are probable enough to be measured."""
+    return [wave for wave in waves if wave.p >= _MIN_SURE[wave.kind]]
 
 
 def waves_of_beat(t: float, waves: Sequence[Wave]) -> BeatWaves:

@@ -118,7 +118,7 @@ def _run(model: Model, questions: list[_Question]) -> list[_Answer]:
     before = _State(*map(np.array, zip(*states, strict=True)))
     frames, swings = network_inputs(np.array(samples), before.swings)
     frames = np.concatenate((before.frames, frames), axis=1)
-    latest = model.run(frames)[:, :, 1:].transpose(0, 2, 1)
+    latest = model.run_sequences(frames)[:, :, 1:].transpose(0, 2, 1)
     probabilities = np.concatenate((before.probabilities, latest), axis=2)
     kept = frames[:, -FRAMES_BEFORE - FRAMES_AFTER :], probabilities[:, :, -_MAX_WAVE_FRAMES:]
     after = map(_State, swings, *kept)

@@ -1,8 +1,10 @@
 """Measures PR, QRS, QT and RMSSD, and writes them into each second's vitals."""
 
+from bisect import bisect_left, bisect_right
 from collections import deque
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from operator import add
 from statistics import median
 from typing import NamedTuple
 
@@ -14,8 +16,8 @@ from monitor.analysis.findings import FS, STEP, Span, Wave
 from monitor.analysis.waves.beats import (
     MAX_PR_S,
     MAX_QT_S,
-    MIN_SURE_PROBABILITY,
     BeatWaves,
+    sure_waves,
     waves_of_beat,
 )
 from monitor.analysis.waves.delineator import DELAY
@@ -30,6 +32,8 @@ MAX_LATEST_AGE_S = 5
 MIN_BEATS = 3
 MIN_AGREEING_SHARE = 0.6
 PR_TOLERANCE_MS, QRS_TOLERANCE_MS, QT_TOLERANCE_MS = 25, 20, 35
+MAX_RMSSD_TO_RR_WITHOUT_P = 0.15
+"""More irregular beats without P waves are likely AF that has not been named yet."""
 MEDIAN_BEAT_S = 0.45, 0.65
 """What the median beat shows before and after the R peak."""
 
@@ -38,7 +42,7 @@ _SETTLED_S = MAX_QT_S + (DELAY + STEP) / FS
 _MAX_LABEL_DELAY_S = 10
 _NOISE_DELAY_S = 4
 """Noise may have lasted this long by the time that the vitals report it."""
-_WITHOUT_INTERVALS = (Rhythm.VT, Rhythm.VF, Rhythm.ASYSTOLE, Rhythm.UNREADABLE)
+_WITHOUT_INTERVALS = (Rhythm.SVT, Rhythm.VT, Rhythm.VF, Rhythm.ASYSTOLE, Rhythm.UNREADABLE)
 
 Report = Callable[[BeatWaves], None] | None
 
@@ -80,7 +84,7 @@ class IntervalMeter:
         if self._signal is None or self._signal.stop != span.start:
             self._signal = SignalBuffer(span.start, (MAX_BEAT_AGE_S + 2) * FS)
         self._signal.append(span.signal)
-        self._waves.extend(wave for wave in span.waves if wave.p >= MIN_SURE_PROBABILITY)
+        self._waves += sure_waves(span.waves)
 
     def measure(self, events: list[Event], report: Report = None) -> list[Event]:
         """Return the next events with the measurements filled in, and `report` settled beats."""
@@ -109,7 +113,8 @@ class IntervalMeter:
         if not len(peaks):
             return None
         rows = signal.windows(peaks, np.arange(-before, after))
-        beat = np.median(rows - rows.mean(axis=1, keepdims=True), axis=0)
+        rows = np.sort(rows - rows.mean(axis=1, keepdims=True), axis=0)
+        beat = (rows[len(rows) // 2] + rows[~(len(rows) // 2)]) / 2
         boundaries = _median_boundaries([each.waves for each in self._usual], vitals)
         return MedianBeat(np.convolve(beat, SMOOTH, "valid"), boundaries, len(peaks))
 
@@ -133,8 +138,9 @@ class IntervalMeter:
         self._drop_waves(until - _MAX_LABEL_DELAY_S)
 
     def _drop_waves(self, before: float) -> None:
-        while self._waves and self._waves[0].end < before * FS:
-            self._waves.popleft()
+        waves, index = self._waves, before * FS
+        while waves and waves[0].end < index:
+            waves.popleft()
 
     def _complete(self, vitals: Vitals) -> Vitals:
         now, recent = vitals.t, self._recent
@@ -145,21 +151,24 @@ class IntervalMeter:
             self._rmssd.forget(now - _NOISE_DELAY_S)
             return vitals
         af = vitals.rhythm is Rhythm.AF
-        if af:
+        if af or vitals.rhythm is Rhythm.PACED:
             self._rmssd.forget(now - WINDOW_S)
         self._usual = _usual_beats(recent)
         pr = qrs = qt = qtc = None
         if len(self._usual) >= MIN_BEATS:
             times, prs, widths, qts, _, _ = zip(*self._usual, strict=True)
-            fresh = sum(t >= now - MAX_LATEST_AGE_S for t in times)
+            fresh = min(MIN_BEATS, len(times) - bisect_left(times, now - MAX_LATEST_AGE_S))
             qrs = _agreed(widths, QRS_TOLERANCE_MS, fresh)
             if qrs is not None:
                 pr = None if af else _agreed(prs, PR_TOLERANCE_MS, fresh)
                 qt = _agreed(qts, QT_TOLERANCE_MS, fresh)
                 qtc = _fridericia(qt, [each.beat.rr for each in recent if each.beat.rr])
+        rmssd = self._rmssd.value_ms(now)
+        if rmssd and pr is None and rmssd * (vitals.hr or 0) / 60_000 > MAX_RMSSD_TO_RR_WITHOUT_P:
+            rmssd = None
         return Vitals(
             *(vitals.bed, now, vitals.at, vitals.hr, vitals.rhythm, vitals.quality),
-            *(pr, qrs, qt, qtc, self._rmssd.value_ms(now)),
+            *(pr, qrs, qt, qtc, rmssd),
         )
 
 
@@ -173,17 +182,24 @@ def _usual_beats(recent: deque[_Measured]) -> list[_Measured]:
 
 def _agreed(values: Sequence[float | None], tolerance: float, fresh: int) -> int | None:
     """Return the median, if most beats agree with it, and one of the `fresh` last ones does."""
-    known = [value for value in values if value is not None]
-    if len(known) < MIN_BEATS or not fresh:
+    known = sorted(filter(None, values))
+    if not known:
         return None
-    middle = median(known)
-    agrees = [value is not None and abs(value - middle) <= tolerance for value in values]
-    enough = sum(agrees) >= max(MIN_BEATS, MIN_AGREEING_SHARE * len(values))
-    return round(middle) if enough and any(agrees[-min(fresh, MIN_BEATS) :]) else None
+    middle = (known[len(known) // 2] + known[~(len(known) // 2)]) / 2
+    low, high = middle - tolerance, middle + tolerance
+    agreeing = bisect_right(known, high) - bisect_left(known, low)
+    if agreeing >= MIN_BEATS and agreeing >= MIN_AGREEING_SHARE * len(values):
+        for value in values[len(values) - fresh :]:
+            if value and low <= value <= high:
+                return round(middle)
+    return None
 
 
 def _fridericia(qt_ms: int | None, rr_s: list[float]) -> int | None:
-    return round(qt_ms / (sum(rr_s) / len(rr_s)) ** (1 / 3)) if qt_ms and rr_s else None
+    """Correct QT for the usual RR, taken over pairs of beats so that bigeminy does not skew it."""
+    if not qt_ms or len(rr_s) < 2:
+        return None
+    return round(qt_ms / float(median(map(add, rr_s, rr_s[1:])) / 2) ** (1 / 3))
 
 
 def _median_boundaries(beats: list[BeatWaves], vitals: Vitals) -> BeatWaves:

@@ -77,6 +77,7 @@ def test_af_has_no_pr_and_no_rmssd():
     [
         {"quality": lambda t: "noisy" if t == 30 else "good"},
         {"quality": lambda t: "lead_off" if t == 30 else "good"},
+        {"rhythm": lambda t: "svt" if t == 30 else "regular"},
         {"rhythm": lambda t: "vt" if t == 30 else "regular"},
         {"rhythm": lambda t: "asystole" if t == 30 else "regular"},
     ],
@@ -103,6 +104,16 @@ def test_ectopic_beats_do_not_count_towards_rmssd(label):
         label=lambda n: label if n % 10 == 8 else "N",
     )
     assert vitals[60].rmssd_ms == 0
+
+
+@pytest.mark.parametrize("pr, rmssd", [(0.16, 200), (None, None)])
+def test_very_irregular_beats_need_p_waves_to_count_as_sinus(pr, rmssd):
+    assert measure(30, rr=lambda n: 0.7 + 0.2 * (n % 2), pr=lambda t: pr)[30].rmssd_ms == rmssd
+
+
+def test_a_pause_does_not_move_qtc():
+    vitals = measure(40, rr=lambda n: 2.5 if n == 30 else 0.8)
+    assert {vitals[t].qtc_ms for t in range(10, 41)} == {431}
 
 
 def test_a_missed_beat_does_not_count_towards_rmssd():
