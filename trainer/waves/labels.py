@@ -19,7 +19,7 @@ Labels = NDArray[np.uint8]
 
 
 @dataclass(slots=True)
-class Track:
+class LabelledLead:
     """One lead at 360 Hz, or a piece of one."""
 
     signal: Signal
@@ -28,22 +28,24 @@ class Track:
     def __len__(self) -> int:
         return len(self.signal)
 
-    def __getitem__(self, part: slice) -> "Track":
-        return Track(self.signal[part].copy(), self.labels[part].copy())
+    def __getitem__(self, part: slice) -> "LabelledLead":
+        return LabelledLead(self.signal[part].copy(), self.labels[part].copy())
 
     def surely(self, wave: np.uint8) -> NDArray[np.bool_]:
         """Return where nothing but `wave` is allowed."""
         return np.asarray(self.labels & ANY_WAVE == wave)
 
-    def at(self, positions: Signal) -> "Track":
+    def at(self, positions: Signal) -> "LabelledLead":
         """Return the track read at fractional positions, which stretches or squeezes it."""
         signal = np.interp(positions, np.arange(len(self)), self.signal)
-        return Track(signal, self.labels.take(positions.round().astype(np.intp), mode="clip"))
+        return LabelledLead(
+            signal, self.labels.take(positions.round().astype(np.intp), mode="clip")
+        )
 
 
-def blank(length: int) -> Track:
+def blank(length: int) -> LabelledLead:
     """Return a flat line."""
-    return Track(np.zeros(length), np.full(length, BASELINE))
+    return LabelledLead(np.zeros(length), np.full(length, BASELINE))
 
 
 def runs(mask: NDArray[np.bool_]) -> list[tuple[int, int]]:
@@ -63,7 +65,7 @@ def mark_spike(labels: Labels, at: int) -> None:
     labels[span(at - 2, at + 3)] &= ~NO_SPIKE
 
 
-def find_spike(track: Track, onset: int) -> None:
+def find_spike(track: LabelledLead, onset: int) -> None:
     """Label the spike of a paced beat that begins near `onset`, if it stands out in this lead."""
     track.labels[span(onset - 100, onset + 30)] |= MAYBE_SPIKE
     if 20 <= onset < len(track) - 70:

@@ -17,10 +17,10 @@ from trainer.waves.labels import (
     NO_SPIKE,
     NONE,
     QRS,
+    LabelledLead,
     Labels,
     P,
     T,
-    Track,
     find_spike,
     span,
 )
@@ -32,7 +32,7 @@ _MAX_MARKED_RR_S = 2.2
 _MARGIN = 2 * FS
 
 
-class Mark(NamedTuple):
+class MarkedWave(NamedTuple):
     """A marked wave, with times in seconds. `qtdb` leaves out many onsets of T waves."""
 
     kind: str
@@ -41,13 +41,13 @@ class Mark(NamedTuple):
     end: float | None
 
 
-def read_marks(path: Path, annotator: str) -> list[Mark]:
+def read_marks(path: Path, annotator: str) -> list[MarkedWave]:
     """Return the waves in an annotation file, in order."""
     notes = wfdb.rdann(str(path), annotator)
     times = (notes.sample / notes.fs).tolist()
     symbols = [*notes.symbol, ""]
     return [
-        Mark(
+        MarkedWave(
             _KINDS.get(symbol, "QRS"),
             times[place - 1] if symbols[place - 1] == "(" else None,
             times[place],
@@ -65,14 +65,14 @@ def read_leads(path: Path) -> Signal:
     return np.asarray(resample_poly(leads, FS, round(fields["fs"]), axis=1, padtype="edge"))
 
 
-def ludb_tracks(path: Path) -> Iterator[Track]:
+def ludb_tracks(path: Path) -> Iterator[LabelledLead]:
     """Yield the twelve leads of a record."""
     header = wfdb.rdheader(str(path))
     diagnoses = " ".join(header.comments)
     for name, lead in zip(header.sig_name, read_leads(path), strict=True):
         marks = read_marks(path, name)
         # The P waves of complete heart block are there, but not marked.
-        track = Track(lead, _labels(marks, len(lead), unmarked_p="III degree" in diagnoses))
+        track = LabelledLead(lead, _labels(marks, len(lead), unmarked_p="III degree" in diagnoses))
         for first, second in pairwise(mark for mark in marks if mark.kind == "QRS"):
             if second.peak - first.peak > _MAX_MARKED_RR_S:
                 track.labels[span(first.peak * FS, second.peak * FS)] = ANY_WAVE | NO_SPIKE
@@ -81,7 +81,7 @@ def ludb_tracks(path: Path) -> Iterator[Track]:
         yield track
 
 
-def qtdb_tracks(path: Path) -> Iterator[Track]:
+def qtdb_tracks(path: Path) -> Iterator[LabelledLead]:
     """Yield each stretch of consecutive marked beats, in both leads."""
     marks = read_marks(path, "q1c")
     beats = [mark.peak for mark in marks if mark.kind == "QRS"]
@@ -95,13 +95,13 @@ def qtdb_tracks(path: Path) -> Iterator[Track]:
         part = span(stretch[0].peak * FS - _MARGIN, stretch[-1].peak * FS + _MARGIN)
         for lead in leads:
             unmarked_p = sum(mark.kind == "P" for mark in stretch) < len(stretch) / 8
-            track = Track(lead, _labels(stretch, len(lead), unmarked_p))
+            track = LabelledLead(lead, _labels(stretch, len(lead), unmarked_p))
             if path.name in _PACED:
                 _find_spikes(track, stretch)
             yield track[part]
 
 
-def _labels(marks: list[Mark], length: int, unmarked_p: bool) -> Labels:
+def _labels(marks: list[MarkedWave], length: int, unmarked_p: bool) -> Labels:
     """Label the samples from the first mark to the last. Those outside may be anything."""
     labels = np.full(length, ANY_WAVE)
     if not marks:
@@ -125,7 +125,7 @@ def _labels(marks: list[Mark], length: int, unmarked_p: bool) -> Labels:
     return labels | NO_SPIKE
 
 
-def _find_spikes(track: Track, marks: list[Mark]) -> None:
+def _find_spikes(track: LabelledLead, marks: list[MarkedWave]) -> None:
     track.labels[track.surely(ANY_WAVE)] |= MAYBE_SPIKE
     for mark in marks:
         if mark.kind == "QRS":

@@ -15,7 +15,8 @@ from monitor.analysis.waves.inputs import CHANNELS, OUTPUTS
 _FINE, _COARSE = 24, 40
 _CONTEXT = ((-1, 0, 1), (-2, 0, 2), (-5, 0, 2), (-12, -6, 0))
 """The offsets that each residual layer reads, in steps of 50 ms."""
-_SPIKE_WEIGHT = 2.0
+_QRS_WEIGHT, _SPIKE_WEIGHT = 1.5, 1.5
+"""A false or missed QRS complex costs more than a misplaced end of a T wave."""
 
 
 def build() -> Any:
@@ -46,12 +47,14 @@ def with_probabilities(network: Any) -> Any:
 def loss(allowed: Any, logits: Any) -> Any:
     """Return each strip's mean negative log probability of the classes that its labels allow."""
     bits = ops.cast(ops.cast(allowed, "int32")[:, :, None] // [1, 2, 4, 8, 16, 32] % 2, "float32")
-    wave = ops.sum(ops.softmax(logits[:, :, :4]) * bits[:, :, :4], axis=2)
+    probabilities = ops.softmax(logits[:, :, :4])
+    wave = ops.sum(probabilities * bits[:, :, :4], axis=2)
+    qrs, other_allowed = probabilities[:, :, 2], ops.max(bits[:, :, :4] * [1, 1, 0, 1], axis=2)
+    qrs = qrs * bits[:, :, 2] + (1 - qrs) * other_allowed
     spike = ops.sigmoid(logits[:, :, 4])
     spike = spike * bits[:, :, 4] + (1 - spike) * bits[:, :, 5]
-    # A QRS complex is brief, and missing one costs more than misplacing the end of a T wave.
-    weight = 1 + bits[:, :, 2] * (1 - bits[:, :, 0])
-    return -ops.mean(weight * ops.log(wave + 1e-6) + _SPIKE_WEIGHT * ops.log(spike + 1e-6), axis=1)
+    terms = (1, wave), (_QRS_WEIGHT, qrs), (_SPIKE_WEIGHT, spike)
+    return -ops.mean(sum(weight * ops.log(p + 1e-5) for weight, p in terms), axis=1)
 
 
 def _regroup(values: Any, channels: int) -> Any:

@@ -14,9 +14,9 @@ from trainer.waves.labels import (
     NO_SPIKE,
     NONE,
     QRS,
+    LabelledLead,
     P,
     T,
-    Track,
     blank,
     mark_spike,
     runs,
@@ -27,7 +27,7 @@ LEAD_IN = 8
 """Samples of baseline before the wave in each part."""
 
 
-def cut_complexes(track: Track) -> list[Track]:
+def cut_complexes(track: LabelledLead) -> list[LabelledLead]:
     """Return each QRS complex with its T wave, if the next beat leaves room for it."""
     possible = runs(track.labels & QRS > 0)
     sure_p, sure_qrs = track.surely(P), track.surely(QRS)
@@ -44,7 +44,7 @@ def cut_complexes(track: Track) -> list[Track]:
     return parts
 
 
-def cut_p_waves(track: Track) -> list[Track]:
+def cut_p_waves(track: LabelledLead) -> list[LabelledLead]:
     """Return the P waves."""
     parts = []
     for onset, end in runs(track.surely(P)):
@@ -57,17 +57,17 @@ def cut_p_waves(track: Track) -> list[Track]:
     return parts
 
 
-def qrs_stop(part: Track) -> int:
+def qrs_stop(part: LabelledLead) -> int:
     """Return the position after the last sample that is surely QRS."""
     return int(np.flatnonzero(part.surely(QRS))[-1]) + 1
 
 
-def is_broad(part: Track) -> bool:
+def is_broad(part: LabelledLead) -> bool:
     """Say whether a complex may last over 150 ms."""
     return bool(np.count_nonzero(part.labels & QRS) > 0.15 * FS)
 
 
-def draw_p_wave(rng: Rng) -> Track:
+def draw_p_wave(rng: Rng) -> LabelledLead:
     """Return a rounded, peaked, notched or biphasic P wave."""
     width = round(rng.uniform(0.07, 0.14) * FS)
     phase = np.linspace(0, np.pi, width)
@@ -79,7 +79,7 @@ def draw_p_wave(rng: Rng) -> Track:
     return part
 
 
-def draw_complex(rng: Rng, broad: bool) -> Track:
+def draw_complex(rng: Rng, broad: bool) -> LabelledLead:
     """Return a QRS complex and its T wave, which points the other way if the complex is broad."""
     width = rng.uniform(0.12, 0.21) if broad else rng.uniform(0.06, 0.115)
     main = rng.uniform(0.3, 0.6)
@@ -105,7 +105,7 @@ def draw_complex(rng: Rng, broad: bool) -> Track:
     return part
 
 
-def draw_spikes(rng: Rng) -> list[Track]:
+def draw_spikes(rng: Rng) -> list[LabelledLead]:
     """Return one pacemaker's spike of height about 1, caught at several phases of the sampling."""
     time = np.arange(-LEAD_IN, 0.4 * FS)
     width = rng.choice([rng.uniform(0.4, 1), log_uniform(rng, 0.8, 3)])
@@ -148,7 +148,7 @@ def atrial_waves(length: int, flutter: bool, rng: Rng) -> Signal:
     return np.asarray((np.sin(phase) + 0.3 * np.sin(2 * phase)) * (1 + 0.45 * size) / 2)
 
 
-def _levelled(part: Track) -> Track:
+def _levelled(part: LabelledLead) -> LabelledLead:
     """Bring a part to zero at both ends."""
     part.signal -= np.linspace(part.signal[:4].mean(), part.signal[-4:].mean(), len(part))
     place = np.arange(len(part))

@@ -5,6 +5,7 @@ marks, and goes on to learn from both.
 """
 
 import argparse
+import math
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -18,6 +19,7 @@ from monitor.analysis.model import ModelInfo
 from monitor.analysis.waves import inputs
 from monitor.analysis.waves.inputs import DECIMATION, FILTER_DELAY, FRAMES_AFTER, FRAMES_BEFORE
 from replay.recording import Signal
+from trainer.arguments import count, whole_number
 from trainer.beats.library import NOISE_RECORDS
 from trainer.export import export_keras
 from trainer.fitting import fit
@@ -27,9 +29,9 @@ from trainer.waves.card import write_card
 from trainer.waves.labels import Labels
 from trainer.waves.strips import Group, frames_of, make_strips
 
-_BATCH_SIZE, _STEPS_PER_ROUND = 32, 500
+_BATCH_SIZE, _MAX_ROUND_STEPS = 32, 500
 _CROP_FRAMES = 360
-_TEACHER_SHARE = 0.15
+_TEACHER_SHARE = 0.12
 """The first training's length, against that of the second."""
 _POLARITY = np.array([-1, -1, 1, 1], np.float32)
 
@@ -43,9 +45,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
         choices=range(records.FOLDS),
         help="leave out this share of the people, for cross-validation, and write no card",
     )
-    parser.add_argument("--steps", type=int, default=40_000, help="batches to train on")
-    parser.add_argument("--strips", type=int, default=80_000, help="strips of 8 s to draw from")
-    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--steps", type=count, default=40_000, help="batches to train on")
+    parser.add_argument("--strips", type=count, default=80_000, help="strips of 8 s to draw from")
+    parser.add_argument("--seed", type=whole_number, default=0)
     parser.add_argument(
         "--work",
         type=Path,
@@ -99,29 +101,32 @@ def _train(
 ) -> float:
     """Train for a `share` of the steps, and return the last round's loss."""
     frames, labels = make_strips(groups, max(1, round(share * args.strips)), rng)
-    steps = max(1, round(share * args.steps))
-    round_steps = min(steps, _STEPS_PER_ROUND)
+    rounds = math.ceil(share * args.steps / _MAX_ROUND_STEPS)
+    round_steps = math.ceil(share * args.steps / rounds)
+    steps = rounds * round_steps
     schedule = keras.optimizers.schedules.CosineDecay(
-        1e-4, steps, alpha=0.005, warmup_target=4e-3, warmup_steps=steps // 50
+        1e-4, steps - steps // 50, alpha=0.005, warmup_target=5e-3, warmup_steps=steps // 50
     )
-    optimizer = keras.optimizers.AdamW(schedule, weight_decay=0.03, global_clipnorm=1.0)
-    model.compile(optimizer, network.loss, jit_compile=True)
+    # Muon brings this network to a given loss in far fewer steps than Adam does.
+    optimizer = keras.optimizers.Muon(schedule, weight_decay=0.05, global_clipnorm=1.0)
+    # XLA makes a step three times as fast, but takes longer to compile than a short trial to run.
+    model.compile(optimizer, network.loss, jit_compile=rounds > 1)
 
     def draw(number: int) -> tuple[NDArray[np.float32], Labels]:
         chance = np.random.default_rng([args.seed, number])
         return _crops(frames, labels, round_steps * _BATCH_SIZE, chance)
 
     checkpoint = args.work / f"fold-{args.fold}-seed-{args.seed}-{steps}-of-{len(frames)}.npz"
-    history = fit(model, draw, steps // round_steps, _BATCH_SIZE, checkpoint=checkpoint)
+    history = fit(model, draw, rounds, _BATCH_SIZE, checkpoint=checkpoint)
     return history[-1]["loss"]
 
 
 def _crops(
-    frames: NDArray[np.float16], labels: Labels, count: int, rng: np.random.Generator
+    frames: NDArray[np.float16], labels: Labels, size: int, rng: np.random.Generator
 ) -> tuple[NDArray[np.float32], Labels]:
     """Return pieces of random strips, half of them upside down."""
-    rows = rng.integers(len(frames), size=count)
-    starts = 6 * rng.integers((labels.shape[1] - _CROP_FRAMES) // 6 + 1, size=count)
+    rows = rng.integers(len(frames), size=size)
+    starts = 6 * rng.integers((labels.shape[1] - _CROP_FRAMES) // 6 + 1, size=size)
     width = FRAMES_BEFORE + _CROP_FRAMES + FRAMES_AFTER
     pieces = list(zip(rows, starts, strict=True))
     x = np.array([frames[row, start : start + width] for row, start in pieces], np.float32)

@@ -3,7 +3,6 @@
 import csv
 from pathlib import Path
 
-from replay.errors import InputError
 from replay.splits import DS1, PACED_TRAIN, SVDB_TRAIN
 
 FOLDS = 3
@@ -18,8 +17,6 @@ _NORMAL_HAND_HELD = 900
 def hand_held(data: Path) -> dict[str, bool]:
     """Return training records of `challenge-2017`, and for each whether it shows AF."""
     path = data / "challenge-2017" / "REFERENCE.csv"
-    if not path.is_file():
-        raise InputError(f"{path} is missing; --data must name the folder of the databases")
     with path.open(newline="") as file:
         rows = [(name, kind) for name, kind in csv.reader(file) if int(name[1:]) % 2]
     normal = [name for name, kind in rows if kind == "N"][:_NORMAL_HAND_HELD]

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import TypeVar
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d
+from scipy.ndimage import gaussian_filter1d, maximum_filter1d
 
 from monitor.analysis.findings import FS
 from replay.recording import Signal
@@ -18,9 +18,9 @@ from trainer.waves.labels import (
     NONE,
     QRS,
     SPIKE,
+    LabelledLead,
     P,
     T,
-    Track,
     blank,
     runs,
     span,
@@ -29,17 +29,17 @@ from trainer.waves.parts import LEAD_IN
 
 Rng = np.random.Generator
 _Item = TypeVar("_Item")
-Bank = list[Track]
+Bank = list[LabelledLead]
 """Waves of one kind from one lead of one person."""
 
 _RHYTHMS = {
-    "sinus": 0.17,
+    "sinus": 0.14,
     "block": 0.12,
     "af": 0.08,
-    "vt": 0.22,
+    "vt": 0.2,
     "paced": 0.13,
-    "standstill": 0.12,
-    "no_capture": 0.12,
+    "standstill": 0.16,
+    "no_capture": 0.13,
     "silence": 0.04,
 }
 
@@ -47,17 +47,17 @@ _RHYTHMS = {
 class Composer:
     """Makes strips from the waves of `tracks`."""
 
-    def __init__(self, tracks: Sequence[Track]) -> None:
+    def __init__(self, tracks: Sequence[LabelledLead]) -> None:
         self._p_waves = [bank for track in tracks if (bank := parts.cut_p_waves(track))]
         self._complexes = [bank for track in tracks if (bank := parts.cut_complexes(track))]
         broad = (list(filter(parts.is_broad, bank)) for bank in self._complexes)
         self._broad = [bank for bank in broad if bank]
 
-    def compose(self, length: int, rng: Rng) -> Track:
+    def compose(self, length: int, rng: Rng) -> LabelledLead:
         """Return a random rhythm, in which a QRS complex would be about 1 from peak to peak."""
         p_waves = _pick(self._p_waves, rng) if rng.random() < 0.8 else [parts.draw_p_wave(rng)]
         usual, broad = self._ventricular(rng, broad=False), self._ventricular(rng, broad=True)
-        p_waves = _scaled(p_waves, log_uniform(rng, 0.05, 0.5), rng)
+        p_waves = _scaled(p_waves, log_uniform(rng, 0.04, 0.4), rng)
         heart = _Heart(length, p_waves, usual, broad, rng)
         getattr(heart, rng.choice(list(_RHYTHMS), p=list(_RHYTHMS.values())))()
         return heart.track
@@ -117,6 +117,12 @@ class _Heart:
         rr = 60 / rng.uniform(100, 220)
         narrow = rng.random() < 0.15  # A supraventricular tachycardia.
         cut = rng.random() < 0.4
+        if rng.random() < 0.3:
+            # A sick ventricle conducts so slowly that its rhythm comes close to a sine wave.
+            blur, self._qrs_width = rng.uniform(2, 8), rng.uniform(1, 1.4)
+            self._broad = [
+                LabelledLead(gaussian_filter1d(p.signal, blur), p.labels) for p in self._broad
+            ]
         for time in self._times(rr, rng.choice([0, 0.02]), start):
             self._beat(self._usual if narrow else self._broad, time, rr, narrow, cut)
 
@@ -148,7 +154,7 @@ class _Heart:
             self._fibrillate()
             return
         for time in self._times(
-            log_uniform(self._rng, 0.35, 1.5), self._rng.choice([0, 0.2]), start
+            log_uniform(self._rng, 0.42, 1.5), self._rng.choice([0, 0.03, 0.2]), start
         ):
             self._p_wave(time)
 
@@ -208,14 +214,14 @@ class _Heart:
         positions = np.arange(0, stop, 1 / width), np.arange(stop, len(part) - 1, 1 / length)
         part = part.at(np.concatenate(positions))
         after_qrs = ((np.arange(len(part)) - len(positions[0])) / 30).clip(0, 1)
-        if conducted:
-            part.signal *= 1 + (self._t_height - 1) * after_qrs
+        height = self._t_height if conducted else max(self._t_height, 0.8)
+        part.signal *= 1 + (height - 1) * after_qrs
         if cut and len(part) > rr * FS:
             part = part[: round(rr * FS)]
             part.signal -= np.linspace(0, part.signal[-1], len(part))
         self._add(part, time, self._rng.lognormal(0, 0.04))
 
-    def _add(self, part: Track, time: float, gain: float = 1) -> None:
+    def _add(self, part: LabelledLead, time: float, gain: float = 1) -> None:
         start = round(time * FS) - LEAD_IN
         where = span(start, min(start + len(part), len(self.track)))
         if where.stop <= where.start:
@@ -235,11 +241,10 @@ def _overlap(first: int, second: int) -> int:
 _OVERLAP = np.array([[_overlap(a, b) for b in range(64)] for a in range(64)], np.uint8)
 
 
-def without_ventricles(track: Track, rng: Rng) -> Track:
-    """Cut the QRS complexes and T waves out of a real strip, from its start or from some beat."""
-    start = 0 if rng.random() < 0.75 else rng.integers(len(track) // 2)
+def without_ventricles(track: LabelledLead, start: int, rng: Rng) -> LabelledLead:
+    """Cut the QRS complexes and T waves out of a real strip, from position `start` on."""
     gone, sure_p = np.zeros(len(track), bool), track.surely(P)
-    beats, extra = runs(track.labels & QRS > 0), rng.choice([8, rng.integers(8, 100)])
+    beats, extra = runs(track.labels & QRS > 0), rng.choice([8, int(rng.integers(8, 100))])
     for (onset, end), (following, _) in zip(beats, [*beats[1:], (len(track), 0)], strict=True):
         t_wave = np.flatnonzero(track.surely(T)[end:following])
         stop = min(following, end + t_wave[-1] + 8 + extra) if len(t_wave) else following
@@ -248,7 +253,7 @@ def without_ventricles(track: Track, rng: Rng) -> Track:
         gone[span(onset - 2, stop)] |= onset >= start
     gone[: beats[0][0] if beats else 0] |= start == 0
     if rng.random() < 0.7:
-        gone &= track.labels & MAYBE_SPIKE != SPIKE
+        gone &= ~maximum_filter1d(track.labels & MAYBE_SPIKE == SPIKE, rng.integers(1, 8))
     kept = np.flatnonzero(~gone)
     if not len(kept):
         return blank(len(track))
@@ -262,7 +267,7 @@ def without_ventricles(track: Track, rng: Rng) -> Track:
         signal[gone] = gaussian_filter1d(signal, FS // 3)[gone]
     labels = np.where(gone, BASELINE, track.labels)
     labels[(labels & MAYBE_SPIKE == SPIKE) & (np.arange(len(track)) >= start)] = NONE | SPIKE
-    return Track(signal, labels)
+    return LabelledLead(signal, labels)
 
 
 def _edges(gone: np.ndarray, signal: Signal) -> tuple[np.ndarray, Signal]:
@@ -271,9 +276,9 @@ def _edges(gone: np.ndarray, signal: Signal) -> tuple[np.ndarray, Signal]:
 
 
 def _pick(items: Sequence[_Item], rng: Rng) -> _Item:
-    return items[rng.integers(len(items))]
+    return items[int(rng.integers(len(items)))]
 
 
 def _scaled(bank: Bank, size: float, rng: Rng) -> Bank:
     gain = rng.choice([-1, 1]) * size / (np.median([np.ptp(part.signal) for part in bank]) + 1e-9)
-    return [Track(part.signal * gain, part.labels) for part in bank]
+    return [LabelledLead(part.signal * gain, part.labels) for part in bank]

@@ -22,15 +22,15 @@ from monitor.analysis.waves.inputs import (
 from replay.recording import Signal
 from trainer.beats.noise import artefacts, background, heavy
 from trainer.beats.strip import log_uniform
-from trainer.waves.labels import ANY_WAVE, MAYBE_SPIKE, SPIKE, Labels, Track
+from trainer.waves.labels import ANY_WAVE, MAYBE_SPIKE, SPIKE, LabelledLead, Labels
 from trainer.waves.rhythms import Composer, without_ventricles
 
 Rng = np.random.Generator
-Group = tuple[float, Sequence[Track]]
+Group = tuple[float, Sequence[LabelledLead]]
 """Tracks of one origin, with their share of the real strips."""
 
 LENGTH = 32 * STEP
-_COMPOSED_SHARE, _CUT_SHARE = 0.3, 0.1
+_COMPOSED_SHARE, _CUT_SHARE = 0.3, 0.13
 
 
 def make_strips(
@@ -48,9 +48,10 @@ def make_strips(
             strip = composer.compose(LENGTH, rng)
         else:
             _, tracks = groups[rng.choice(len(groups), p=shares / shares.sum())]
-            strip = _excerpt(tracks[rng.integers(len(tracks))], rng)
+            strip = _excerpt(tracks[int(rng.integers(len(tracks)))], rng)
             if rng.random() < _CUT_SHARE:
-                strip = without_ventricles(strip, rng)
+                start = 0 if rng.random() < 0.75 else int(rng.integers(LENGTH // 2))
+                strip = without_ventricles(strip, start, rng)
         strip = disturb(strip, rng)
         frames[number] = frames_of(strip.signal)
         labels[number] = np.where(places < 0, ANY_WAVE | MAYBE_SPIKE, strip.labels[places])
@@ -64,7 +65,7 @@ def frames_of(signal: Signal) -> Frames:
     return np.concatenate((np.zeros((FRAMES_BEFORE, CHANNELS), np.float32), frames[0]))
 
 
-def _excerpt(track: Track, rng: Rng) -> Track:
+def _excerpt(track: LabelledLead, rng: Rng) -> LabelledLead:
     """Return a piece played faster or slower, and scaled so that its beats are about 1 high."""
     speed = min(log_uniform(rng, 0.85, 1.2), (len(track) - 1) / LENGTH)
     first = rng.uniform(0, max(0, len(track) - 1 - speed * LENGTH))
@@ -74,7 +75,7 @@ def _excerpt(track: Track, rng: Rng) -> Track:
     return strip
 
 
-def disturb(strip: Track, rng: Rng) -> Track:
+def disturb(strip: LabelledLead, rng: Rng) -> LabelledLead:
     """Add noise, hum and changes of gain, and pass the strip through a front end."""
     signal, labels, length = strip.signal, strip.labels, len(strip)
     # Without QRS complexes, the noise must not always drown what is left.
@@ -100,10 +101,10 @@ def disturb(strip: Track, rng: Rng) -> Track:
         signal += size * log_uniform(rng, 0.01, 0.7) * (np.sin(phase) + harmonic)
     if rng.random() < 0.03:
         signal = signal.clip(None, np.median(signal) + rng.uniform(0.5, 0.9) * np.ptp(signal) / 2)
-    return _front_end(Track(signal, labels), size, rng)
+    return _front_end(LabelledLead(signal, labels), size, rng)
 
 
-def _front_end(strip: Track, size: float, rng: Rng) -> Track:
+def _front_end(strip: LabelledLead, size: float, rng: Rng) -> LabelledLead:
     signal, labels = strip.signal - strip.signal[0], strip.labels
     if rng.random() < 0.3:
         signal = lfilter(*_butter(rng.integers(1, 3), rng.choice([0.3, 0.5, 0.7]), "high"), signal)
@@ -122,7 +123,7 @@ def _front_end(strip: Track, size: float, rng: Rng) -> Track:
         stuffed = np.zeros(len(labels))
         stuffed[::factor] = signal - signal[0]
         signal = np.convolve(stuffed, _sinc(factor), "same")
-    return Track(signal, labels)
+    return LabelledLead(signal, labels)
 
 
 @cache

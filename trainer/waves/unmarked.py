@@ -21,9 +21,9 @@ from trainer.waves.labels import (
     NO_SPIKE,
     NONE,
     QRS,
+    LabelledLead,
     P,
     T,
-    Track,
     find_spike,
     runs,
     span,
@@ -42,7 +42,7 @@ _BROAD = "VEr/"
 _NO_P_RHYTHMS = ("(AFIB", "(AFL")
 
 
-def holter_tracks(path: Path, teacher: Teacher, rng: Rng) -> Iterator[Track]:
+def holter_tracks(path: Path, teacher: Teacher, rng: Rng) -> Iterator[LabelledLead]:
     """Yield excerpts of a record with beat labels, most often where its rarer beats are."""
     leads, notes = read_leads(path), wfdb.rdann(str(path), "atr")
     is_beat = np.isin(notes.symbol, list(BEAT_CLASS))
@@ -65,7 +65,7 @@ def holter_tracks(path: Path, teacher: Teacher, rng: Rng) -> Iterator[Track]:
         yield track
 
 
-def hand_held_tracks(path: Path, af: bool, teacher: Teacher) -> Iterator[Track]:
+def hand_held_tracks(path: Path, af: bool, teacher: Teacher) -> Iterator[LabelledLead]:
     """Yield the clean parts of a recording, but not its first seconds, which are seldom clean."""
     [lead] = read_leads(path)
     for start in range(5 * FS, len(lead) - _LENGTH, _LENGTH)[: 2 if af else 1]:
@@ -81,14 +81,14 @@ def hand_held_tracks(path: Path, af: bool, teacher: Teacher) -> Iterator[Track]:
         yield track
 
 
-def _taught(signal: Signal, teacher: Teacher) -> Track:
+def _taught(signal: Signal, teacher: Teacher) -> LabelledLead:
     likely = maximum_filter1d(teacher(signal), 3, axis=0) > _MIN_ALLOWED_PROBABILITY
     labels = (likely * np.array([NONE, P, QRS, T])).sum(axis=1, dtype=np.uint8)
     labels[: FS // 2] = labels[-FS // 2 :] = ANY_WAVE
-    return Track(signal, labels | NO_SPIKE)
+    return LabelledLead(signal, labels | NO_SPIKE)
 
 
-def _overrule(track: Track, speed: Signal, beats: NDArray[np.intp], symbols: str) -> None:
+def _overrule(track: LabelledLead, speed: Signal, beats: NDArray[np.intp], symbols: str) -> None:
     """Put a QRS complex at each reference beat, and nowhere else."""
     near = np.zeros(len(track), bool)
     near[: FS // 4] = near[-FS // 4 :] = True
@@ -131,13 +131,13 @@ def _steep_part(speed: Signal, window: slice) -> tuple[int, int]:
     return int(steep[0]), int(steep[-1]) + 1
 
 
-def _allow_p(track: Track, onset: int) -> None:
+def _allow_p(track: LabelledLead, onset: int) -> None:
     """Keep a P wave that the network overlooked from being learned as baseline."""
     before = track.labels[span(onset - 0.28 * FS, onset)]
     before[before & NONE > 0] |= P
 
 
-def _forbid(track: Track, where: NDArray[np.bool_], wave: np.uint8) -> None:
+def _forbid(track: LabelledLead, where: NDArray[np.bool_], wave: np.uint8) -> None:
     track.labels[where & track.surely(wave)] |= ANY_WAVE if wave == QRS else NONE | T
     track.labels[where] &= ~wave
 
