@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 from monitor.analysis.findings import FS, Wave, WaveKind
 
-_MIN_SURE = dict.fromkeys(WaveKind, 0.5) | {WaveKind.P: 0.65}
+MIN_SURE_PROBABILITY = 0.5
+_MIN_SURE = dict.fromkeys(WaveKind, MIN_SURE_PROBABILITY) | {WaveKind.P: 0.65}
 """The waves of AF and of noise often pass for a P wave, so it must be more probable."""
 MAX_PR_S, MAX_QT_S = 0.5, 0.75
 _MAX_R_OUTSIDE_QRS_S = 0.04

@@ -1,5 +1,6 @@
 """Measures PR, QRS, QT and RMSSD, and writes them into each second's vitals."""
 
+import math
 from bisect import bisect_left, bisect_right
 from collections import deque
 from collections.abc import Callable, Sequence
@@ -199,7 +200,7 @@ def _fridericia(qt_ms: int | None, rr_s: list[float]) -> int | None:
     """Correct QT for the usual RR, taken over pairs of beats so that bigeminy does not skew it."""
     if not qt_ms or len(rr_s) < 2:
         return None
-    return round(qt_ms / float(median(map(add, rr_s, rr_s[1:])) / 2) ** (1 / 3))
+    return round(qt_ms / math.cbrt(median(map(add, rr_s, rr_s[1:])) / 2))
 
 
 def _median_boundaries(beats: list[BeatWaves], vitals: Vitals) -> BeatWaves:
