@@ -72,15 +72,12 @@ def without_stamp(line: str) -> str:
 def parse_line(line: str, separator: str | None) -> ParsedLine | LineFlag | str:
     """Return a line's numbers, its meaning, or its words."""
     if line.isascii() and line.removeprefix("-").replace(".", "", 1).isdigit():
-        return ParsedLine({0: float(line)}, {})  # the commonest line, at a tenth of the cost
+        return ParsedLine({0: float(line)}, {})  # the commonest line, so it skips the rest
     text = without_stamp(line)
     if "\ufffd" in text or not text.replace("\t", " ").replace("\xa0", " ").isprintable():
         return LineFlag.DAMAGED
-    cells = split(text, separator)
-    if any(cells) and all(_is_plain(cell) for cell in cells):
-        if any(map(is_lead_off, cells)):
-            return LineFlag.LEAD_OFF
-        return ParsedLine(dict(enumerate(map(number, cells))), {})
+    if cells := _parse_cells(text, separator):
+        return cells
     fields = text if separator == "," else _INNER_COMMA.sub(".", text)
     fields = _TRUTH.sub(lambda word: "1" if word[1] else "0", fields).replace(" -> ", ": ")
     if row := _parse_fields(fields):
@@ -93,11 +90,16 @@ def parse_line(line: str, separator: str | None) -> ParsedLine | LineFlag | str:
     return text if _WORDS.search(text) else LineFlag.DAMAGED
 
 
-def _is_plain(cell: str) -> bool:
-    """Tell whether a cell is one number with no label or unit, or stands for a missing one."""
-    if " " in cell or cell[-1:] in ("v", "V"):
-        return False
-    return not math.isnan(number(cell)) or (len(cell) < 5 and is_lost(cell))
+def _parse_cells(text: str, separator: str | None) -> ParsedLine | LineFlag | None:
+    """Read a row of a table: each cell is a number with no label or unit, or a missing one."""
+    cells = [] if ":" in text or "=" in text else split(text, separator)
+    if not any(cells) or any(" " in cell or cell.endswith(("v", "V")) for cell in cells):
+        return None
+    values = dict(enumerate(map(number, cells)))
+    missing = [cells[place] for place, value in values.items() if math.isnan(value)]
+    if not all(is_lost(cell) and len(cell) < 5 for cell in missing):  # ----- is a banner
+        return None
+    return LineFlag.LEAD_OFF if any(map(is_lead_off, missing)) else ParsedLine(values, {})
 
 
 def _parse_fields(text: str) -> ParsedLine | None:

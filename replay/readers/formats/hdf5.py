@@ -33,7 +33,7 @@ def read_variables(path: Path) -> Variables:
     return flatten(_Walker(path).visit(h5py.File(path, "r", locking=False), 0))
 
 
-class _Field:
+class _RecordMember:
     """One member of a dataset of records."""
 
     def __init__(self, dataset: Any, name: str) -> None:
@@ -71,7 +71,7 @@ class _Walker:
         names = ["raw"] if "raw" in node and "sampling rate" in content else list(node)
         for name in names:
             is_own = isinstance(node.get(name, getlink=True), h5py.HardLink)
-            if is_own and name not in ("#refs#", "#subsystem#"):
+            if is_own and not str(name).startswith(("#", "_i_")):  # MATLAB's and PyTables' own
                 content[str(name)] = self.visit(node[name], depth + 1)
         return content
 
@@ -94,5 +94,7 @@ class _Walker:
         if size <= _EAGER_VALUES:
             return plain(dataset[...].T if matlab_class else dataset[...])
         if dtype.names:
-            return {n: _Field(dataset, n) for n in dtype.names if dtype[n].base.kind in "iuf"}
+            return {
+                n: _RecordMember(dataset, n) for n in dtype.names if dtype[n].base.kind in "iuf"
+            }
         return dataset if dtype.kind in "iuf" else {}
