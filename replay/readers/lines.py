@@ -95,11 +95,12 @@ def _parse_cells(text: str, separator: str | None) -> ParsedLine | LineFlag | No
     cells = [] if ":" in text or "=" in text else split(text, separator)
     if not any(cells) or any(" " in cell or cell.endswith(("v", "V")) for cell in cells):
         return None
-    values = dict(enumerate(map(number, cells)))
-    missing = [cells[place] for place, value in values.items() if math.isnan(value)]
+    values = list(map(number, cells))
+    missing = [cell for cell, value in zip(cells, values, strict=True) if math.isnan(value)]
     if not all(is_lost(cell) and len(cell) < 5 for cell in missing):  # ----- is a banner
         return None
-    return LineFlag.LEAD_OFF if any(map(is_lead_off, missing)) else ParsedLine(values, {})
+    is_off = any(map(is_lead_off, missing))
+    return LineFlag.LEAD_OFF if is_off else ParsedLine(dict(enumerate(values)), {})
 
 
 def _parse_fields(text: str) -> ParsedLine | None:
