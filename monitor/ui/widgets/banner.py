@@ -15,7 +15,7 @@ _Found = list[tuple[BedState, AlertRow]]
 _OTHER = "OTHER BED: "
 
 
-class _Field(NamedTuple):
+class _Message(NamedTuple):
     text: str
     ink: Ink
 
@@ -26,7 +26,7 @@ class Banner(Panel):
     While a bed is open, a worse alarm at another bed takes its place.
     """
 
-    def snapshot(self) -> list[_Field]:
+    def snapshot(self) -> list[_Message]:
         state, width = self.state, self.app.size.width
         current, beds = state.beds.current(), state.beds.all
         elsewhere: _Found = []
@@ -43,15 +43,17 @@ class Banner(Panel):
         elif all(bed.idle_reason(state.now) for bed in beds):
             reasons = {str(bed.idle_reason(state.now)).lower() for bed in beds}
             reason = reasons.pop() if len(reasons) == 1 else "no signal"
-            fields.append(_Field(f"Not monitoring: {reason}", Ink.TECHNICAL_BAR))
+            fields.append(_Message(f"Not monitoring: {reason}", Ink.TECHNICAL_BAR))
         room = width - sum(_width(field, width) for field in fields)
         if worse:
             text, ink = self._field(worse, True, room - len(_OTHER))
-            fields.insert(0, _Field(_OTHER + text, ink))
+            fields.insert(0, _Message(_OTHER + text, ink))
         elif patient:
             fields.insert(0, self._field(patient, named, room))
         quiet = (
-            _Field("No alarms at this bed", Ink.BAR) if elsewhere else _Field("No alarms", Ink.CALM)
+            _Message("No alarms at this bed", Ink.BAR)
+            if elsewhere
+            else _Message("No alarms", Ink.CALM)
         )
         return fields or [quiet]
 
@@ -65,7 +67,7 @@ class Banner(Panel):
             part.centre((part.height - 1) // 2, field.text, field.ink)
             stop = start
 
-    def _field(self, found: _Found, named: bool, room: int) -> _Field:
+    def _field(self, found: _Found, named: bool, room: int) -> _Message:
         bed, alert = found[0]
         where = f" · {shortened(bed.name, room // 3)}" if named else ""
         more = sum(not other.momentary for _, other in found[1:])
@@ -74,7 +76,7 @@ class Banner(Panel):
             text = current_alarm_text(alert, room - 2 - width_of(rest)) + rest
             if width_of(text) <= room - 2:
                 break
-        return _Field(text, flashing_ink(alert, self.state.now))
+        return _Message(text, flashing_ink(alert, self.state.now))
 
 
 def _outranks(alert: AlertRow, own: _Found) -> bool:
@@ -87,5 +89,5 @@ def _outranks(alert: AlertRow, own: _Found) -> bool:
     )
 
 
-def _width(field: _Field, whole: int) -> int:
+def _width(field: _Message, whole: int) -> int:
     return min(width_of(field.text) + 4, whole * 2 // 5)

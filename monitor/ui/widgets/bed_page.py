@@ -4,8 +4,8 @@ from textual.app import ComposeResult
 
 from monitor.ui.state.dashboard import DashboardState
 from monitor.ui.widgets.alert_list import AlertList
+from monitor.ui.widgets.beat_comparison import BeatComparison
 from monitor.ui.widgets.beat_detail import BeatDetail
-from monitor.ui.widgets.beat_shapes import BeatShapes
 from monitor.ui.widgets.interval_bar import IntervalBar
 from monitor.ui.widgets.live_trace import LiveTrace
 from monitor.ui.widgets.numerics import Numerics
@@ -29,4 +29,4 @@ class BedPage(Group):
         yield Overview(state)
         yield BeatDetail(state)
         yield ReviewStrip(state)
-        yield Group(AlertList(state), TrendChart(state), BeatShapes(state), id="summaries")
+        yield Group(AlertList(state), TrendChart(state), BeatComparison(state), id="summaries")

@@ -39,7 +39,9 @@ async def test_the_demo_shows_all_that_the_analysis_found(size):
             assert words in text
         assert "not recording · no hooks" in text
         assert f"Last {next(label for label in reversed(beats) if label in 'SVF')}" in text
-        assert all(dots_of(region_of(screen, part)).any() for part in ("TrendChart", "BeatShapes"))
+        assert all(
+            dots_of(region_of(screen, part)).any() for part in ("TrendChart", "BeatComparison")
+        )
 
 
 async def test_labels_sit_on_their_peaks_and_the_trace_moves_at_a_steady_pace():

@@ -32,7 +32,7 @@ def measured(seen):
 
 
 def small_marks(screen):
-    return region_of(screen, "BeatShapes")[-1].strip("│ ").split()
+    return region_of(screen, "BeatComparison")[-1].strip("│ ").split()
 
 
 @pytest.mark.parametrize("size", [(80, 24), (160, 48)])

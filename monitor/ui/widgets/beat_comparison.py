@@ -13,7 +13,7 @@ from monitor.ui.state.gain import YRange
 from monitor.ui.widgets.panel import BedPanel
 
 
-class BeatShapes(BedPanel):
+class BeatComparison(BedPanel):
     """Both beats have one scale, and their R peaks are at the same place in their halves.
 
     While there are intervals, the dominant beat is the one that they were measured on, and a row
