@@ -63,6 +63,7 @@ RECIPE = Recipe(
             {"steps": 600, "learning_rate": 5e-4, "tuned_blocks": 1},
             quick={"steps": 200},
             options=(*NETWORK_OPTIONS, "image_size", "tuned_blocks"),
+            on_ds1={"steps": 2200},
         )
         for backbone in (backbones.resnet50, backbones.vgg16)
     },

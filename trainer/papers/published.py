@@ -43,7 +43,7 @@ class Published:
     def settings(self, split: str) -> Settings:
         """Return the settings that `command` gives."""
         recipe = import_module(f"trainer.papers.{self.recipe}").RECIPE
-        defaults = recipe.architectures[self.architecture].defaults
+        defaults = recipe.architectures[self.architecture].defaults_for(split)
         names = self.recipe, self.architecture, self.balance, split
         return Settings(*names, balance_before_split=self.leaky, **defaults)
 

@@ -31,6 +31,12 @@ class Architecture:
     """What ``--quick`` changes, so that a run takes a few minutes."""
     options: tuple[str, ...] = NETWORK_OPTIONS
     """The fields of `Settings` that apply to it, of those that do not apply to every model."""
+    on_ds1: Mapping[str, Any] = field(default_factory=dict)
+    """What ``--split patients`` changes, so that every system gets at least ten CPU minutes."""
+
+    def defaults_for(self, split: str) -> dict[str, Any]:
+        """Return the settings behind the published figure of one split."""
+        return {**self.defaults, **(self.on_ds1 if split == "patients" else {})}
 
 
 @dataclass(frozen=True, slots=True)
@@ -87,7 +93,8 @@ class Recipe:
         given = {entry.name: getattr(args, entry.name, None) for entry in fields(Settings)}
         chosen = {key: value for key, value in given.items() if value is not None}
         quick = architecture.quick if args.quick else {}
-        return Settings(**{**architecture.defaults, **quick, **chosen, "recipe": self.name})
+        defaults = architecture.defaults_for(args.split)
+        return Settings(**{**defaults, **quick, **chosen, "recipe": self.name})
 
     def main(self, args: argparse.Namespace) -> int:
         """Train, test, export and draw."""
