@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from monitor.alarms.condition import Condition, Status
+from monitor.alarms.condition import Condition
 from monitor.ui.drawing.canvas import Canvas
 from replay.recording import Recording, StreamInfo
 
@@ -26,15 +26,19 @@ class InMemory(Recording):
 
 
 def spikes(seconds, height=1.0):
-    """A narrow peak at each second and a half, on a faint ripple."""
+    """A narrow peak in the middle of each second, and its T wave, on a faint ripple."""
     t = np.arange(round(seconds * FS)) / FS
-    return height * (np.exp(-(((t % 1 - 0.5) / 0.015) ** 2)) + 0.01 * np.sin(9 * t))
+    qrs, t_wave = (
+        np.exp(-(((t % 1 - at) / width) ** 2)) for at, width in ((0.5, 0.015), (0.76, 0.06))
+    )
+    return height * (qrs + 0.15 * t_wave + 0.01 * np.sin(9 * t))
 
 
 def raise_alarm(screen, name, state="start", bed=0, text=""):
     """Have the bed's alarm manager follow a condition that the signal itself does not cause."""
     target = screen.state.beds.all[bed]
-    alarms, condition = screen.ward._beds[target.name].core.alarms, Condition(name, Status.ABSENT)
+    alarms, condition = screen.ward._beds[target.name].core.alarms, Condition(name)
+    condition.clear()
     if state == "start":
         condition.confirm(text=text)
     elif state == "once":
