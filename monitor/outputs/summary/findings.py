@@ -202,7 +202,6 @@ class Summary:
 
     def _add_vitals(self, vitals: Vitals) -> None:
         tally = self.timeline.at(vitals.t - 0.5)  # Vitals describe the second that ends at `t`.
-        tally.seconds += 1
         tally.rhythms[vitals.rhythm] += 1
         tally.intervals.add(vitals)
         self.intervals.add(vitals)
@@ -215,7 +214,7 @@ class Summary:
             self._steady_since = None
         self._confirm(vitals.t - _NOISE_LAG_S)
         if vitals.hr:
-            tally.add_rate(vitals.hr)
+            tally.rates[vitals.hr] += 1
             self.first_rate = self.first_rate or vitals
             if self.slowest is None or vitals.hr < (self.slowest.hr or 0):
                 self.slowest = vitals

@@ -61,7 +61,7 @@ def findings(summary: Summary) -> Iterator[tuple[str, str]]:
         yield "HRV", _hrv(summary)
     if seconds := total.rhythms[Rhythm.AF]:
         yield "AF", f"{duration(seconds)}, {share(seconds, total.seconds)} of the time"
-    elif total.rated >= _MIN_FOR_AF_S:
+    elif total.rates.total() >= _MIN_FOR_AF_S:
         yield "AF", "none found"
     lost = ", ".join(f"{_CAUSES[cause]} {duration(s)}" for cause, s in summary.lost.most_common())
     text = f"{share(total.unreadable, total.seconds)} of the time: {lost}"
@@ -77,8 +77,8 @@ def _heart_rate(summary: Summary) -> str:
     low, mean, high = total.heart_rate
     text = f"mean {mean} bpm, lowest {low} at {clock(summary.slowest.t)}, "
     text += f"highest {high} at {clock(summary.fastest.t)}"
-    if total.rated < 0.9 * total.seconds:
-        text += f"; measured {share(total.rated, total.seconds)} of the time"
+    if total.rates.total() < 0.9 * total.seconds:
+        text += f"; measured {share(total.rates.total(), total.seconds)} of the time"
     return text
 
 

@@ -1,8 +1,8 @@
 """Totals by stretch of time, in memory that does not grow with the recording."""
 
-import sys
 from collections import Counter
 from dataclasses import dataclass, field
+from statistics import fmean
 
 from monitor.outputs.summary.intervals import IntervalHistogram
 
@@ -14,7 +14,6 @@ _WIDTHS_S = (1, 5, 10, 30, 60, 300, 600, 1800, 3600, 7200, 21600, 43200, 86400)
 class Tally:
     """What happened in one stretch of time."""
 
-    seconds: int = 0
     unreadable: int = 0
     """Seconds of noise, lead off or no data."""
     pauses: int = 0
@@ -24,40 +23,31 @@ class Tally:
     """Runs of three beats or more, by class."""
     rhythms: Counter[str] = field(default_factory=Counter)
     """Seconds of each rhythm."""
-    rated: int = 0
-    """Seconds that had a heart rate."""
-    rate_sum: int = 0
-    lowest: int = sys.maxsize
-    highest: int = 0
+    rates: Counter[int] = field(default_factory=Counter)
+    """Seconds at each heart rate."""
     intervals: IntervalHistogram = field(default_factory=IntervalHistogram)
 
     def absorb(self, other: "Tally") -> None:
         """Add `other` to this tally."""
-        self.seconds += other.seconds
         self.unreadable += other.unreadable
         self.pauses += other.pauses
         self.beats.update(other.beats)
         self.runs.update(other.runs)
         self.rhythms.update(other.rhythms)
+        self.rates.update(other.rates)
         self.intervals.update(other.intervals)
-        self.rated += other.rated
-        self.rate_sum += other.rate_sum
-        self.lowest = min(self.lowest, other.lowest)
-        self.highest = max(self.highest, other.highest)
 
-    def add_rate(self, bpm: int) -> None:
-        """Count one second at this heart rate."""
-        self.rated += 1
-        self.rate_sum += bpm
-        self.lowest = min(self.lowest, bpm)
-        self.highest = max(self.highest, bpm)
+    @property
+    def seconds(self) -> int:
+        """The length of the stretch. Every second has a rhythm, if only ``unreadable``."""
+        return self.rhythms.total()
 
     @property
     def heart_rate(self) -> tuple[int, int, int] | None:
         """The lowest, mean and highest rate, if there was any."""
-        if not self.rated:
+        if not self.rates:
             return None
-        return self.lowest, round(self.rate_sum / self.rated), self.highest
+        return min(self.rates), round(fmean(self.rates, self.rates.values())), max(self.rates)
 
 
 class Timeline:

@@ -128,7 +128,7 @@ def test_size_does_not_grow_with_length():
 def test_widening_keeps_each_count_in_its_own_period(times, limit):
     timeline = Timeline(100)
     for t in times:
-        timeline.at(t).seconds += 1
+        timeline.at(t).rhythms[Rhythm.REGULAR] += 1
     coarse = timeline.coarser(limit)
     assert len(coarse.tallies) <= limit
     counted = [index for index, tally in enumerate(coarse.tallies) for _ in range(tally.seconds)]
