@@ -48,32 +48,28 @@ class Player:
         self.paused = False
         self.behind = 0.0
         """Seconds by which the latest piece missed its deadline."""
+        self.index = 0
+        """The index in the recording of the next sample. Only `seek` may set it."""
         self._clock = clock or Clock()
         self._fs = recording.info.fs
-        self._next = 0
         self._played = 0
         self._sought = False
         self._jumps = [(0, 0)]
         """For each seek, the samples played until then and the index that it went to."""
 
     @property
-    def index(self) -> int:
-        """The index in the recording of the next sample."""
-        return self._next
-
-    @property
     def position(self) -> float:
         """Seconds into the recording of the next sample."""
-        return self._next / self._fs
+        return self.index / self._fs
 
     def seek(self, seconds: float) -> None:
         """Go on from another place. A place past the end means the last second."""
         index = round(seconds * self._fs)
         if self.recording.length is not None:
             index = min(index, self.recording.length - round(self._fs))
-        self._next = max(0, index)
+        self.index = max(0, index)
         self._sought = True
-        self._jumps.append((self._played, self._next))
+        self._jumps.append((self._played, self.index))
 
     def recording_time(self, t: float) -> float:
         """Return the place in the recording that was played after `t` seconds of signal."""
@@ -88,7 +84,7 @@ class Player:
         does not depend on how the recording is stored. After the end, seek and call this again.
         """
         clock = self._clock
-        blocks = self.recording.blocks(self._next)
+        blocks = self.recording.blocks(self.index)
         block: Signal = np.empty(0)
         ahead = block
         speed = math.nan
@@ -98,7 +94,7 @@ class Player:
         while True:
             if self._sought:
                 self._sought = False
-                blocks, block, speed = self.recording.blocks(self._next), block[:0], math.nan
+                blocks, block, speed = self.recording.blocks(self.index), block[:0], math.nan
                 ahead, more = block, True
                 if self._played:
                     yield None
@@ -131,7 +127,7 @@ class Player:
                     continue
                 block = block[count:]
                 self.behind = max(0.0, -wait)
-                self._next += count
+                self.index += count
                 self._played += count
                 paced += count
                 run += 1

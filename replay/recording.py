@@ -15,10 +15,10 @@ BLOCK = 1 << 16
 """About the most samples in a block. Each bed of a ward of replays holds one."""
 
 
-def lost_blocks(count: int, size: int = BLOCK) -> Iterator[Signal]:
-    """Yield `count` lost samples, in blocks of at most `size`."""
-    for done in range(0, count, size):
-        yield np.full(min(size, count - done), np.nan)
+def lost_blocks(count: int) -> Iterator[Signal]:
+    """Yield `count` lost samples, in blocks of at most `BLOCK`."""
+    for done in range(0, count, BLOCK):
+        yield np.full(min(BLOCK, count - done), np.nan)
 
 
 @dataclass(frozen=True, slots=True)

@@ -41,8 +41,8 @@ def main(args: argparse.Namespace) -> int:
 
     results = asyncio.run(probe(specs, args.name, args.verbose))
     for label, (name, failure) in zip(labels(specs), results, strict=True):
-        verdict = f"FAILED: {failure}" if failure else f"delivered {name}"
-        print(printable(f"{label}: {verdict if name else 'skipped by its filter'}"))
+        outcome = f"FAILED: {failure}" if failure else f"delivered {name}"
+        print(printable(f"{label}: {outcome if name else 'skipped by its filter'}"))
     if failed := sum(result.failure is not None for result in results):
         advice = "" if args.verbose else "; --verbose shows what a hook prints"
         raise EcgmonError(f"{failed} of {len(specs)} hooks failed{advice}")

@@ -69,7 +69,8 @@ class SerialSession:
         self._bauds = list(bauds)
         self._millivolts = millivolts
         self._timebase = TimeBase(options.rate, serial=bool(bauds))
-        self._worked = False
+        self.worked = False
+        """Whether any samples have come so far."""
         self._diagnosis = self._example = ""
         self.outgoing = b""
         self.damaged_lines = 0
@@ -83,7 +84,7 @@ class SerialSession:
 
     @property
     def _searching(self) -> bool:
-        return len(self._bauds) > 1 and not self._worked
+        return len(self._bauds) > 1 and not self.worked
 
     @property
     def stop(self) -> bytes:
@@ -94,11 +95,6 @@ class SerialSession:
     def rate_problem(self) -> str:
         """Why the samples that came could not be given a rate."""
         return self._timebase.problem
-
-    @property
-    def worked(self) -> bool:
-        """Whether any samples have come so far."""
-        return self._worked
 
     def begin(self, now: float) -> None:
         """Start a new connection."""
@@ -121,7 +117,7 @@ class SerialSession:
             runs = self._decoder.feed(data)
         except InputError as error:
             # A missing lead is a usage error at the start. Later, the device has changed.
-            if not self._worked:
+            if not self.worked:
                 raise
             self.begin(now)
             return [Status(str(error))]
@@ -131,7 +127,7 @@ class SerialSession:
                 items.insert(0, Status("receiving"))
             self._since, self._unread = now, b""
             self._diagnosis = self._example = ""
-            self._worked = self._had_samples = True
+            self.worked = self._had_samples = True
             return items
         if not self._unread:
             self._unread_since = now
@@ -196,7 +192,7 @@ class SerialSession:
             return f'text arrives, but no stream of ECG samples: "{self._example}"'
         if self._decoder.start:
             return f"no answer to the {self._protocol} start command; is the device switched on?"
-        if self._bauds and not self._worked:
+        if self._bauds and not self.worked:
             return (
                 "the port is open but silent; a device that must be started needs "
                 "?protocol=cyton, chords or bitalino"

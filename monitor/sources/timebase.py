@@ -48,7 +48,8 @@ class TimeBase:
         self._stated = rate
         self._serial = serial
         self._format = Format()
-        self._fs: float | None = None
+        self.fs: float | None = None
+        """The rate in use, once it is known."""
         self._origin = ""
         self._info: StreamInfo | None = None
         self._meter = RateMeter()
@@ -66,11 +67,6 @@ class TimeBase:
         self.problem = ""
         """Why the rate cannot be measured."""
 
-    @property
-    def fs(self) -> float | None:
-        """The rate in use, once it is known."""
-        return self._fs
-
     def push(self, now: float, runs: list[Samples], form: Format) -> list[Item]:
         """Take the samples that arrived at `now`. Call it with none, too, while all is quiet."""
         if runs:
@@ -82,30 +78,30 @@ class TimeBase:
             self._held += runs
         if not self._held or (self._resuming and now - self._held_since < _CATCH_UP_S):
             return []
-        if self._fs is None and not self._measure(now):
-            return self._while_unknown(now)
+        if self.fs is None and not self._measure(now):
+            return self._while_unknown()
         return self._release() + self._review(now)
 
     def flush(self) -> list[Item]:
         """Return what is held, because the connection has ended. More may follow a gap."""
-        if self._held and self._fs is None:
+        if self._held and self.fs is None:
             self._measure(self._held_since + 2 * _GIVE_UP_S, ended=True)
-        items = self._release() if self._held and self._fs else []
+        items = self._release() if self._held and self.fs else []
         self._held, self._reconnected = [], True
         return items
 
     def _describe(self, form: Format) -> None:
         changed, self._format = form.rates != self._format.rates, form
         if self._stated:
-            self._fs, self._origin = self._stated, "as stated"
+            self.fs, self._origin = self._stated, "as stated"
         elif len(form.rates) == 1:
-            self._fs, self._origin = form.rates[0], form.rate_origin
+            self.fs, self._origin = form.rates[0], form.rate_origin
         elif changed:
-            self._fs = None
+            self.fs = None
 
     def _note_arrival(self, now: float, runs: list[Samples]) -> None:
         count = sum(len(run.values) for run in runs)
-        fs = self._fs or _PROVISIONAL_RATE_HZ
+        fs = self.fs or _PROVISIONAL_RATE_HZ
         silence = 0.0 if self._arrived is None else now - self._arrived
         broken = self._serial and silence - np.isfinite(runs[0].values).sum() / fs > _SILENCE_S
         if self._covered is not None and (self._reconnected or broken):
@@ -121,7 +117,7 @@ class TimeBase:
         self._arrived = now
         if not runs[0].values[0] == runs[-1].values[-1] == self._value:
             self._value, self._moved = runs[-1].values[-1], now
-        railed = self._fs and not self._stated and now - self._moved > _RAILED_S
+        railed = self.fs and not self._stated and now - self._moved > _RAILED_S
         if (railed or any(run.lead_off for run in runs)) and not self._format.rates:
             self._meter.reset()  # a sketch prints "!", "0" and "1023" at paces of their own
         else:
@@ -134,9 +130,9 @@ class TimeBase:
         if pace is None and now - self._held_since < (MEASURE_S if rates else 2 * _GIVE_UP_S):
             return False
         if rates:
-            self._fs = self._nearest(pace or self._meter.rate() or rates[0])
+            self.fs = self._nearest(pace or self._meter.rate() or rates[0])
         elif pace is not None and in_range(pace):
-            self._fs = round_rate(pace)
+            self.fs = round_rate(pace)
         else:
             how = "in bursts" if pace is None or ended else f"at {pace:.0f} a second"
             self.problem = (
@@ -147,7 +143,7 @@ class TimeBase:
             self._meter.reset()
             return False
         self._origin, self.problem = "measured", ""
-        if pace is not None and abs(pace / self._fs - 1) > 2 * _WRONG_RATE_SHARE:
+        if pace is not None and abs(pace / self.fs - 1) > 2 * _WRONG_RATE_SHARE:
             self._origin = self._format.rate_origin
         return True
 
@@ -156,7 +152,7 @@ class TimeBase:
         rate = min(self._format.rates, key=lambda rate: abs(pace / rate - 1))
         return rate if abs(pace / rate - 1) <= 2 * _WRONG_RATE_SHARE else self._format.rates[0]
 
-    def _while_unknown(self, now: float) -> list[Item]:
+    def _while_unknown(self) -> list[Item]:
         """Pass on a lead that is off at once, though no rate can be measured from it."""
         if self._format.rates or not any(run.lead_off for run in self._held):
             return [Status(self.problem)] if self.problem and not self._held else []
@@ -167,7 +163,7 @@ class TimeBase:
         return self._release()
 
     def _release(self) -> list[Item]:
-        fs, form, runs, self._held = self._fs or _PROVISIONAL_RATE_HZ, self._format, self._held, []
+        fs, form, runs, self._held = self.fs or _PROVISIONAL_RATE_HZ, self._format, self._held, []
         assert self._arrived is not None
         items: list[Item] = []
         elapsed = 0.0 if self._covered is None else self._arrived - self._covered
@@ -208,12 +204,12 @@ class TimeBase:
 
     def _review(self, now: float) -> list[Item]:
         """Once a second, compare the rate in use with the lasting pace."""
-        if now - self._reviewed < 1 or self._meter.span < _REVIEW_AFTER_S or self._fs is None:
+        if now - self._reviewed < 1 or self._meter.span < _REVIEW_AFTER_S or self.fs is None:
             return []
         self._reviewed, pace = now, self._meter.rate()
         if pace is None:
             return []
-        error, better = abs(pace / self._fs - 1), self._fs
+        error, better = abs(pace / self.fs - 1), self.fs
         if not self._stated and self._format.rates:
             better = self._nearest(pace)
         elif not self._stated and error > self._tolerance and in_range(pace):
@@ -222,12 +218,12 @@ class TimeBase:
             _RIGHT_AGAIN_SHARE if self._wrong else _WRONG_RATE_SHARE
         )
         self._disagreements = (
-            self._disagreements + 1 if (better, wrong) != (self._fs, self._wrong) else 0
+            self._disagreements + 1 if (better, wrong) != (self.fs, self._wrong) else 0
         )
         if self._disagreements < _AGREEING_REVIEWS:
             return []
-        if better != self._fs:
-            self._fs, self._origin, self._tolerance = better, "measured", _LATER_CORRECTION_SHARE
+        if better != self.fs:
+            self.fs, self._origin, self._tolerance = better, "measured", _LATER_CORRECTION_SHARE
         changed, self._wrong, self._disagreements = wrong != self._wrong, wrong, 0
         text = (
             f"the device sends {pace:.0f} samples a second, not {better:g}, so heart rates are "

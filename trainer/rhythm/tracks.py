@@ -56,9 +56,9 @@ class Track:
         return self.record.partition("/")[0]
 
 
-def records_in(folder: Path, suffix: str = "hea") -> list[str]:
+def records_in(folder: Path) -> list[str]:
     """Return the records of a database that are at hand, such as ``vfdb/418``."""
-    return [f"{folder.name}/{path.stem}" for path in sorted(folder.glob(f"*.{suffix}"))]
+    return [f"{folder.name}/{path.stem}" for path in sorted(folder.glob("*.hea"))]
 
 
 def icu_alarms(data: Path) -> dict[str, tuple[str, bool]]:

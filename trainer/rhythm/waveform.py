@@ -9,6 +9,7 @@ from keras import Input, Model, layers, ops
 from monitor.analysis.findings import FS
 from monitor.analysis.model import ModelInfo
 from monitor.analysis.rhythm.waveform import CLASSES, INPUT_KIND, WIDTH
+from trainer.beats.library import NOISE_RECORDS
 from trainer.export import export_keras
 from trainer.rhythm.examples import WaveformSampler, synthetic_windows
 from trainer.rhythm.folds import (
@@ -19,8 +20,6 @@ from trainer.rhythm.folds import (
     train_network,
 )
 from trainer.rhythm.tracks import load_noise, load_tracks
-
-_NOISE_RECORDS = ("nstdb/bw", "nstdb/em", "nstdb/ma")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -40,7 +39,7 @@ def main(args: argparse.Namespace) -> int:
             chosen, noise, synthetic_windows(chosen, EXAMPLES_PER_EPOCH, rng), rng
         )
         network, scores = train_network(_network, _set_loss, examples.draw, args)
-        trained_on = (*sorted(records), *_NOISE_RECORDS)
+        trained_on = (*sorted(records), *sorted(NOISE_RECORDS))
         info = ModelInfo(INPUT_KIND, (4 * FS, 0), CLASSES, trained_on, scores)
         export_keras(network, path, info, [examples.draw(500, None)[0]])
         print(f"wrote {path}: {scores}", flush=True)

@@ -29,6 +29,7 @@ class ChordsDecoder(FrameDecoder):
     stop = b"STOP\n"
     _sync = _HEADER[:1]
     _modulus = 256
+    _counter_at = 2
 
     def __init__(self, options: DeviceOptions) -> None:
         super().__init__(options)
@@ -68,9 +69,6 @@ class ChordsDecoder(FrameDecoder):
             ):
                 return size
         return 0
-
-    def _counter(self, buffer: bytes, at: int) -> int:
-        return buffer[at + 2]
 
     def _read(self, frame: bytes) -> None:
         at = 3 + 2 * self._channel(len(frame) // 2 - 2, "this Chords board")

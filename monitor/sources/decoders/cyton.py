@@ -21,6 +21,7 @@ class CytonDecoder(FrameDecoder):
     stop = b"s"
     _sync = b"\xa0"
     _modulus = 256
+    _counter_at = 1
 
     def __init__(self, options: DeviceOptions) -> None:
         super().__init__(options)
@@ -53,9 +54,6 @@ class CytonDecoder(FrameDecoder):
         if len(buffer) < at + _FRAME_BYTES:
             return INCOMPLETE
         return _FRAME_BYTES if buffer[at + _FRAME_BYTES - 1] >> 4 == 0xC else 0
-
-    def _counter(self, buffer: bytes, at: int) -> int:
-        return buffer[at + 1]
 
     def _place(self, counter: int) -> int | None:
         """Return which of a packet's channels is the chosen one, if any is."""

@@ -21,6 +21,8 @@ class FrameDecoder(Decoder):
     """The byte that starts each frame, if there is one."""
     _modulus: ClassVar[int] = 0
     """Frames after which the counter repeats; 0 for no counter."""
+    _counter_at: ClassVar[int] = 0
+    """The byte of a frame that holds the counter."""
     _lock_frames: ClassVar[int] = 3
 
     def __init__(self, options: DeviceOptions) -> None:
@@ -55,7 +57,7 @@ class FrameDecoder(Decoder):
         """Pass a frame's samples to `_out`."""
 
     def _counter(self, buffer: bytes, at: int) -> int:
-        return 0
+        return buffer[at + self._counter_at] if self._modulus else 0
 
     def _lose(self, frames: int, counter: int) -> None:
         """Account for frames that were lost before the one with `counter`."""

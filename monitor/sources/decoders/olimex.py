@@ -13,6 +13,7 @@ class OlimexDecoder(FrameDecoder):
     bauds = (57600, 115200)
     _sync = _HEADER[:1]
     _modulus = 256
+    _counter_at = 3
 
     def __init__(self, options: DeviceOptions) -> None:
         super().__init__(options)
@@ -28,9 +29,6 @@ class OlimexDecoder(FrameDecoder):
         # There is no trailer. A frame that lost bytes ends in part of the next one's header.
         whole = max(frame[4:16:2]) <= 3 and frame[16] != 0xA5 and _HEADER[:2] not in frame[3:]
         return _FRAME_BYTES if whole else 0
-
-    def _counter(self, buffer: bytes, at: int) -> int:
-        return buffer[at + 3]
 
     def _read(self, frame: bytes) -> None:
         at = 4 + 2 * self._channel(6, "an Olimex shield")

@@ -19,9 +19,7 @@ def load(target: dict[str, Any]) -> Callable[[str, str], _Failure | None] | _Fai
         return {"reason": "Apprise does not accept the URL", "retry": False}
     # Apprise does not tell why it failed, and a proxy is easily forgotten.
     proxied = getproxies().keys() & {"all", "http", "https"}
-    refusal = "the service did not take the message" + "; check the environment's proxy" * bool(
-        proxied
-    )
+    advice = "; check the environment's proxy" if proxied else ""
 
     def deliver(message_id: str, line: str) -> _Failure | None:
         event = json.loads(line)
@@ -34,7 +32,7 @@ def load(target: dict[str, Any]) -> Callable[[str, str], _Failure | None] | _Fai
             # Declared as plain text, it is escaped for the services that take HTML.
             body_format=apprise.NotifyFormat.TEXT,
         )
-        return None if sent else {"reason": refusal}
+        return None if sent else {"reason": f"the service did not take the message{advice}"}
 
     return deliver
 
