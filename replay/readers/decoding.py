@@ -7,6 +7,7 @@ import itertools
 import re
 import zlib
 from collections.abc import Iterable, Iterator
+from pathlib import Path
 from typing import IO
 
 from replay.errors import InputError
@@ -91,6 +92,12 @@ def peek(chunks: Iterator[str], size: int) -> tuple[str, bool, Iterator[str]]:
         if size < 0:
             break
     return "".join(taken), size >= 0, itertools.chain(taken, chunks)
+
+
+def read_head(path: Path, size: int) -> str:
+    """Return about the first `size` characters of a text file."""
+    with path.open("rb") as file:
+        return peek(read_text(file), size)[0]
 
 
 def line_batches(chunks: Iterable[str]) -> Iterator[list[str]]:

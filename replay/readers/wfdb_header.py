@@ -11,7 +11,7 @@ from pathlib import Path
 
 from replay.errors import InputError
 from replay.readers.choices import printable
-from replay.readers.decoding import peek, read_text
+from replay.readers.decoding import read_head
 
 _MAX_HEADER_CHARS = 1 << 22
 _NUMBER = r"[-+]?(?:\d+(?:[.,]\d*)?|\.\d+)(?:[eE][-+]?\d+)?"
@@ -93,8 +93,7 @@ def read_header(record: Path) -> Header:
     if not path.is_file():
         raise InputError(f"the header {printable(path.name)} is missing")
     try:
-        with path.open("rb") as file:
-            text, _, _ = peek(read_text(file), _MAX_HEADER_CHARS)
+        text = read_head(path, _MAX_HEADER_CHARS)
     except InputError as error:
         raise InputError(f"{path.name} is not a valid WFDB header: it is not text") from error
     try:

@@ -11,7 +11,7 @@ import numpy as np
 from replay.errors import InputError
 from replay.readers.cells import number
 from replay.readers.choices import Choices, printable
-from replay.readers.decoding import peek, read_text
+from replay.readers.decoding import read_head
 from replay.readers.formats.traces import FileArray, Trace, TraceRecording, column_of
 from replay.readers.wfdb_header import beside, in_any_case
 from replay.recording import Recording
@@ -54,8 +54,7 @@ def read(path: Path, choices: Choices) -> Recording:
 
 def _entries(path: Path) -> dict[str, str]:
     """Return a file's settings by their lower-case names."""
-    with path.open("rb") as file:
-        text = peek(read_text(file), _MAX_HEADER_CHARS)[0].partition("[Comment]")[0]
+    text = read_head(path, _MAX_HEADER_CHARS).partition("[Comment]")[0]
     # [Coordinates] uses the keys of [Channel Infos] again.
     text = re.sub(r"\[(?:Coordinates|Channel User Infos)\][^\[]*", "", text)
     return {key.lower(): value.strip(' \t"') for key, value in _ENTRY.findall(text)}

@@ -13,7 +13,7 @@ from scipy.io import loadmat, whosmat
 
 from replay.readers.cells import number
 from replay.readers.choices import Choices
-from replay.readers.decoding import peek, read_text
+from replay.readers.decoding import read_head
 from replay.readers.formats.numpy_file import plain
 from replay.readers.formats.traces import Trace, TraceRecording, check_unpacked, column_of
 from replay.readers.formats.variables import Variables, find_traces, flatten
@@ -63,8 +63,7 @@ def _physionet(traces: list[Trace], info: Path) -> list[Trace]:
     traces = [replace(trace, invalid=-32768) for trace in traces]
     if not info.is_file():
         return traces
-    with info.open("rb") as file:
-        text = peek(read_text(file), 1 << 16)[0]
+    text = read_head(info, 1 << 16)
     rate = stated_rate(text.split("\n")[:20])
     for trace, (name, gain, base, unit) in zip(traces, _INFO_ROW.findall(text), strict=False):
         trace.name, trace.kind, trace.rates = name, None, {info.name: rate} if rate else {}

@@ -1,6 +1,5 @@
 """NumPy's ``.npy`` and ``.npz``. Nothing is unpickled."""
 
-import zipfile
 from pathlib import Path
 from typing import Any
 
@@ -8,7 +7,7 @@ import numpy as np
 
 from replay.errors import InputError
 from replay.readers.choices import Choices
-from replay.readers.formats.traces import FileArray, TraceRecording, check_unpacked
+from replay.readers.formats.traces import FileArray, TraceRecording, check_zip
 from replay.readers.formats.variables import find_traces, flatten
 from replay.recording import Recording
 
@@ -27,8 +26,7 @@ def read(path: Path, choices: Choices) -> Recording:
             order = "C" if array.flags.c_contiguous else "F"
             array = FileArray(path, array.dtype, array.shape, offset=array.offset, order=order)
         return TraceRecording(path, find_traces(flatten(plain(array))), choices)
-    with zipfile.ZipFile(path) as archive:
-        check_unpacked(sum(member.file_size for member in archive.infolist()), path)
+    check_zip(path)
     arrays, advice = {}, ""
     with np.load(path, allow_pickle=False) as members:
         for name in members:

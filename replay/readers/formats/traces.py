@@ -1,6 +1,7 @@
 """The signals of a binary file, and the choice of lead, rate and unit among them."""
 
 import math
+import zipfile
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cache, partial
@@ -92,6 +93,12 @@ def check_unpacked(size: int, path: Path, at_most: float = math.inf) -> None:
             f"it unpacks to {size >> 20} MB, and the limit for this file is {int(limit) >> 20} MB; "
             "save the ECG alone, without compression or as CSV"
         )
+
+
+def check_zip(path: Path, at_most: float = math.inf) -> None:
+    """Apply `check_unpacked` to the members of a zip archive."""
+    with zipfile.ZipFile(path) as archive:
+        check_unpacked(sum(member.file_size for member in archive.infolist()), path, at_most)
 
 
 class _Preview(Column):

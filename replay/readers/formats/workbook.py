@@ -2,7 +2,6 @@
 
 import datetime
 import io
-import zipfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, closing
 from dataclasses import replace
@@ -13,7 +12,7 @@ from typing import Any
 
 from replay.errors import InputError
 from replay.readers.choices import Choices, printable
-from replay.readers.formats.traces import check_unpacked
+from replay.readers.formats.traces import check_zip
 from replay.readers.leads import SignalKind, kind_of
 from replay.readers.text.capture import TextRecording, choose_column
 from replay.recording import Recording
@@ -102,9 +101,7 @@ def _xlsx_sheets(path: Path, stack: ExitStack) -> _Sheets:
 
     from replay.readers.formats.formulas import with_results
 
-    with zipfile.ZipFile(path) as archive:
-        size = sum(member.file_size for member in archive.infolist())
-    check_unpacked(size, path, _MAX_UNPACKED_BYTES)
+    check_zip(path, _MAX_UNPACKED_BYTES)
 
     @cache
     def book(results: bool) -> Any:

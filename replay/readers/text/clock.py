@@ -24,7 +24,7 @@ class SampleTiming:
 
     fs: float
     timeline: StampTimeline | None
-    """None where the rows are taken as evenly sstepd."""
+    """None where the rows are taken as evenly spaced."""
     note: str
     resample: bool = False
 
