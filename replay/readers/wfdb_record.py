@@ -20,7 +20,7 @@ _Parts = list[tuple[Header | None, int | None]]
 
 
 @dataclass(frozen=True, slots=True)
-class _Segment:
+class _LeadSegment:
     frames: int
     signal: StoredSignal | None = None
     """None where the lead was not recorded."""
@@ -46,9 +46,9 @@ class _Lead:
             index = names.index(self.channel.name) if self.channel.name in names else len(names)
         return index if index < len(names) and header.channels[index].format else None
 
-    def _segment(self, header: Header | None, frames: int | None) -> _Segment:
+    def _segment(self, header: Header | None, frames: int | None) -> _LeadSegment:
         if header is None or (index := self._index_in(header)) is None:
-            return _Segment(frames or 0)
+            return _LeadSegment(frames or 0)
         signal = StoredSignal(header, index)
         if signal.channel.per_frame != self.channel.per_frame:
             raise InputError(f"segment {header.record.name} has another rate than the record")
@@ -60,7 +60,7 @@ class _Lead:
             )
         self.missing += max(0, frames - signal.held)
         self.surplus = max(0, signal.held - frames)
-        return _Segment(frames, signal)
+        return _LeadSegment(frames, signal)
 
     def blocks(self, first: int, end: int) -> Iterator[Signal]:
         """Yield the samples of some frames, in the unit of the record's layout."""

@@ -9,7 +9,7 @@ from replay.recording import Mark, Recording, StreamInfo
 FS = 360
 
 
-class Broken(Recording):
+class InterruptedRecording(Recording):
     """40 s of ECG with a lead off from 10 s to 16 s, and a break without length at 30 s."""
 
     name, info, length = "broken", StreamInfo(FS), 40 * FS
@@ -29,7 +29,9 @@ class Broken(Recording):
 
 
 def test_the_marks_of_a_recording_reach_the_core():
-    events = [event for _, events in analyse(Analyzer(FS), Broken()) for event in events]
+    events = [
+        event for _, events in analyse(Analyzer(FS), InterruptedRecording()) for event in events
+    ]
     names = {event.name for event in events if event.type == "alarm"}
     assert "lead_off" in names and "no_data" not in names
     assert next(event for event in events if event.type == "beat" and event.t > 30).rr is None
@@ -38,5 +40,5 @@ def test_the_marks_of_a_recording_reach_the_core():
 @pytest.mark.parametrize(("duration", "seconds"), [(12.5, 12.5), (1e300, 40), (None, 40)])
 def test_duration_cuts_the_signal(duration, seconds):
     analyzer = Analyzer(FS)
-    blocks = [block for block, _ in analyse(analyzer, Broken(), duration=duration)]
+    blocks = [block for block, _ in analyse(analyzer, InterruptedRecording(), duration=duration)]
     assert sum(map(len, blocks)) / FS == analyzer.t == seconds

@@ -14,23 +14,23 @@ from trainer.rhythm.tracks import NO_QRS, ORGANISED, TRACK_RATE_HZ, VENTRICULAR,
 
 _TIME = np.arange(WIDTH) / RATE
 
-BeatShape = Callable[[Signal], Signal]
+BeatFunction = Callable[[Signal], Signal]
 """One beat, as a function of the seconds from its R peak."""
 
 
-class BeatShapes(NamedTuple):
+class PatientBeats(NamedTuple):
     """One patient's conducted beat and ventricular beat."""
 
-    normal: BeatShape
-    ectopic: BeatShape
+    normal: BeatFunction
+    ectopic: BeatFunction
 
 
-def _interpolated(times: ArrayLike, values: ArrayLike) -> BeatShape:
+def _interpolated(times: ArrayLike, values: ArrayLike) -> BeatFunction:
     points = np.asarray(times, float), np.asarray(values, float)
     return lambda seconds: np.interp(seconds, *points, left=0, right=0)
 
 
-def _recorded(track: Track, symbols: str, before: float, rng: Generator) -> BeatShape | None:
+def _recorded(track: Track, symbols: str, before: float, rng: Generator) -> BeatFunction | None:
     """Return a beat with one of `symbols` that the next beat does not crowd."""
     start = int(rng.integers(len(track.symbols)))
     for symbol in symbols:
@@ -47,7 +47,7 @@ def _recorded(track: Track, symbols: str, before: float, rng: Generator) -> Beat
     return None
 
 
-def _drawn(wide: bool, rng: Generator) -> BeatShape:
+def _drawn(wide: bool, rng: Generator) -> BeatFunction:
     """Return a beat of bell curves, for shapes that no training patient has."""
     draw = rng.uniform
     width = draw(0.025, 0.05) if wide else draw(0.008, 0.017)
@@ -64,15 +64,15 @@ def _drawn(wide: bool, rng: Generator) -> BeatShape:
     return _interpolated(seconds, scale * wave)
 
 
-def beats_of(track: Track, rng: Generator) -> BeatShapes:
+def beats_of(track: Track, rng: Generator) -> PatientBeats:
     """Return the patient's own beats or, now and then and where there are none, drawn ones."""
     normal, ectopic = _recorded(track, "NLR", 0.22, rng), _recorded(track, "V", 0.12, rng)
     if normal is None or ectopic is None or rng.random() < 0.15:
-        return BeatShapes(_drawn(False, rng), _drawn(True, rng))
-    return BeatShapes(normal, ectopic)
+        return PatientBeats(_drawn(False, rng), _drawn(True, rng))
+    return PatientBeats(normal, ectopic)
 
 
-def _paced(shape: BeatShape, rng: Generator) -> BeatShape:
+def _paced(shape: BeatFunction, rng: Generator) -> BeatFunction:
     """Return a beat with the spikes of a pacemaker, which ring in a monitor's filters."""
     height = np.ptp(shape(_TIME - 2)) * rng.choice([-1, 1]) * 10 ** rng.uniform(-0.7, 0.4)
     moments = -rng.uniform(0.04, 0.1) - np.array([0, rng.uniform(0.12, 0.22)])[: rng.integers(1, 3)]
@@ -87,7 +87,7 @@ def _paced(shape: BeatShape, rng: Generator) -> BeatShape:
     return paced
 
 
-def rebuilt_rhythm(beats: BeatShapes, rng: Generator) -> tuple[Signal, int]:
+def rebuilt_rhythm(beats: PatientBeats, rng: Generator) -> tuple[Signal, int]:
     """Return beats laid out afresh: as VT, a narrow tachycardia, or a slow or paced rhythm."""
     kind = rng.choice(["vt", "narrow", "slow", "wide", "paced"], p=[0.42, 0.28, 0.08, 0.1, 0.12])
     rates = {"vt": (112, 250), "narrow": (110, 290), "slow": (22, 60), "wide": (35, 92)}
@@ -117,7 +117,7 @@ def rebuilt_rhythm(beats: BeatShapes, rng: Generator) -> tuple[Signal, int]:
     return window, VT if rr > 0.3 else VENTRICULAR
 
 
-def standstill(beats: BeatShapes, rng: Generator) -> tuple[Signal, int]:
+def standstill(beats: PatientBeats, rng: Generator) -> tuple[Signal, int]:
     """Return a window whose QRS complexes stop, or have stopped. The P waves may go on."""
     shape = _paced(beats.ectopic, rng) if rng.random() < 0.2 else beats.normal
     last, rr = rng.uniform(-3, 1.4), rng.uniform(0.5, 1.2)

@@ -20,7 +20,7 @@ def wave(count):
     return 0.3 * np.sin(n / 7) + 0.2 * np.sin(n / 31.4)
 
 
-class Wave(Recording):
+class SineRecording(Recording):
     name = "wave"
 
     def __init__(self, count, fs):
@@ -30,7 +30,7 @@ class Wave(Recording):
         yield wave(self.length)[start:]
 
 
-class Seen(list):
+class SeenItems(list):
     """Items, and views of them."""
 
     def of(self, kind):
@@ -67,7 +67,7 @@ def decoded(decoder, data, size=None):
     """Return what a decoder makes of `data` in pieces of `size` bytes."""
     size = size or len(data) or 1
     runs = [run for at in range(0, len(data), size) for run in decoder.feed(data[at : at + size])]
-    return Seen(runs + decoder.flush())
+    return SeenItems(runs + decoder.flush())
 
 
 def opened(spec, **options):
@@ -88,7 +88,7 @@ async def running(job):
 
 @asynccontextmanager
 async def following(spec, **options):
-    seen = Seen()
+    seen = SeenItems()
     async with running(seen.take(opened(spec, **options))):
         yield seen
 

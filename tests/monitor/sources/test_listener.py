@@ -14,13 +14,13 @@ from monitor.sources.decoders.messages import MAX_MESSAGE_BYTES
 from monitor.sources.listen_rules import ListenRules
 from replay.errors import InputError
 from tests.monitor.parts import until
-from tests.monitor.sources.parts import Seen, message, opened, running
+from tests.monitor.sources.parts import SeenItems, message, opened, running
 
 
 class Station:
     def __init__(self, query, stack):
         self.listener = opened(f"listen://:0{query}")
-        self.beds = defaultdict(Seen)
+        self.beds = defaultdict(SeenItems)
         self.tasks = []
         self._stack = stack
 

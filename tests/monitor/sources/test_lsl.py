@@ -9,7 +9,7 @@ import pytest
 from replay.errors import InputError
 from replay.recording import StreamInfo
 from tests.monitor.parts import until
-from tests.monitor.sources.parts import Seen, following, opened, wave
+from tests.monitor.sources.parts import SeenItems, following, opened, wave
 
 LOOPBACK_ONLY = """\
 [ports]
@@ -76,7 +76,7 @@ async def test_a_marker_stream_is_refused(lsl):
     name = uuid.uuid4().hex
     _outlet = lsl.StreamOutlet(lsl.StreamInfo(name, "Markers", 1, 0, "string", name))
     with pytest.raises(InputError, match="markers, not samples"):
-        await Seen().take(opened(f"lsl:{name}"))
+        await SeenItems().take(opened(f"lsl:{name}"))
 
 
 @pytest.mark.parametrize(("first", "second"), [("anna", "ben"), ("", "ben")])

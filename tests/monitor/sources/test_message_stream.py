@@ -7,7 +7,7 @@ from monitor.sources import SourceOptions
 from monitor.sources.decoders.messages import MAX_MESSAGE_SAMPLES, LimitError
 from monitor.sources.message_stream import MAX_UNREADABLE, MessageStream
 from replay.recording import StreamInfo
-from tests.monitor.sources.parts import Seen, message, wave
+from tests.monitor.sources.parts import SeenItems, message, wave
 
 TENTH = [0.5] * 36
 
@@ -15,7 +15,9 @@ TENTH = [0.5] * 36
 def fed(*messages, step_s=0.1, binary=None, **options):
     stream = MessageStream()
     stream.connect(SourceOptions(**options), binary)
-    return Seen(item for n, text in enumerate(messages) for item in stream.feed(text, n * step_s))
+    return SeenItems(
+        item for n, text in enumerate(messages) for item in stream.feed(text, n * step_s)
+    )
 
 
 def test_the_documented_message():
@@ -84,7 +86,7 @@ def test_a_new_connection_follows_a_gap_unless_seq_goes_on(seq, gaps):
     messages = MessageStream()
     messages.feed(message(TENTH, seq=0), 0)
     messages.connect(SourceOptions(), None)
-    assert Seen(messages.feed(message(TENTH, seq=seq), 5)).gaps == pytest.approx(gaps)
+    assert SeenItems(messages.feed(message(TENTH, seq=seq), 5)).gaps == pytest.approx(gaps)
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ from monitor.sources.replayed import ReplaySource
 from replay.errors import InputError
 from replay.pacing import Clock
 from replay.recording import Mark, Recording, StreamInfo
-from tests.monitor.sources.parts import Seen
+from tests.monitor.sources.parts import SeenItems
 
 
 class Ramp(Recording):
@@ -114,7 +114,7 @@ async def test_seek_breaks_the_signal_and_maps_bed_time_to_the_recording():
 async def test_a_recording_says_where_its_lead_was_off_and_its_stream_broke():
     recording = Ramp(1)
     recording.marks = [(20, Mark.LEAD_OFF), (50, Mark.SIGNAL), (100, Mark.GAP), (100, Mark.SIGNAL)]
-    seen = await Seen().take(ReplaySource(recording, 0))
+    seen = await SeenItems().take(ReplaySource(recording, 0))
     off = [value for run in seen.of(Samples) if run.lead_off for value in run.values]
     assert off == list(range(20, 50))
     assert seen[seen.index(Gap(0)) - 1].values[-1] == 99

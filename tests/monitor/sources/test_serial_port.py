@@ -22,7 +22,7 @@ from replay.emulators.boards import BOARDS
 from replay.emulators.terminal import SerialEmulator
 from replay.errors import InputError
 from tests.monitor.parts import until
-from tests.monitor.sources.parts import Seen, Wave, following, opened, running, wave
+from tests.monitor.sources.parts import SeenItems, SineRecording, following, opened, running, wave
 
 COUNT = 600
 LOST = range(200, 210)
@@ -63,7 +63,7 @@ class InPieces(SerialEmulator):
 
 
 async def played(board, spec=None):
-    recording = Wave(COUNT, board.rate or 360)
+    recording = SineRecording(COUNT, board.rate or 360)
     with closing(InPieces(recording, board, 0, Resampler)) as emulator:
         spec = f"serial:{emulator.port}{spec}" if spec else emulator.source
         async with running(emulator.run()), following(spec) as seen:
@@ -91,7 +91,9 @@ async def test_a_device_is_recognised_without_protocol(kind, name):
 
 
 async def test_a_wrong_baud_rate_is_named():
-    with closing(SerialEmulator(Wave(20_000, 192), BOARDS["ad8232"], 1, Resampler)) as emulator:
+    with closing(
+        SerialEmulator(SineRecording(20_000, 192), BOARDS["ad8232"], 1, Resampler)
+    ) as emulator:
         async with running(emulator.run()), following(f"serial:{emulator.port}?baud=57600") as seen:
             await until(lambda: "at 57600 baud: the baud rate is probably wrong" in seen.said)
     assert not len(seen.values)
@@ -134,7 +136,7 @@ async def test_a_terminal_that_inherits_the_name_of_the_port_is_left_alone(plug)
 
 async def test_a_busy_port_says_what_to_close(plug):
     with serial.Serial(str(plug.path), exclusive=True), pytest.raises(InputError, match="busy: cl"):
-        await Seen().take(opened(f"serial:{plug.path}"))
+        await SeenItems().take(opened(f"serial:{plug.path}"))
 
 
 def test_a_forbidden_port_says_which_group_to_join():
@@ -144,7 +146,7 @@ def test_a_forbidden_port_says_which_group_to_join():
 
 async def test_a_file_is_not_a_port():
     with pytest.raises(InputError, match="not a serial port"):
-        await Seen().take(opened(f"serial:{__file__}"))
+        await SeenItems().take(opened(f"serial:{__file__}"))
 
 
 @pytest.mark.parametrize(
@@ -167,7 +169,9 @@ async def test_the_search_passes_over_a_baud_rate_that_the_driver_refuses(
             super()._reconfigure_port(force_update)
 
     monkeypatch.setattr(serial, "Serial", Port)
-    with closing(SerialEmulator(Wave(60_000, 250), BOARDS["olimex"], 4, Resampler)) as emulator:
+    with closing(
+        SerialEmulator(SineRecording(60_000, 250), BOARDS["olimex"], 4, Resampler)
+    ) as emulator:
         async with running(emulator.run()), following(f"serial:{emulator.port}?rate=250") as seen:
             await until(lambda: len(seen.values))
     assert "reconnecting" not in seen.said

@@ -10,7 +10,15 @@ from monitor.sources import websocket_client
 from replay.emulators.websocket import WebsocketEmulator
 from replay.errors import InputError
 from tests.monitor.parts import until
-from tests.monitor.sources.parts import Seen, Wave, following, message, opened, running, wave
+from tests.monitor.sources.parts import (
+    SeenItems,
+    SineRecording,
+    following,
+    message,
+    opened,
+    running,
+    wave,
+)
 
 
 async def one_message(connection):
@@ -23,10 +31,10 @@ def address(server):
 
 
 async def test_the_emulator_is_read_to_the_end_of_its_recording():
-    with closing(WebsocketEmulator(Wave(1000, 250), 0)) as emulator:
+    with closing(WebsocketEmulator(SineRecording(1000, 250), 0)) as emulator:
         async with running(emulator.run()) as playing:
             source = opened(emulator.source)
-            seen = await Seen().take(source)
+            seen = await SeenItems().take(source)
             await playing
     assert (source.name, seen.rates, seen.gaps, seen.faults) == ("wave", [250], [], [])
     assert seen.values.tolist() == wave(1000).tolist()
@@ -72,7 +80,7 @@ async def test_a_refusal_ends_the_source_without_repeating_the_token():
     async with serve(one_message, "127.0.0.1", 0, process_request=refuse) as server:
         source = opened(f"ws://{address(server)}/a?token=hush")
         with pytest.raises(InputError, match="HTTP 401") as refusal:
-            await Seen().take(source)
+            await SeenItems().take(source)
     assert "hush" not in f"{source.name} {refusal.value}"
 
 
@@ -81,6 +89,6 @@ async def test_tls_needs_a_certificate_that_is_trusted(certificate):
     context.load_cert_chain(*certificate)
     async with serve(one_message, "127.0.0.1", 0, ssl=context) as server:
         with pytest.raises(InputError, match="#ca=FILE"):
-            await Seen().take(opened(f"wss://{address(server)}"))
+            await SeenItems().take(opened(f"wss://{address(server)}"))
         async with following(f"wss://{address(server)}#ca={certificate[0]}") as seen:
             await until(lambda: len(seen.values) == 3)

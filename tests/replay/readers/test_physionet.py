@@ -23,7 +23,7 @@ def server(tmp_path, monkeypatch):
         f"{FOLDER}/7.atr": b"\x5a\x04\0\0",
     }
 
-    class Handler(BaseHTTPRequestHandler):
+    class PhysioNetHandler(BaseHTTPRequestHandler):
         def do_GET(self):
             state.asked.append(self.path)
             body = state.files.get(self.path)
@@ -38,7 +38,7 @@ def server(tmp_path, monkeypatch):
         def log_message(self, *args):
             pass
 
-    with HTTPServer(("127.0.0.1", 0), Handler) as state.http:
+    with HTTPServer(("127.0.0.1", 0), PhysioNetHandler) as state.http:
         monkeypatch.setenv(
             "ECGMON_PHYSIONET_URL", f"http://127.0.0.1:{state.http.server_port}/files"
         )

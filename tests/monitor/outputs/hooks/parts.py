@@ -70,7 +70,7 @@ def serving(server):
             server.shutdown()
 
 
-class _Handler(BaseHTTPRequestHandler):
+class _WebhookHandler(BaseHTTPRequestHandler):
     def do_POST(self):
         body = self.rfile.read(int(self.headers["content-length"]))
         headers = {name.lower(): value for name, value in self.headers.items()}
@@ -91,7 +91,7 @@ class _Handler(BaseHTTPRequestHandler):
 
 def receiver(*answers, tls=None):
     """An HTTP server that gives `answers` in turn, and then 200."""
-    server = ThreadingHTTPServer(("127.0.0.1", 0), _Handler)
+    server = ThreadingHTTPServer(("127.0.0.1", 0), _WebhookHandler)
     server.requests, server.answers = [], iter(answers)
     server.address = f"127.0.0.1:{server.server_port}"
     server.url = f"{'https' if tls else 'http'}://{server.address}/"

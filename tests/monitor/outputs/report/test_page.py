@@ -15,7 +15,7 @@ from replay.recording import StreamInfo
 FS = 50
 
 
-class Page(HTMLParser):
+class ParsedPage(HTMLParser):
     def __init__(self, html):
         super().__init__()
         self.elements, self.text = defaultdict(list), ""
@@ -54,7 +54,7 @@ def follow(seconds, block=100, name="bed", info=None):
 
 def test_the_page_holds_the_findings_and_needs_nothing_else():
     html = follow(800).html()
-    page = Page(html)
+    page = ParsedPage(html)
     for finding in ("ventricular tachycardia (2)", "400 of 800 beats", "200 beats at 60 bpm"):
         assert finding in page.text
     attributes = [entry for entries in page.elements.values() for entry in entries]
@@ -72,7 +72,7 @@ def test_the_page_does_not_depend_on_blocks(block):
 def test_text_from_the_file_is_escaped():
     hostile = '</title><img src=x onerror="alert(1)">&amp;'
     info = StreamInfo(FS, False, hostile, notes=(hostile,))
-    page = Page(follow(120, name=hostile, info=info).html())
+    page = ParsedPage(follow(120, name=hostile, info=info).html())
     assert not {"img", "script"} & page.elements.keys()
     assert "<img" not in follow(20, name="</style><img>").html()
     assert page.text.count(hostile) == 4
@@ -93,19 +93,19 @@ def test_memory_does_not_grow_with_length():
 
 
 def test_a_recording_without_beats_does_not_look_healthy():
-    assert "No beats were found." in Page(follow(0).html()).text
+    assert "No beats were found." in ParsedPage(follow(0).html()).text
 
 
 @pytest.mark.parametrize(("seconds", "rows"), [(3, 1), (14, 2), (15, 3), (70, 10)])
 def test_a_short_recording_is_shown_whole(seconds, rows):
-    page = Page(follow(seconds, block=7).html())
+    page = ParsedPage(follow(seconds, block=7).html())
     assert sum(svg["class"] == "paper" for svg in page.elements["svg"]) == rows
     assert sum(text.get("class") == "beat N" for text in page.elements["text"]) == seconds
     assert "By period" not in page.text
 
 
 def test_every_strip_of_a_long_recording_has_its_ecg():
-    page = Page(follow(4000, block=30).html())
+    page = ParsedPage(follow(4000, block=30).html())
     traces = [path["d"] for path in page.elements["path"] if path["class"] == "trace"]
     assert len(traces) >= 7
     assert all(trace.count(" 2 ") > 6.9 * 360 for trace in traces)
