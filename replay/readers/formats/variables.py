@@ -104,7 +104,7 @@ def _traces_of(key: Key, array: Any, facts: dict[Key, list[Any]]) -> Iterator[Tr
     if array.dtype.kind != "f" and _nearest(key, facts, _SCALING):
         units = []  # The unit is that of the scaled values, and files scale in many ways.
     for i in range(count):
-        own = ".".join(key) + f" {i + 1}" * (count > 1)
+        own = f"{'.'.join(key)} {i + 1}" if key and count > 1 else ".".join(key)
         label, unit = split_unit(labels[i] if labels and labels[i] else own.strip())
         name = label if count > 1 or not labels or kind_of(own) > SignalKind.ECG else own
         unit = units[i] if units else unit

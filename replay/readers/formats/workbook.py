@@ -57,6 +57,8 @@ def _choose_sheet(
     sheet, _, column = (lead or "").partition("!")
     named = [name for name in names if name.casefold() == sheet.casefold()]
     if named and (column or len(names) > 1):
+        if heads.get(named[0]) == []:
+            raise InputError(f"sheet {printable(named[0])} is empty")
         return named[0], column or None, []
     ranks, errors = {}, {}
     for name, head in heads.items():

@@ -128,6 +128,18 @@ def test_lead_chooses_a_sheet_and_a_column_of_it(saved):
         np.testing.assert_array_equal(open_recording(path, lead=lead).read(), samples)
 
 
+def test_an_empty_sheet_is_not_called_an_empty_file(saved):
+    path = saved(xlsx(Rest=table(T, UV), Run=[]), ".xlsx")
+    with pytest.raises(InputError, match="sheet Run is empty"):
+        open_recording(path, lead="run")
+
+
+def test_the_columns_of_a_nameless_array_are_known_by_their_numbers(saved):
+    info = open_recording(saved(writers.npy(np.column_stack([T, UV])), ".npy")).info
+    notes = "; ".join(info.notes)
+    assert "signal 2 among 1, 2;" in notes and "Hz by column 1," in notes and not info.lead
+
+
 def test_missing_times_and_values_are_lost_samples(saved):
     kept, values = (T < 3) | (T >= 4), np.where(T == 1, np.inf, UV)
     samples = open_recording(saved(mat(t=T[kept], x=values[kept]))).read()
