@@ -10,19 +10,14 @@ from monitor.analysis.findings import FS
 from monitor.analysis.waves import MedianBeat
 from monitor.outputs.report.paper import Scale
 from monitor.outputs.summary.intervals import IntervalHistogram
+from monitor.outputs.wave_spans import INTERVALS, WAVES, spans
 
 _MM_PER_SECOND = 100
 _HEIGHT_MM = 60
 _TOP_MM, _TRACE_MM = 7, 36
 """The room for the trace, below the names of the waves and above the intervals."""
 _GAINS_MM_PER_MV = (80, 40, 20, 10, 5, 2.5, 1)
-_WAVES = {"P": ("p_onset", "p_end"), "QRS": ("qrs_onset", "qrs_end"), "T": ("t_onset", "t_end")}
-_INTERVALS = {
-    "pr_ms": ("PR", "p_onset", "qrs_onset", 49),
-    "qrs_ms": ("QRS", "qrs_onset", "qrs_end", 49),
-    "qt_ms": ("QT", "qrs_onset", "t_end", 55),
-}
-"""The name of each, its two boundaries, and the height at which it is drawn."""
+_INTERVAL_Y_MM = {"PR": 49, "QRS": 49, "QT": 55}
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,7 +30,7 @@ class MedianBeatFigure:
     def distance(self, intervals: IntervalHistogram) -> tuple[int, float]:
         """Return how many of the recording's intervals it lacks, and its ms from their medians."""
         missing, ms = 0, 0.0
-        for name in _INTERVALS:
+        for name in "pr_ms", "qrs_ms", "qt_ms":
             own, spread = getattr(self.beat.waves, name), intervals.spread(name)
             if spread and own is None:
                 missing += 1
@@ -61,21 +56,15 @@ class MedianBeatFigure:
         return Markup(drawing), f"{_MM_PER_SECOND} mm/s, {stated}"
 
     def _marks(self) -> Iterator[str]:
-        waves = self.beat.waves
-        for name, boundaries in _WAVES.items():
-            onset, end = (getattr(waves, boundary) for boundary in boundaries)
-            if onset is not None and end is not None:
-                size = f'width="{_x(end - onset)}" height="{_TOP_MM + _TRACE_MM + 2}"'
-                yield f'<rect class="wave" x="{_x(onset)}" {size}/>'
-                yield f'<text class="wave-name" x="{_x((onset + end) / 2)}" y="4">{name}</text>'
-        for field, (name, first, last, y) in _INTERVALS.items():
-            if (ms := getattr(waves, field)) is not None:
-                left, right = _x(getattr(waves, first)), _x(getattr(waves, last))
-                yield f'<path class="boundary" d="M{left} 0V{y}H{right}V0"/>'
-                yield (
-                    f'<text class="interval" x="{(left + right) / 2:.1f}" y="{y + 3}">'
-                    f"{name} {ms:.0f}</text>"
-                )
+        for name, onset, end in spans(self.beat.waves, WAVES):
+            size = f'width="{_x(end - onset)}" height="{_TOP_MM + _TRACE_MM + 2}"'
+            yield f'<rect class="wave" x="{_x(onset)}" {size}/>'
+            yield f'<text class="wave-name" x="{_x((onset + end) / 2)}" y="4">{name}</text>'
+        for name, start, end in spans(self.beat.waves, INTERVALS):
+            left, right, y = _x(start), _x(end), _INTERVAL_Y_MM[name]
+            label = f"{name} {1000 * (end - start):.0f}"
+            yield f'<path class="boundary" d="M{left} 0V{y}H{right}V0"/>'
+            yield f'<text class="interval" x="{(left + right) / 2:.1f}" y="{y + 3}">{label}</text>'
 
 
 def _x(seconds: float) -> float:

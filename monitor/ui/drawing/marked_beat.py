@@ -1,12 +1,12 @@
 """One beat, with the boundaries of its waves marked so that a person can check them."""
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from monitor.analysis.findings import FS
 from monitor.analysis.waves import BeatWaves, MedianBeat
+from monitor.outputs.wave_spans import INTERVALS, WAVES, spans
 from monitor.ui.drawing import braille, ecg
 from monitor.ui.drawing.canvas import Canvas
 from monitor.ui.drawing.ecg import GUTTER
@@ -61,28 +61,17 @@ def draw_marked_beat(canvas: Canvas, beat: MedianBeat, zoom: int, calibrated: bo
             x, side = divmod(int(2 * axis.place(t)), 2)
             if x >= 0:
                 trace.part(x, 0, 1, height).behind(_DOTTED_LINES[side], Ink.TEXT)
-    for y, name, start, stop in (
-        (height + 1, "PR", waves.p_onset, waves.qrs_onset),
-        (height + 2, "QT", waves.qrs_onset, waves.t_end),
-        (height + 1, "QRS", waves.qrs_onset, waves.qrs_end),
-    ):
-        if start is not None and stop is not None:
-            ms = f"{(stop - start) * 1000:.0f}"
-            _band(body, y, axis, start, stop, f"{name} {ms} ms", f"{name} {ms}", ms)
+    for name, start, stop in spans(waves, INTERVALS):
+        y, ms = height + (2 if name == "QT" else 1), f"{(stop - start) * 1000:.0f}"
+        _band(body, y, axis, start, stop, f"{name} {ms} ms", f"{name} {ms}", ms)
     _draw_time_axis(body, height + 3, axis, waves.t)
     gutter = canvas.part(0, 1, GUTTER, height)
     return ecg.draw_calibration(gutter, y_range) if calibrated else "uncalibrated"
 
 
-def _found(waves: BeatWaves) -> Iterator[tuple[str, float, float]]:
-    """Yield the QRS complex last, so that it is drawn over a neighbour that shares a cell."""
-    for name, onset, end in (
-        ("P", waves.p_onset, waves.p_end),
-        ("T", waves.t_onset, waves.t_end),
-        ("QRS", waves.qrs_onset, waves.qrs_end),
-    ):
-        if onset is not None and end is not None:
-            yield name, onset, end
+def _found(waves: BeatWaves) -> list[tuple[str, float, float]]:
+    """Put the QRS complex last, so that it is drawn over a neighbour that shares a cell."""
+    return sorted(spans(waves, WAVES), key=lambda span: span[0] == "QRS")
 
 
 def _band(canvas: Canvas, y: int, axis: BeatAxis, start: float, stop: float, *labels: str) -> None:
