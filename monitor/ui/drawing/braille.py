@@ -30,7 +30,7 @@ def min_max(samples: NDArray[np.floating], dots: int) -> Extremes:
 def line(extremes: Extremes, y_range: YRange, height: int) -> Glyphs:
     """Return `height` rows with the thinnest unbroken line through an even number of columns.
 
-    A column that is NaN stays empty. Values outside the y_range run along its edge.
+    A column that is NaN stays empty. Values outside `y_range` run along its edge.
     """
     dots = 4 * height
     rows = (y_range.high - np.array(extremes[::-1], np.float64)) * (dots / y_range.span)

@@ -60,9 +60,9 @@ def shortened(name: str, room: int) -> str:
 class Canvas:
     """Whatever is drawn outside the grid is cut off."""
 
-    def __init__(self, width: int, height: int, ink: Ink = Ink.TEXT) -> None:
+    def __init__(self, width: int, height: int) -> None:
         self.glyphs: Glyphs = np.full((height, width), BLANK, np.uint32)
-        self.inks = np.full((height, width), ink, np.uint8)
+        self.inks = np.full((height, width), Ink.TEXT, np.uint8)
         self._unusual: dict[int, str] = {}
 
     @property

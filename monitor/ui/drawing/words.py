@@ -5,12 +5,11 @@ from dataclasses import replace
 
 from monitor.alarms.catalog import CATALOG
 from monitor.events import Priority, Quality, Rhythm, Vitals
+from monitor.outputs.summary.words import MARKS
 from monitor.ui.drawing.canvas import width_of
 from monitor.ui.drawing.ink import Ink, alarm_ink
 from monitor.ui.state.alerts import AlertRow
 from monitor.ui.state.bed import BedState
-
-MARKS = {Priority.HIGH: "***", Priority.MEDIUM: "**", Priority.LOW: "*", Priority.TECHNICAL: "!"}
 
 FLASH_HZ = {Priority.HIGH: 2.0, Priority.MEDIUM: 0.6}
 

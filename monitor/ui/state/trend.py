@@ -37,19 +37,17 @@ class Trend:
             step = int(t // STEP_S)
             ring.write(step, np.nan_to_num(ring.read(step, step + 1)) + 1)
 
-    def rates(self, columns: int) -> tuple[Values, Values]:
-        """Return the lowest and the highest rate in each column of the span."""
-        values, edges = self._cut(self._rate, columns)
-        return np.fmin.reduceat(values, edges), np.fmax.reduceat(values, edges)
+    def rates(self) -> Values:
+        """Return the rate at each step of the span."""
+        return self._latest(self._rate)
 
     def per_minute(self, label: Label, columns: int) -> Values:
         """Return how many S or V beats a minute there were in each column of the span."""
-        values, edges = self._cut(self._counts[label], columns)
+        values = self._latest(self._counts[label])
+        edges = np.arange(columns) * len(values) // columns
         steps = np.maximum(1, np.diff(edges, append=len(values)))
         counts = np.add.reduceat(np.nan_to_num(values), edges)
         return np.asarray(counts * 60 / STEP_S / steps, np.float32)
 
-    def _cut(self, ring: RingBuffer, columns: int) -> tuple[Values, np.ndarray]:
-        length = self.span // STEP_S
-        values = ring.read(self.steps - length, self.steps)
-        return values, np.arange(columns) * length // columns
+    def _latest(self, ring: RingBuffer) -> Values:
+        return ring.read(self.steps - self.span // STEP_S, self.steps)

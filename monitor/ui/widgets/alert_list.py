@@ -2,10 +2,11 @@
 
 from textual.events import Click
 
+from monitor.outputs.summary.words import BEAT_ALARMS, MARKS
 from monitor.ui.drawing.canvas import Canvas, width_of
 from monitor.ui.drawing.ink import Ink, alarm_ink
-from monitor.ui.drawing.words import MARKS, alarm_state, alarm_words
-from monitor.ui.state.alerts import BEAT_ALARMS, AlertRow
+from monitor.ui.drawing.words import alarm_state, alarm_words
+from monitor.ui.state.alerts import AlertRow
 from monitor.ui.state.bed import BedState
 from monitor.ui.widgets.panel import BedPanel
 

@@ -1,10 +1,11 @@
 """The keys, and what the marks on the screen mean."""
 
-from monitor.events import Label, Priority
+from monitor.events import Label
+from monitor.outputs.summary.words import MARKS
 from monitor.ui.drawing.canvas import Canvas
 from monitor.ui.drawing.ecg import SPLICE
 from monitor.ui.drawing.ink import BEAT_INKS, Ink, alarm_ink
-from monitor.ui.drawing.words import INTERVALS, MARKS
+from monitor.ui.drawing.words import INTERVALS
 from monitor.ui.keys import KEYS
 from monitor.ui.widgets.panel import Panel
 
@@ -18,12 +19,6 @@ _BEATS = {
     Label.V: "Ventricular ectopic (PVC)",
     Label.F: "Fusion",
     Label.Q: "Paced or unclassifiable",
-}
-_PRIORITIES = {
-    Priority.HIGH: "High",
-    Priority.MEDIUM: "Medium",
-    Priority.LOW: "Low",
-    Priority.TECHNICAL: "Technical",
 }
 _STATES = {
     "active": "Going on now",
@@ -44,7 +39,7 @@ def _sections() -> dict[str, list[_HelpLine]]:
         for title, keys in KEYS.items()
     }
     sections["Beat labels"] = [(label, BEAT_INKS[label], text) for label, text in _BEATS.items()]
-    sections["Alarm marks"] = [(MARKS[p], alarm_ink(p), text) for p, text in _PRIORITIES.items()]
+    sections["Alarm marks"] = [(mark, alarm_ink(p), p.capitalize()) for p, mark in MARKS.items()]
     for title, meanings in _MEANINGS.items():
         sections[title] = [(sign, Ink.STRONG, text) for sign, text in meanings.items()]
     return sections

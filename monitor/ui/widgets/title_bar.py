@@ -2,6 +2,7 @@
 
 import time
 
+from monitor.outputs.summary.words import counted
 from monitor.ui.drawing.canvas import Canvas, shortened, width_of
 from monitor.ui.drawing.ink import Ink
 from monitor.ui.state.bed import BedState, duration
@@ -20,7 +21,7 @@ class TitleBar(Panel):
             place = f"bed {state.selected + 1} of {count} · " if count > 1 else ""
             return state.bed.name, state.bed.simulated, place + _source(state.bed), *rest
         beds = state.beds.all
-        about = f"{len(beds)} bed{'s' * (len(beds) != 1)}"
+        about = counted(len(beds), "bed")
         if state.page is Page.WARD and len(beds) > state.tiles:
             pages = -(-len(beds) // state.tiles)
             about += f" · page {state.selected // state.tiles + 1} of {pages}"

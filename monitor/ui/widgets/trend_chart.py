@@ -36,7 +36,7 @@ class TrendChart(BedPanel):
             body.right(_AXIS_COLUMNS - 1, y, label, BEAT_INKS[label])
             body.picture(_BARS[levels.astype(int)][None], BEAT_INKS[label], _AXIS_COLUMNS, y)
             body.part(_AXIS_COLUMNS, y, width, 1).behind("·", Ink.RULE)
-        low, high = trend.rates(2 * width)
+        low, high = braille.min_max(trend.rates(), 2 * width)
         least, most = np.fmin.reduce(low, initial=60), np.fmax.reduce(high, initial=100)
         bottom, top = 20 * math.floor(least / 20), 20 * math.ceil(most / 20)
         # The two numbers stand at the middles of the top and the bottom row.
