@@ -68,10 +68,9 @@ class Supervisor:
         self.alarms.stop()  # The analyzer has done so, unless it crashed.
         return events + self.alarms.take()
 
-    def start_again(self) -> list[Event]:
+    def start_again(self) -> None:
         """Go on after `flush` with a new analyzer, at the same time."""
         self._replace(self.analyzer.t)
-        return []
 
     def relearn(self) -> list[Event]:
         def relearn() -> list[Event]:

@@ -144,7 +144,7 @@ class Ward:
         source.transport.seek(0)
         source.transport.paused = False
         self._fanout.notify("on_restart", bed)
-        self._fanout.events(bed, core.start_again())
+        core.start_again()
         self._launch(Bed(source, core, self._scheduler, self.duration), 0.0)
 
     def is_latched(self, bed: str, alarm_id: str) -> bool:
