@@ -89,7 +89,7 @@ def test_a_flat_line_has_no_waves(signal):
     assert [wave for wave in delineate(signal) if wave.p >= 0.5 and wave.kind != "spike"] == []
 
 
-@pytest.mark.parametrize("period_s", [0.5, 0.8])
+@pytest.mark.parametrize("period_s", [0.5, 0.8, 1.25])
 @pytest.mark.parametrize("polarity", [1, -1])
 def test_p_waves_alone_stay_p_waves(period_s, polarity):
     waves = delineate(polarity * bells(period_s, 0.3, 0.022) + hiss(0.03))
