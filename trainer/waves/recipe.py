@@ -23,6 +23,7 @@ from trainer.arguments import count, whole_number
 from trainer.beats.library import NOISE_RECORDS
 from trainer.export import export_keras
 from trainer.fitting import fit
+from trainer.folds import FOLDS
 from trainer.rhythm.folds import data_folder
 from trainer.waves import marked, network, records, unmarked
 from trainer.waves.card import write_card
@@ -42,7 +43,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--fold",
         type=int,
-        choices=range(records.FOLDS),
+        choices=range(FOLDS),
         help="leave out this share of the people, for cross-validation, and write no card",
     )
     parser.add_argument("--steps", type=count, default=40_000, help="batches to train on")

@@ -3,14 +3,14 @@
 import csv
 from pathlib import Path
 
-from replay.splits import DS1, PACED_TRAIN, SVDB_TRAIN
+from trainer.beats.library import TRAINING_RECORDS
+from trainer.folds import FOLDS
 
-FOLDS = 3
 LUDB_TRAIN = tuple(f"ludb/{number}" for number in range(1, 201) if number % 5)
 LUDB_TEST = tuple(f"ludb/{number}" for number in range(5, 201, 5))
 QTDB = tuple(f"qtdb/sel{number}" for number in (102, 104, 114, 116, 223, 230, *range(30, 53, 2)))
 """The first six are excerpts of the `mitdb` training records with the same numbers."""
-HOLTER = DS1 + PACED_TRAIN + SVDB_TRAIN
+HOLTER = TRAINING_RECORDS
 _NORMAL_HAND_HELD = 900
 
 

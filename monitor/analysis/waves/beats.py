@@ -1,13 +1,16 @@
 """The waves that belong to one beat."""
 
+import math
+from collections import deque
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from monitor.analysis.findings import FS, Wave, WaveKind
 
 MIN_SURE_PROBABILITY = 0.5
-_MIN_SURE = dict.fromkeys(WaveKind, MIN_SURE_PROBABILITY) | {WaveKind.P: 0.65}
-"""The waves of AF and of noise often pass for a P wave, so it must be more probable."""
+MIN_LONE_P_PROBABILITY = 0.9
+"""AF and noise often pass for a P wave, so a less probable one must repeat a recent PR interval."""
+PR_TOLERANCE_MS = 25
 MAX_PR_S, MAX_QT_S = 0.5, 0.75
 _MAX_R_OUTSIDE_QRS_S = 0.04
 
@@ -43,14 +46,28 @@ class BeatWaves:
 
 def sure_waves(waves: Iterable[Wave]) -> list[Wave]:
     """Return the waves that are probable enough to be measured."""
-    return [wave for wave in waves if wave.p >= _MIN_SURE[wave.kind]]
+    return [wave for wave in waves if wave.p >= MIN_SURE_PROBABILITY]
 
 
-def waves_of_beat(t: float, waves: Sequence[Wave]) -> BeatWaves:
-    """Pick the waves of the beat at `t` seconds from sure `waves`, given in order of their ends.
+class WaveMatcher:
+    """Gives successive beats their waves."""
 
-    Its P wave is the last before its QRS complex, and its T wave the first after it.
-    """
+    def __init__(self) -> None:
+        self._recent_pr_ms: deque[float] = deque(maxlen=2)
+
+    def match(self, t: float, waves: Sequence[Wave]) -> BeatWaves:
+        """Pick the waves of the beat at `t` seconds from sure `waves`, given in order of time."""
+        p_wave, qrs, t_wave = _around(t, waves)
+        pr_ms = 1000 * (qrs.onset - p_wave.onset) / FS if p_wave and qrs else math.nan
+        if p_wave and p_wave.p < MIN_LONE_P_PROBABILITY:
+            repeats = any(abs(pr_ms - other) <= PR_TOLERANCE_MS for other in self._recent_pr_ms)
+            p_wave = p_wave if repeats else None
+        self._recent_pr_ms.append(pr_ms)
+        return BeatWaves(t, *_seconds(p_wave), *_seconds(qrs), *_seconds(t_wave))
+
+
+def _around(t: float, waves: Sequence[Wave]) -> tuple[Wave | None, Wave | None, Wave | None]:
+    """Return the QRS complex at `t`, between the last P wave before and the first T wave after."""
     peak, slack = t * FS, _MAX_R_OUTSIDE_QRS_S * FS
     p_wave = qrs = t_wave = None
     for wave in waves:
@@ -67,12 +84,12 @@ def waves_of_beat(t: float, waves: Sequence[Wave]) -> BeatWaves:
             t_wave = wave
             break
     if qrs is None:
-        return BeatWaves(t)
+        return None, None, None
     if p_wave and not 0 < qrs.onset - p_wave.onset <= MAX_PR_S * FS:
         p_wave = None
     if t_wave and t_wave.end - qrs.onset > MAX_QT_S * FS:
         t_wave = None
-    return BeatWaves(t, *_seconds(p_wave), *_seconds(qrs), *_seconds(t_wave))
+    return p_wave, qrs, t_wave
 
 
 def _seconds(wave: Wave | None) -> tuple[float | None, float | None]:

@@ -17,9 +17,10 @@ from monitor.analysis.findings import FS, STEP, Span, Wave
 from monitor.analysis.waves.beats import (
     MAX_PR_S,
     MAX_QT_S,
+    PR_TOLERANCE_MS,
     BeatWaves,
+    WaveMatcher,
     sure_waves,
-    waves_of_beat,
 )
 from monitor.analysis.waves.delineator import DELAY
 from monitor.analysis.waves.hrv import WINDOW_S, Rmssd
@@ -32,7 +33,7 @@ MAX_LATEST_AGE_S = 5
 """An interval is withheld unless a beat of this time agrees with it."""
 MIN_BEATS = 3
 MIN_AGREEING_SHARE = 0.6
-PR_TOLERANCE_MS, QRS_TOLERANCE_MS, QT_TOLERANCE_MS = 25, 20, 35
+QRS_TOLERANCE_MS, QT_TOLERANCE_MS = 20, 35
 MAX_RMSSD_TO_RR_WITHOUT_P = 0.15
 """More irregular beats without P waves are likely AF that has not been named yet."""
 MEDIAN_BEAT_S = 0.45, 0.65
@@ -78,6 +79,7 @@ class IntervalMeter:
         self._recent: deque[_Measured] = deque()
         self._usual: list[_Measured] = []
         self._vitals: Vitals | None = None
+        self._matcher = WaveMatcher()
         self._rmssd = Rmssd()
 
     def add(self, span: Span) -> None:
@@ -130,7 +132,7 @@ class IntervalMeter:
                 if wave.due >= last:
                     break
                 near.append(wave)
-            found = waves_of_beat(beat.t, near)
+            found = self._matcher.match(beat.t, near)
             self._recent.append(
                 _Measured(beat.t, found.pr_ms, found.qrs_ms, found.qt_ms, beat, found)
             )

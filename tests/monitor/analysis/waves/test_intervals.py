@@ -4,7 +4,7 @@ import pytest
 from monitor import Analyzer, Beat, Vitals
 from monitor.analysis.findings import FS, Span, Wave, WaveKind
 from monitor.analysis.waves import IntervalMeter
-from monitor.analysis.waves.beats import waves_of_beat
+from monitor.analysis.waves.beats import WaveMatcher
 from monitor.events import Label, Quality, Rhythm
 from replay.simulator import open_scenario
 
@@ -128,9 +128,19 @@ def test_a_beat_takes_no_wave_from_its_neighbours():
         wave("QRS", 1.26, 1.35),
         wave("T", 1.45, 1.6),
     ]
-    found = waves_of_beat(1.0, waves)
+    found = WaveMatcher().match(1.0, waves)
     assert (found.pr_ms, found.qrs_ms, found.qt_ms) == (None, pytest.approx(90), None)
-    assert waves_of_beat(1.15, waves).qrs_onset is None
+    assert WaveMatcher().match(1.15, waves).qrs_onset is None
+
+
+def test_a_doubtful_p_wave_counts_only_if_its_pr_repeats():
+    matcher, given = WaveMatcher(), []
+    for t, (pr, p) in enumerate(
+        [(0.16, 0.6), (0.17, 0.6), (0.3, 0.6), (0.16, 0.6), (0.4, 0.95)], 1
+    ):
+        waves = [wave("P", t - pr, t - pr + 0.1, p), wave("QRS", t, t + 0.09)]
+        given.append(matcher.match(t + 0.04, waves).p_onset is not None)
+    assert given == [False, True, False, True, True]
 
 
 def test_the_analyzer_reports_the_waves_of_every_beat_once():
