@@ -41,6 +41,17 @@ class AlarmState(StrEnum):
     ONCE = "once"
 
 
+class EndReason(StrEnum):
+    """Why an alarm ended. Only the first says anything about the patient."""
+
+    RESOLVED = "resolved"
+    """The condition was seen to be over."""
+    UNREADABLE = "unreadable"
+    SIGNAL_LOST = "signal_lost"
+    STOPPED = "stopped"
+    """Monitoring ended."""
+
+
 class Rhythm(StrEnum):
     """The name of the current rhythm."""
 
@@ -108,6 +119,14 @@ class Alarm(_Event):
     priority: Priority
     text: str
     state: AlarmState
+    reason: EndReason | None = None
+    """Only an end has one."""
+
+    def to_dict(self) -> dict[str, Any]:
+        fields = _Event.to_dict(self)
+        if self.reason is None:
+            del fields["reason"]
+        return fields
 
 
 @dataclass(frozen=True, slots=True)

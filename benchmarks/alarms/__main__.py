@@ -1,10 +1,11 @@
 """Measure the alarms, and rewrite the tables of docs/alarms.md."""
 
-from benchmarks.alarms import afdb, fibrillation, icu, mitdb, timing
+from benchmarks.alarms import afdb, emergencies, fibrillation, icu, mitdb, timing
 from benchmarks.tables import chosen, publish, table
 from trainer.rhythm.folds import data_folder
 
 PARTS = {
+    "emergencies": emergencies.measure,
     "icu": icu.measure,
     "fibrillation": fibrillation.measure,
     "mitdb": mitdb.measure,

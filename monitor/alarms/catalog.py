@@ -27,7 +27,7 @@ def _kind(priority: Priority, title: str, hides: str = "") -> AlarmKind:
 
 
 _ECTOPY = "pvc_rate couplet bigeminy trigeminy v_beat f_beat"
-_FAST = "extreme_tachy tachy svt"
+_FAST = "extreme_tachy tachy svt wide_tachy"
 _SLOW = "extreme_brady brady pause"
 
 CATALOG: Mapping[str, AlarmKind] = MappingProxyType(
@@ -41,6 +41,7 @@ CATALOG: Mapping[str, AlarmKind] = MappingProxyType(
         "vt": _kind(Priority.HIGH, "Ventricular tachycardia", f"v_run {_FAST} {_ECTOPY}"),
         "extreme_brady": _kind(Priority.HIGH, "Extreme bradycardia", "brady"),
         "extreme_tachy": _kind(Priority.HIGH, "Extreme tachycardia", "tachy"),
+        "wide_tachy": _kind(Priority.MEDIUM, "Wide-complex tachycardia", "tachy"),
         "v_run": _kind(Priority.MEDIUM, "Ventricular run", "couplet v_beat f_beat"),
         "pause": _kind(Priority.MEDIUM, "Pause"),
         "svt": _kind(Priority.MEDIUM, "Supraventricular tachycardia", "tachy s_beat"),
@@ -49,8 +50,9 @@ CATALOG: Mapping[str, AlarmKind] = MappingProxyType(
         "af": _kind(Priority.MEDIUM, "Atrial fibrillation", "s_beat"),
         "pvc_rate": _kind(Priority.MEDIUM, "Frequent PVCs", "v_beat"),
         "analysis_failed": _kind(Priority.TECHNICAL, "Analysis failed"),
-        "no_data": _kind(Priority.TECHNICAL, "No data", "lead_off noise"),
-        "lead_off": _kind(Priority.TECHNICAL, "Lead off", "noise"),
+        "no_data": _kind(Priority.TECHNICAL, "No data", "lead_off low_signal noise"),
+        "lead_off": _kind(Priority.TECHNICAL, "Lead off", "low_signal noise"),
+        "low_signal": _kind(Priority.TECHNICAL, "Low signal"),
         "noise": _kind(Priority.TECHNICAL, "Noisy signal"),
         "wrong_rate": _kind(Priority.TECHNICAL, "Wrong sample rate"),
         "overload": _kind(Priority.TECHNICAL, "Overload"),
@@ -65,6 +67,16 @@ CATALOG: Mapping[str, AlarmKind] = MappingProxyType(
     }
 )
 """The alarms by name, worst first."""
+
+LETHAL = ("asystole", "vf", "vt")
+"""Each of these says what the rhythm is, and so replaces what was found before."""
+
+_TOO_SLOW, _TOO_FAST = {"asystole", "extreme_brady", "brady"}, {"vf", "vt", *_FAST.split()}
+CONTRADICTIONS: Mapping[str, set[str]] = {
+    **dict.fromkeys(_TOO_SLOW, _TOO_FAST),
+    **dict.fromkeys(_TOO_FAST, _TOO_SLOW),
+}
+"""For each alarm, those that are never on together with it."""
 
 _SEVERITY = {name: len(CATALOG) - place for place, name in enumerate(CATALOG)}
 

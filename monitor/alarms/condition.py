@@ -4,8 +4,13 @@ import math
 from dataclasses import dataclass
 from enum import Enum, auto
 
+SAFE_BEATS = 3
+"""The evidence that resolves a high condition. One escape beat or artefact is not enough."""
+MAX_UNKNOWN_S = 10.0
+"""A high alarm stays on for this long after its condition was last known to be present."""
 
-class Status(Enum):
+
+class Presence(Enum):
     """Whether a condition holds."""
 
     PRESENT = auto()
@@ -20,25 +25,40 @@ class Condition:
 
     name: str
     """Of the alarm, as in the catalog."""
-    status: Status = Status.UNKNOWN
+    status: Presence = Presence.UNKNOWN
     text: str = ""
     """What was found when the condition began. Without it, the alarm shows its title."""
     until_s: float = -math.inf
     """The condition counts as present until then, so that it does not flicker."""
     occurred_s: float | None = None
     """When a momentary condition occurred. The manager reports that and resets it."""
+    unresolved: bool = False
+    """It has been present, and has not been found absent since."""
+    safe_beats: int = 0
+    """Beats that have spoken against it since it was last confirmed."""
 
     @property
     def present(self) -> bool:
-        return self.status is Status.PRESENT
+        return self.status is Presence.PRESENT
 
     def confirm(self, until_s: float = math.inf, text: str = "") -> None:
         """Say that the condition is present, and will count as such at least until `until_s`."""
-        if self.status is not Status.PRESENT:
-            self.status, self.text, self.until_s = Status.PRESENT, text, until_s
-        elif until_s > self.until_s:
-            self.until_s = until_s
+        if self.status is not Presence.PRESENT:
+            self.text = text or (self.text if self.unresolved else "")
+            self.status, self.until_s, self.unresolved = Presence.PRESENT, until_s, True
+        self.until_s, self.safe_beats = max(self.until_s, until_s), 0
 
-    def clear(self, status: Status = Status.ABSENT) -> None:
-        """Say that the condition is absent, or unknown, from now on."""
-        self.status, self.until_s = status, -math.inf
+    def refute(self) -> bool:
+        """Count a beat of a safer rhythm, and return whether there have been enough."""
+        self.safe_beats += 1
+        return self.safe_beats >= SAFE_BEATS
+
+    def clear(self) -> None:
+        """Say that the condition is absent."""
+        self.status, self.unresolved = Presence.ABSENT, False
+
+    def lose(self, t: float) -> None:
+        """Say that from `t` on, the signal does not show whether the condition holds."""
+        if self.status is Presence.PRESENT:
+            self.until_s = t
+        self.status = Presence.UNKNOWN

@@ -88,7 +88,8 @@ class Analyzer:
     @property
     def dominant_beat(self) -> Signal | None:
         """The patient's usual beat at 360 Hz, from 0.3 s before the R peak to 0.4 s after."""
-        return self._beats.context.dominant_beat
+        protected = self._rhythm.protected_beat
+        return self._beats.context.dominant_beat if protected is None else protected
 
     @property
     def median_beat(self) -> MedianBeat | None:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from replay.recording import Signal
+from replay.simulator import morphology
 from replay.simulator.episode import EpisodeKind
 from replay.simulator.heart import BREATH_HZ
 
@@ -36,6 +37,10 @@ def disturbance(kind: EpisodeKind, size: int, fs: float, rng: np.random.Generato
         case EpisodeKind.VF:
             waves = 0.5 * _fibrillation(4.8, size, fs, rng) + 0.06 * _band(2, 10, size, fs, rng)
             return waves * _fade(size, fs, 0.25, 0.8)
+        case EpisodeKind.BLOCK:
+            return _repeated(morphology.SINUS_P, 80, size, fs)
+        case EpisodeKind.NO_CAPTURE:
+            return _repeated((morphology.PACING_SPIKE,), 70, size, fs)
         case EpisodeKind.NOISE:
             return _artefact(size, fs, rng) * _fade(size, fs, 0.1, 0.1)
         case EpisodeKind.LEAD_OFF:
@@ -43,6 +48,15 @@ def disturbance(kind: EpisodeKind, size: int, fs: float, rng: np.random.Generato
         case EpisodeKind.LOST:
             return np.full(size, np.nan)
     return None
+
+
+def _repeated(
+    waves: tuple[morphology.GaussianWave, ...], bpm: float, size: int, fs: float
+) -> Signal:
+    """Return some waves of a beat at a steady rate, without the rest of it."""
+    t, cycle_s = np.arange(size) / fs, 60 / bpm
+    drawn = morphology.draw(np.array(waves), (t + cycle_s / 2) % cycle_s - cycle_s / 2)
+    return drawn * _fade(size, fs, 0.1, 0.3)
 
 
 def _band(low_hz: float, high_hz: float, size: int, fs: float, rng: np.random.Generator) -> Signal:

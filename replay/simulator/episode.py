@@ -11,9 +11,16 @@ class EpisodeKind(Enum):
     AF = auto()
     VF = auto()
     STANDSTILL = auto()
+    BLOCK = auto()
+    """The ventricles stand still, while the atria go on."""
+    NO_CAPTURE = auto()
+    """They stand still, while a pacemaker goes on."""
     NOISE = auto()
     LEAD_OFF = auto()
     LOST = auto()
+
+
+WITHOUT_BEATS = (EpisodeKind.VF, EpisodeKind.STANDSTILL, EpisodeKind.BLOCK, EpisodeKind.NO_CAPTURE)
 
 
 @dataclass(frozen=True, slots=True)

@@ -9,7 +9,7 @@ import numpy as np
 
 from replay.recording import Signal
 from replay.simulator import morphology
-from replay.simulator.episode import EpisodeKind, EpisodeSpec
+from replay.simulator.episode import WITHOUT_BEATS, EpisodeKind, EpisodeSpec
 
 BREATH_HZ = 0.24
 _MAYER_HZ = 0.095
@@ -37,7 +37,7 @@ def plan_beats(
 ) -> list[SimulatedBeat]:
     """Return the beats after `start`, the last of them exactly at the episode's end."""
     end = start + episode.seconds
-    if episode.kind in (EpisodeKind.STANDSTILL, EpisodeKind.VF):
+    if episode.kind in WITHOUT_BEATS:
         return [SimulatedBeat(end, "N", 60 / resting_rate)]
     beats: list[SimulatedBeat] = []
     endings: list[int] = []

@@ -51,8 +51,9 @@ _FUSION = Morphology(
           GaussianWave(0.34, -0.06, 0.04, 0.05)),
 )  # fmt: skip
 # A pacing spike, then the broad downward complex of a lead in the right ventricle's apex.
+PACING_SPIKE = GaussianWave(-0.075, 1.10, 0.003, 0.0035)
 _PACED = Morphology(
-    qrs=(GaussianWave(-0.075, 1.10, 0.003, 0.0035), GaussianWave(-0.055, 0.25, 0.012, 0.02),
+    qrs=(PACING_SPIKE, GaussianWave(-0.055, 0.25, 0.012, 0.02),
          GaussianWave(0, -0.95, 0.022, 0.034)),
     st_t=(GaussianWave(0.16, 0.14, 0.04, 0.06), GaussianWave(0.29, 0.42, 0.07, 0.055)),
 )  # fmt: skip

@@ -77,6 +77,21 @@ SCENARIOS: Mapping[str, Scenario] = MappingProxyType(
         ),
         "vf": _sustained("Coarse ventricular fibrillation", EpisodeSpec(20, kind=EpisodeKind.VF)),
         "vt": _sustained("Ventricular tachycardia at 170 bpm", EpisodeSpec(15, "V", run_rate=170)),
+        "standstill": _sustained(
+            "The ventricles stop, and P waves go on", EpisodeSpec(60, kind=EpisodeKind.BLOCK)
+        ),
+        "no_capture": _sustained(
+            "Pacing spikes go on without capture", EpisodeSpec(60, kind=EpisodeKind.NO_CAPTURE)
+        ),
+        "slow_vt": _sustained(
+            "Ventricular tachycardia at 115 bpm", EpisodeSpec(120, "V", run_rate=115)
+        ),
+        "wide_tachy": Scenario(
+            "Broad beats at 115 bpm from the first sample",
+            (EpisodeSpec(30, "V", run_rate=115), EpisodeSpec(_RECOVERY_S)),
+            begins=0,
+            ends=30,
+        ),
         "extreme_brady": _sinus_rate(54, 40, 34),
         "extreme_tachy": _sinus_rate(115, 140, 154),
         "brady": _sinus_rate(60, 50, 44),
@@ -108,4 +123,4 @@ SCENARIOS: Mapping[str, Scenario] = MappingProxyType(
         ),
     }
 )
-"""Every scenario by name. All but the first three are named after the alarm that they cause."""
+"""Every scenario by name. Most are named after the alarm that they cause."""

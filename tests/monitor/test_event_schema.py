@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 from jsonschema import Draft202012Validator
 
-from monitor import AlarmState, Analyzer, Label, Priority, Quality, Rhythm
+from monitor import AlarmState, Analyzer, EndReason, Label, Priority, Quality, Rhythm
 from monitor.alarms.catalog import CATALOG
 from monitor.cli import main
 from monitor.outputs.wire import event_json
@@ -43,6 +43,7 @@ def manual_events():
         ("alarm", "name", CATALOG),
         ("alarm", "priority", Priority),
         ("alarm", "state", AlarmState),
+        ("alarm", "reason", EndReason),
         ("vitals", "rhythm", Rhythm),
         ("vitals", "quality", Quality),
     ],
@@ -78,5 +79,7 @@ def test_the_examples_in_the_manual():
 def test_a_missing_or_wrong_field_is_refused():
     for event in manual_events():
         for field in event.keys() - {"time"}:
-            assert not VALIDATOR.is_valid({k: v for k, v in event.items() if k != field})
+            # Logs of the first release lack the intervals, and are still valid.
+            without = {k: v for k, v in event.items() if k != field}
+            assert VALIDATOR.is_valid(without) == field.endswith("_ms")
             assert not VALIDATOR.is_valid({**event, field: []})

@@ -7,8 +7,8 @@ not depend on where spans are cut. A timer goes before a beat that is due at the
 from collections.abc import Iterator
 from operator import attrgetter
 
-from monitor.alarms.catalog import CATALOG
-from monitor.alarms.condition import Status
+from monitor.alarms.catalog import CATALOG, LETHAL
+from monitor.alarms.condition import SAFE_BEATS
 from monitor.alarms.limits import Limits
 from monitor.alarms.manager import AlarmManager
 from monitor.analysis.findings import FS, FoundBeat, ProvisionalBeat, Span
@@ -16,6 +16,8 @@ from monitor.analysis.model import Model, shipped_model
 from monitor.analysis.rhythm.af import AfDetector, Interval
 from monitor.analysis.rhythm.baseline import BaselineState
 from monitor.analysis.rhythm.naming import RhythmNamer
+from monitor.analysis.rhythm.qrs_check import CheckedBeat, QrsCheck
+from monitor.analysis.rhythm.relabel import final_label
 from monitor.analysis.rhythm.rule import ReportedBeat, RhythmState, Rule
 from monitor.analysis.rhythm.rules.af import AfRule
 from monitor.analysis.rhythm.rules.asystole import AsystoleRule
@@ -25,13 +27,13 @@ from monitor.analysis.rhythm.rules.rate import RateRule
 from monitor.analysis.rhythm.rules.signal_loss import SignalLossRule
 from monitor.analysis.rhythm.rules.svt import SvtRule
 from monitor.analysis.rhythm.rules.vf import VfRule
-from monitor.analysis.rhythm.rules.vt import VtRule
+from monitor.analysis.rhythm.rules.vt import VtRule, is_conducted
+from monitor.analysis.rhythm.rules.wide_complex import WideComplexRule
 from monitor.analysis.rhythm.waveform import Waveform, WaveformScores
 from monitor.analysis.steps import Steps
 from monitor.events import Beat, Label, Priority, Quality, Rhythm, Vitals
+from replay.recording import Signal
 
-_SURE_S_PROBABILITY = 0.95
-"""The classifier is seldom this sure of an S beat in true AF, so such a label stands."""
 _WITHOUT_RATE = (Rhythm.ASYSTOLE, Rhythm.VF, Rhythm.UNREADABLE)
 _DUE = attrgetter("due")
 
@@ -73,6 +75,7 @@ class RhythmAnalyzer:
             self._vf,
             self._noise,
             self._vt,
+            WideComplexRule(state),
             SvtRule(state),
             EctopyRule(state),
             RateRule(state),
@@ -80,12 +83,21 @@ class RhythmAnalyzer:
         )
         """They run in this order, so each sees the fresh findings of those before it."""
         self._conditions = [condition for rule in self._rules for condition in rule.conditions]
+        self._high = [c for c in self._conditions if CATALOG[c.name].priority is Priority.HIGH]
+        self._lethal = [condition for condition in self._high if condition.name in LETHAL]
+        self._qrs_check = QrsCheck(state.baseline)
         self._namer = RhythmNamer(self._conditions)
         self._scores: dict[int, WaveformScores] = {}
         self._next_second = (start // FS + 1) * FS
         self._last_beat: int | None = None
         self._last_readable = False
         self.report_to(AlarmManager(bed, limits.off))
+
+    @property
+    def protected_beat(self) -> Signal | None:
+        """While a high condition keeps anything from being learned, the usual beat from before."""
+        usual = self._state.usual_beat
+        return usual.typical if self._state.high_unresolved and usual.known else None
 
     def report_to(self, alarms: AlarmManager) -> None:
         """Have this manager follow the rules' conditions."""
@@ -98,7 +110,9 @@ class RhythmAnalyzer:
             self._state.has_signal = True
             self._signal.change(span.start, None)
             self._asystole.restart(span.start)
+            self._state.waves.start = span.start
         self._scores = yield from self._state.waveform.feed(span)
+        self._state.waves.extend(span.waves)
         found: list[ProvisionalBeat | FoundBeat] = [*span.provisional, *span.beats]
         found.sort(key=_DUE)
         taken = 0
@@ -125,8 +139,9 @@ class RhythmAnalyzer:
         self._advance(stop)
 
     def relearn(self) -> None:
-        """Forget the size of the patient's beats, as after electrodes are moved."""
+        """Forget the size and shape of the patient's beats, as after electrodes are moved."""
         self._state.baseline.reset()
+        self._state.usual_beat.forget()
 
     def finish(self) -> None:
         """Give the rules their last say, and end every alarm."""
@@ -161,7 +176,7 @@ class RhythmAnalyzer:
 
     def _lose_signal(self) -> None:
         state = self._state
-        state.scores = None
+        state.scores, state.artefact.seconds = None, 0
         state.waveform.reset()
         state.baseline.forget_level()
         state.heart_rate.reset()
@@ -170,7 +185,7 @@ class RhythmAnalyzer:
         self.alarms.update()
         for condition in self._conditions:
             if CATALOG[condition.name].priority is not Priority.TECHNICAL:
-                condition.clear(Status.UNKNOWN)
+                condition.lose(state.t)
         self.alarms.update()
 
     def _beat(self, found: FoundBeat, upcoming: Iterator[Interval]) -> None:
@@ -179,61 +194,87 @@ class RhythmAnalyzer:
             self._asystole.end_quiet_stretch(found.index, self._asystole.none_missed(found))
             self._gap()
             return
-        if state.baseline.is_false(found):
+        checked = CheckedBeat(
+            found, state.waves.deflection(found.index, state.now), state.usual_beat
+        )
+        scores = state.shape_scores
+        if not self._qrs_check.accepts(checked, scores is not None and scores.ventricular > 0.5):
             return
-        label, p = self._label(found)
+        label, p = final_label(checked, state, self._noise, self._vt, self._af)
         rr = None if self._last_beat is None else _seconds(found.index - self._last_beat)
         event = Beat(self._bed, _seconds(found.index), self.alarms.at, label, p, rr)
         self.alarms.events.append(event)
-        readable = label is Label.V or self._noise.is_readable(found)
+        stands_out = self._noise.stands_out(found)
+        readable = label is Label.V or (stands_out and not state.noise.present)
         none_missed = self._asystole.none_missed(found)
         trusted = bool(rr) and readable and self._last_readable and none_missed
         counted = state.heart_rate.add(state.t, rr, trusted) if rr else False
-        beat = ReportedBeat(event, found, readable, none_missed, trusted, counted, upcoming)
+        clean = stands_out and checked.sure
+        beat = ReportedBeat(
+            event, checked, clean, readable, none_missed, trusted, counted, upcoming
+        )
         for rule in self._rules:
             rule.on_beat(beat)
         self.alarms.update()
         if readable:
-            state.baseline.learn(found)
             self._namer.add(found)
+            self._learn(beat)
         self._last_beat, self._last_readable = found.index, readable
 
-    def _label(self, found: FoundBeat) -> tuple[Label, float]:
-        """Return a beat's label and its probability, in the light of the rhythm and the noise."""
-        label, noise = found.label, self._noise
-        if noise.covers(found) or (noise.latest > 0.5 and label is not Label.N):
-            if label is not Label.Q:
-                return Label.Q, round(max(found.noise, noise.latest, noise.level), 3)
-        elif label is not Label.V and (probability := self._vt.continues_with(found)):
-            return Label.V, round(probability, 3)
-        elif label is Label.S and self._af.present and found.p < _SURE_S_PROBABILITY:
-            # No beat is premature in a rhythm that is irregular throughout.
-            return Label.N, round(sum(found.probabilities[:2]), 3)
-        return label, found.p
+    def _learn(self, beat: ReportedBeat) -> None:
+        """Take a sure beat as the patient's normal, unless a high condition may be going on."""
+        state, found = self._state, beat.found
+        if not self._qrs_check.may_teach or any(condition.unresolved for condition in self._high):
+            return
+        state.baseline.learn(found)
+        if beat.clean and beat.event.rr and is_conducted(found) and not state.may_be_ventricular:
+            state.usual_beat.learn(found, beat.checked.deflection.width_s, state.now)
 
     def _second(self) -> None:
-        state, lost_at = self._state, self._signal.lost_at
+        state = self._state
         self._signal.check()
         if state.has_signal:
             state.scores = self._scores.pop(state.now, None)
+            scores = state.scores
+            suspicious = scores is not None and (scores.ventricular > 0.3 or state.vt_suspected)
+            state.artefact.second(state.now, state.usual_beat, suspicious)
+            state.high_unresolved = [condition for condition in self._high if condition.unresolved]
+            if any(condition.unresolved for condition in self._lethal):
+                state.last_lethal_s = state.t
             for rule in self._rules:
                 rule.on_second()
             if state.without_beats:
                 state.heart_rate.reset()
-        unconfirmed = Status.ABSENT if lost_at is None or state.now <= lost_at else Status.UNKNOWN
-        for condition in self._conditions:
-            if condition.until_s <= state.t:
-                condition.status = unconfirmed
+        self._lapse()
         self.alarms.update()
         self.alarms.events.append(self._vitals())
 
+    def _lapse(self) -> None:
+        """Make each condition that is no longer confirmed absent, or else unknown."""
+        t = self._state.t
+        replaced = any(condition.present and condition.until_s > t for condition in self._lethal)
+        readable = self._quality() is Quality.GOOD
+        for condition in self._conditions:
+            if condition.until_s > t and condition.present:
+                continue
+            priority = CATALOG[condition.name].priority
+            needs_evidence = condition.unresolved and priority is Priority.HIGH
+            over = condition.safe_beats >= SAFE_BEATS if needs_evidence else readable
+            if over or replaced or priority is Priority.TECHNICAL:
+                condition.clear()
+            else:
+                condition.lose(t)
+
+    def _quality(self) -> Quality:
+        if self._signal.shown or self._state.baseline_state is BaselineState.RAIL:
+            return self._signal.shown or Quality.LEAD_OFF
+        unreadable = self._state.noise.present or self._noise.low_signal.present
+        return Quality.NOISY if unreadable else Quality.GOOD
+
     def _vitals(self) -> Vitals:
         state, bpm = self._state, self._state.bpm
-        rhythm = self._namer.name(has_rate=bpm is not None)
-        quality = Quality.NOISY if state.noise.present else Quality.GOOD
-        if self._signal.shown or state.baseline_state is BaselineState.RAIL:
-            quality = self._signal.shown or Quality.LEAD_OFF
-            if rhythm not in _WITHOUT_RATE:
-                rhythm = Rhythm.UNREADABLE
+        rhythm, quality = self._namer.name(has_rate=bpm is not None), self._quality()
+        if quality in (Quality.NO_DATA, Quality.LEAD_OFF) and rhythm not in _WITHOUT_RATE:
+            rhythm = Rhythm.UNREADABLE
         hr = None if bpm is None or rhythm in _WITHOUT_RATE else round(bpm)
         return Vitals(self._bed, state.t, self.alarms.at, hr, rhythm, quality)

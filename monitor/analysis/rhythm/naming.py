@@ -11,6 +11,8 @@ _NAMED_AFTER = (
     ("vf", Rhythm.VF),
     ("vt", Rhythm.VT),
     ("noise", Rhythm.UNREADABLE),
+    ("low_signal", Rhythm.UNREADABLE),
+    ("wide_tachy", Rhythm.TACHYCARDIA),
     ("svt", Rhythm.SVT),
     ("af", Rhythm.AF),
     ("bigeminy", Rhythm.BIGEMINY),

@@ -1,5 +1,6 @@
 """The interface of the alarm rules, and what they may read."""
 
+import math
 from collections import deque
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -8,8 +9,12 @@ from monitor.alarms.condition import Condition
 from monitor.alarms.limits import Limits
 from monitor.analysis.findings import FS, FoundBeat, ProvisionalBeat
 from monitor.analysis.rhythm.af import Interval
+from monitor.analysis.rhythm.artefact import ArtefactDetector
 from monitor.analysis.rhythm.baseline import Baseline, BaselineState
+from monitor.analysis.rhythm.beat_shape import BeatShape
 from monitor.analysis.rhythm.heart_rate import HeartRate
+from monitor.analysis.rhythm.qrs_check import CheckedBeat
+from monitor.analysis.rhythm.recent_waves import RecentWaves
 from monitor.analysis.rhythm.waveform import Waveform, WaveformScores
 from monitor.events import Beat
 
@@ -20,7 +25,9 @@ class ReportedBeat:
 
     event: Beat
     """Its time, final label and RR interval."""
-    found: FoundBeat
+    checked: CheckedBeat
+    clean: bool
+    """It is surely a QRS complex, with no noise around it. Only such beats resolve an alarm."""
     readable: bool
     """Noise does not put its time and size in doubt."""
     none_missed: bool
@@ -31,6 +38,11 @@ class ReportedBeat:
     """Its interval went into the heart rate."""
     upcoming: Iterable[Interval]
     """A guess at the next intervals, only for `AfDetector.add`."""
+
+    @property
+    def found(self) -> FoundBeat:
+        """What the beat stages found."""
+        return self.checked.found
 
 
 class RhythmState:
@@ -44,12 +56,19 @@ class RhythmState:
         self.waveform = waveform
         self.scores: WaveformScores | None = None
         """Of the last 2 s. None in the first seconds of a signal."""
-        self.baseline = Baseline(waveform)
+        self.artefact = ArtefactDetector(waveform)
+        self.waves = RecentWaves(start)
+        self.baseline = Baseline(waveform, self.waves)
+        self.usual_beat = BeatShape(waveform)
         self.heart_rate = HeartRate()
 
         self.asystole, self.vf, self.vt, self.v_run, self.af, self.noise = map(
             Condition, ("asystole", "vf", "vt", "v_run", "af", "noise")
         )
+        self.high_unresolved: list[Condition] = []
+        """The high conditions that have been present, and are not yet known to be over."""
+        self.last_lethal_s = -math.inf
+        """When asystole, VF or VT was last among them."""
         self.baseline_state = BaselineState.QUIET
         self.beats_overdue = False
         """No beat has been found for too long, in a signal that is not quiet."""
@@ -57,6 +76,8 @@ class RhythmState:
         """The indices of the latest beats that were clearly the patient's usual ones."""
         self.vt_suspected = False
         """A run of V beats waits for the next waveform scores."""
+        self.may_be_ventricular = False
+        """The latest beat may belong to a tachycardia that no rule has confirmed yet."""
         self.noise_doubt = 0.0
         """How much recent noise speaks against what looks like VT, from 0 to about 1."""
 
@@ -67,9 +88,10 @@ class RhythmState:
 
     @property
     def shape_scores(self) -> WaveformScores | None:
-        """`scores`, unless the signal is only a ripple. The network does not see its size."""
+        """`scores`, unless they are of artefact or a ripple, whose size the network cannot see."""
         scores = self.scores
-        return None if scores is None or self.baseline.is_too_fine(scores) else scores
+        unfit = scores is None or self.artefact.seconds or self.baseline.is_too_fine(scores)
+        return None if unfit else scores
 
     @property
     def without_beats(self) -> bool:
@@ -83,7 +105,8 @@ class Rule:
     """Says whether its `conditions` are present, absent or unknown.
 
     A rule confirms a condition for some seconds at a time. One that is no longer confirmed becomes
-    absent, or unknown without a signal. A rule overrides the methods that it needs.
+    absent, or unknown if the signal is unreadable. A high condition becomes absent only after its
+    rule has called `refute` for enough beats. A rule overrides the methods that it needs.
     """
 
     conditions: Sequence[Condition]

@@ -8,17 +8,8 @@ from monitor.analysis.buffer import Indices
 from monitor.analysis.rhythm.waveform import RATE
 from replay.recording import Signal
 
-_MIN_CORRELATION = 0.9
 _BROAD = np.pad(np.hanning(13), 16) / 6 - np.hanning(45) / 22
 """Keeps about 2 to 8 Hz, where a ventricular beat has its power and a conducted one has little."""
-
-
-def are_alike(first: Signal, second: Signal) -> bool:
-    """Tell whether two excerpts have one shape, whatever their size and sign."""
-    if len(first) != len(second) or not len(first):
-        return False
-    first, second = first - first.mean(), second - second.mean()
-    return bool((first @ second) ** 2 > _MIN_CORRELATION**2 * (first @ first) * (second @ second))
 
 
 def broad_waves(signal: Signal) -> Signal:

@@ -24,7 +24,6 @@ _DELAY = len(SMOOTH) // 2
 _OFFSETS = (np.arange(WIDTH) + 1 - WIDTH) * (FS // RATE) - 1 - _DELAY
 _FIRST = 3 * FS - _DELAY
 _KEEP = 9 * FS
-_BEFORE, _AFTER = round(0.12 * FS), round(0.18 * FS)
 _WANDER = np.linalg.qr(np.cos(np.pi / WIDTH * np.outer(np.arange(WIDTH) + 0.5, range(7))))[0]
 """An orthonormal basis of what lies below 0.8 Hz."""
 
@@ -39,10 +38,10 @@ class WaveformScores(NamedTuple):
     noise: float
     size: float
     """Peak to peak without baseline wander, in the units of the input."""
-    swing: float
-    """Peak to peak of the last second, unfiltered, and so with any mains hum."""
+    lowest: float
+    highest: float
     level: float
-    """Mean of the last second."""
+    """The range and the mean of the last second, unfiltered, and so with any mains hum."""
     still: bool
     """The signal has stopped moving: a lead may be coming off."""
 
@@ -50,6 +49,11 @@ class WaveformScores(NamedTuple):
     def ventricular(self) -> float:
         """The probability of VT, flutter or VF."""
         return self.vt + self.vf
+
+    @property
+    def swing(self) -> float:
+        """Peak to peak of the last second, unfiltered."""
+        return self.highest - self.lowest
 
 
 def remove_wander(windows: Signal) -> Signal:
@@ -81,7 +85,8 @@ def _score(
     columns = (
         *model.run(network_input(level)).T,
         size,
-        raw.max(axis=1) - raw.min(axis=1),
+        raw.min(axis=1),
+        raw.max(axis=1),
         raw.sum(axis=1) / FS,
         latest.max(axis=1) - latest.min(axis=1) <= 1e-7 * size,
     )
@@ -131,19 +136,15 @@ class Waveform:
         )
         return dict(zip(seconds, scores, strict=True))
 
-    def excerpt(self, start: int, stop: int, now: int) -> Signal:
-        """Return the filtered signal between two indices, at `RATE`.
+    def excerpt(self, start: int, stop: int, now: int, step: int = FS // RATE) -> Signal:
+        """Return the filtered signal between two indices, by default at `RATE`.
 
         It is cut to the present stretch, and to the 8 s that were known at `now`.
         """
         self._catch_up()
         start, stop = max(start, self._start, now - 8 * FS), min(stop, now - _DELAY)
         first = start + self._raw.stop - self._stop - self._smooth.start
-        return self._smooth.values[first : first + max(0, stop - start) : FS // RATE]
-
-    def around(self, index: int, now: int) -> Signal:
-        """Return the excerpt from 0.12 s before an R peak to 0.18 s after it."""
-        return self.excerpt(index - _BEFORE, index + _AFTER, now).copy()
+        return self._smooth.values[first : first + max(0, stop - start) : step]
 
     def _catch_up(self) -> None:
         if self._waiting and self._offset is not None:

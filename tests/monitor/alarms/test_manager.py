@@ -1,5 +1,11 @@
-from monitor.alarms.catalog import CATALOG, severity, visible
-from monitor.alarms.condition import Condition, Status
+from functools import partial
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from monitor.alarms.catalog import CATALOG, CONTRADICTIONS, severity, visible
+from monitor.alarms.condition import MAX_UNKNOWN_S, Condition
 from monitor.alarms.manager import AlarmManager
 
 
@@ -92,13 +98,78 @@ def test_a_momentary_condition_is_reported_once_at_its_own_time():
     assert [(event.state, event.t) for event in manager.take()] == [("once", 3.7)]
 
 
-def test_an_alarm_whose_condition_is_unknown_does_not_end_as_a_recovery():
-    manager, tachy = following("tachy")
+def ends(manager):
+    manager.update()
+    return [(event.name, event.reason) for event in manager.take() if event.state == "end"]
+
+
+@pytest.mark.parametrize(("cause", "reason"), [("noise", "unreadable"), ("no_data", "signal_lost")])
+def test_unknown_ends_a_high_alarm_only_after_a_while_and_never_as_a_recovery(cause, reason):
+    manager, vt, tachy, technical = following("vt", "tachy", cause)
+    for condition in vt, tachy, technical:
+        condition.confirm()
+    manager.update()
+    vt.lose(0)
+    tachy.lose(0)
+    assert ends(manager) == [("tachy", reason)]
+    manager.t = MAX_UNKNOWN_S - 1
+    assert not ends(manager)
+    manager.t = MAX_UNKNOWN_S
+    assert ends(manager) == [("vt", reason)]
+
+
+def test_each_spell_of_unknown_is_timed_by_itself():
+    manager, vt = following("vt")
+    for manager.t in range(0, 60, 6):
+        vt.confirm()
+        manager.update()
+        vt.lose(manager.t)
+        manager.update()
+    assert states(manager) == [("vt", "start")]
+
+
+def test_only_an_end_has_a_reason():
+    manager, vt = following("vt")
+    vt.confirm()
+    manager.update()
+    manager.stop()
+    assert [event.to_dict().get("reason", "-") for event in manager.take()] == ["-", "stopped"]
+
+
+def test_the_newer_of_two_contradicting_alarms_wins_until_it_is_over():
+    manager, asystole, vf = following("asystole", "vf")
+    asystole.confirm()
+    manager.update()
+    vf.confirm()
+    manager.update()
+    manager.update()
+    _, end, start = manager.take()
+    assert (end.text, start.name) == ("Asystole (now vf)", "vf")
+    vf.clear()
+    assert states(manager) == [("vf", "end"), ("asystole", "start")]
+
+
+def test_a_medium_alarm_never_ends_a_high_one():
+    manager, extreme_brady, tachy = following("extreme_brady", "tachy")
+    extreme_brady.confirm()
+    manager.update()
     tachy.confirm()
-    manager.update()
-    tachy.clear(Status.UNKNOWN)
-    manager.update()
-    assert manager.take()[-1].text == "Tachycardia (signal lost)"
+    assert states(manager) == [("extreme_brady", "start")]
+
+
+@given(st.lists(st.tuples(st.sampled_from(sorted(CONTRADICTIONS)), st.sampled_from("+-?"))))
+def test_whatever_the_rules_say_contradicting_alarms_are_never_on_together(findings):
+    manager, *conditions = following(*CONTRADICTIONS)
+    by_name, on = {condition.name: condition for condition in conditions}, set()
+    for manager.t, (name, finding) in enumerate(findings):
+        condition = by_name[name]
+        {"+": condition.confirm, "-": condition.clear, "?": partial(condition.lose, 0)}[finding]()
+        for other, state in states(manager):
+            assert (other in on) == (state == "end")
+            on ^= {other}
+            assert not any(on & CONTRADICTIONS[each] for each in on)
+        high = [c for c in conditions if c.present and CATALOG[c.name].priority == "high"]
+        assert not high or any(CATALOG[each].priority == "high" for each in on)
 
 
 def test_a_fault_that_the_signal_also_shows_is_one_alarm_until_both_are_over():

@@ -18,6 +18,9 @@ ROWS = {
         r"^\| `(\w+)` \| (\d+) \|[^|]+\| (\d+) \|([^|]*)\|$", _MANUAL, re.M
     )
 }
+ALARM_OF = {name: name for name in ROWS} | dict(
+    re.findall(r"^\| `(\w+)` \| \d+ \| `(\w+)`:", _MANUAL, re.M)
+)
 
 
 @cache
@@ -26,7 +29,8 @@ def play(name):
     analyzer = Analyzer(patient.info.fs)
     signal, fs = patient.read(), round(patient.info.fs)
     # An event's `at` is the end of its chunk, so chunks are small while an alarm is being timed.
-    cuts = range(30 * fs, 45 * fs, fs // 4) if name in ROWS else []
+    onset = round((patient.scenario.begins or 0) * fs)
+    cuts = range(onset, onset + 15 * fs, fs // 4) if name in ROWS else []
     cuts = sorted({*cuts, *range(5 * fs, len(signal), 5 * fs)})
     events = [event for chunk in np.split(signal, cuts) for event in analyzer.feed(chunk)]
     return patient, events + analyzer.flush()
@@ -55,16 +59,17 @@ def test_an_alarm_without_a_scenario_points_to_the_test_alarm(name):
 def test_the_alarm_comes_once_in_time_and_ends_by_itself(name):
     patient, events = play(name)
     scenario = patient.scenario
-    own = [alarm for alarm in alarms(events) if alarm.name == name]
+    own = [alarm for alarm in alarms(events) if alarm.name == ALARM_OF[name]]
     assert [alarm.state for alarm in own] in (["once"], ["start", "end"])
     assert 0 < own[0].at - scenario.begins <= ROWS[name][1]
     if own[-1].state == "end":
         assert scenario.ends - 3 <= own[-1].t < scenario.seconds
+        assert own[-1].reason == "resolved"
 
 
 @pytest.mark.parametrize("name", [*ROWS, "normal", "paced", "demo?duration=240"])
 def test_no_wrong_alarm_comes(name):
-    allowed = {name, *ROWS[name][2]} if name in ROWS else set()
+    allowed = {ALARM_OF[name], *ROWS[name][2]} if name in ROWS else set()
     assert serious(play(name)[1]) <= allowed
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from monitor.analysis.analyzer import Analyzer
-from monitor.sources.base import Fault, Samples
+from monitor.sources.base import Fault, Gap, Samples
 from replay.recording import StreamInfo
 from replay.simulator import open_scenario
 from tests.monitor.parts import until
@@ -55,20 +55,22 @@ async def test_repeated_crashes_are_one_alarm_and_ids_stay_unique():
     assert_alarms_are_paired(seen)
 
 
-async def test_a_high_alarm_is_closed_by_a_crash_and_can_still_be_acknowledged():
+async def test_a_high_alarm_is_not_resolved_by_a_crash_and_can_still_be_acknowledged():
     signal = open_scenario("asystole").read()
     probe, probed = watched(Script(INFO, Samples(signal)))
     await probe.run()
     cut = round((probed.alarms("asystole")[0].t + 1) * FS)
 
     async def acknowledge():
-        await until(lambda: seen.alarms("analysis_failed"))
+        await until(lambda: len(seen.alarms("asystole")) == 2)
         ward.acknowledge("bed", seen.alarms("asystole")[0].id)
         ward.acknowledge("bed", seen.alarms("asystole")[0].id)
 
-    ward, seen = watched(Script(INFO, Samples(signal[:cut]), POISON, acknowledge), make=fragile)
+    script = Script(INFO, Samples(signal[:cut]), POISON, Gap(12), acknowledge)
+    ward, seen = watched(script, make=fragile)
     await ward.run()
     assert seen.states("asystole") == ["start", "end", "ack"]
+    assert seen.alarms("asystole")[1].reason == "signal_lost"
     assert_alarms_are_paired(seen)
 
 

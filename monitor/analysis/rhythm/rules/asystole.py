@@ -1,9 +1,10 @@
 """Asystole and pauses: time without a QRS complex, on a baseline that is quiet but not flat."""
 
+from collections import deque
 from dataclasses import dataclass
 
 from monitor.alarms.condition import Condition
-from monitor.analysis.findings import FS, FoundBeat, ProvisionalBeat, samples
+from monitor.analysis.findings import FS, STEP, FoundBeat, ProvisionalBeat, samples
 from monitor.analysis.rhythm.baseline import BaselineState
 from monitor.analysis.rhythm.rule import ReportedBeat, RhythmState, Rule
 
@@ -17,8 +18,6 @@ class AsystoleSettings:
     """The longest that a provisional beat, and a labelled one, take to arrive after the R peak."""
     long_rr_s: float = 1.3
     """A longer interval is searched for a beat that was missed."""
-    recovery_beats: int = 3
-    """These end asystole. A lone escape beat does not."""
     busy_ago_s: float = 2.5
     rail_ago_s: float = 1.0
     """A quiet stretch can have begun this long before a busy second, or one at a rail."""
@@ -46,16 +45,15 @@ class AsystoleRule(Rule):
         self.conditions = (self._pause, state.asystole)
         self._asystole_limit = samples(state.limits.asystole_s)
         self._pause_limit = samples(state.limits.pause_s)
-        self._beats_since = 0
         self._disturbed_at: int | None = None
+        self._provisional: deque[int] = deque(maxlen=4)
         self.deadline: int = state.now
         """The index at which asystole is due, unless something happens before."""
         self.restart(state.now)
 
     def restart(self, index: int) -> None:
         """Count from `index`, because what came before it was not seen."""
-        self._last_provisional = self._last_asystole = index
-        self._signal_moves = False
+        self._last_asystole = index
         self._count_from_beat(index)
 
     def none_missed(self, beat: FoundBeat) -> bool:
@@ -67,17 +65,16 @@ class AsystoleRule(Rule):
         )
 
     def on_provisional_beat(self, beat: ProvisionalBeat) -> None:
-        if beat.index - self._last_beat > _LONG_RR and self._baseline.looks_false(beat):
-            return
-        self._last_provisional = beat.index
-        if beat.index < self._quiet_since + self._asystole_limit:
-            self.deadline = max(self.deadline, beat.index + _LABEL_LAG)
+        self._provisional.append(beat.index)
 
     def on_beat(self, beat: ReportedBeat) -> None:
         index = beat.found.index
         if beat.none_missed and beat.readable and index - self._last_beat >= self._pause_limit:
             self._confirm_pause()
         self.end_quiet_stretch(index, beat.none_missed)
+        asystole = self._state.asystole
+        if asystole.unresolved and beat.clean and asystole.refute():
+            asystole.clear()
 
     def end_quiet_stretch(self, index: int, none_missed: bool) -> None:
         """Take a beat, or a wave of VF, at `index`."""
@@ -85,15 +82,11 @@ class AsystoleRule(Rule):
         undisturbed = none_missed and (self._disturbed_at is None or self._disturbed_at > index)
         if index - (self._last_beat if undisturbed else self._quiet_since) >= self._asystole_limit:
             self._confirm_asystole()
-        self._beats_since += 1
-        if self._beats_since == _SETTINGS.recovery_beats:
-            self._state.asystole.clear()
         self._count_from_beat(max(self._quiet_since, index))
 
     def on_second(self) -> None:
         state, last = self._state, self._last_beat
         now, scores = state.now, state.scores
-        self._signal_moves = scores is not None and not scores.still and scores.ventricular < 0.5
         if scores:
             found = state.baseline_state = self._baseline.state(scores, now, (now - last) / FS)
             if found is not BaselineState.QUIET:
@@ -102,24 +95,38 @@ class AsystoleRule(Rule):
                     self._disturbed_at = self._disturbed_at or now
                     self._count_from(now - _QUIET_SINCE_AT_MOST[found])
         disturbed = self._quiet_since > last
-        paused = now - _PROVISIONAL_LAG - max(last, self._last_provisional) >= self._pause_limit
-        if paused and not disturbed and not self._baseline.hides_beat(last, now, now):
+        awaited = self._awaits_label(now)
+        paused = now - _PROVISIONAL_LAG - last >= self._pause_limit and not (awaited or disturbed)
+        if paused and scores and not scores.still and not self._baseline.hides_beat(last, now, now):
             self._confirm_pause()
+        if self._pause.present and state.asystole.unresolved:
+            self._pause.confirm(state.t + 1)
         self.check_deadline()
         overdue = now - max(last, self._last_asystole) > self._asystole_limit + _PROVISIONAL_LAG
-        awaited = now <= self._last_provisional + _LABEL_LAG and not state.noise.present
-        state.beats_overdue = overdue and disturbed and not awaited
+        blind = not self._baseline.has_seen_beats or state.noise.present or not awaited
+        state.beats_overdue = overdue and disturbed and blind
 
     def check_deadline(self) -> None:
         """Confirm asystole if its time has come."""
-        if self._state.now >= self.deadline:
-            self._last_asystole = self._state.now
+        now = self._state.now
+        if now >= self.deadline and self._awaits_label(self._quiet_since + self._asystole_limit):
+            self.deadline = now + STEP
+        elif now >= self.deadline:
+            self._last_asystole = now
             self._confirm_asystole()
 
     def on_end(self) -> None:
         # No beat can still be on its way, so there is no lag to wait for.
         if self._state.has_signal and self._state.now - self._quiet_since >= self._asystole_limit:
             self._confirm_asystole()
+
+    def _awaits_label(self, before: int) -> bool:
+        """Tell whether a deflection before an index may yet turn out to be a beat."""
+        now, waves = self._state.now, self._state.waves
+        return any(
+            max(self._last_beat, now - _LABEL_LAG) < index < before and waves.may_be_qrs(index, now)
+            for index in self._provisional
+        )
 
     def _count_from_beat(self, index: int) -> None:
         self._last_beat, self._state.baseline_state = index, BaselineState.QUIET
@@ -132,10 +139,10 @@ class AsystoleRule(Rule):
 
     def _confirm_pause(self) -> None:
         state, limit_s = self._state, self._state.limits.pause_s
-        if self._signal_moves and self._baseline.has_seen_beats and not state.noise.present:
+        if self._baseline.has_seen_beats and not (state.noise.present or state.asystole.unresolved):
             until_s = state.t + (limit_s + _SETTINGS.pause_hold_s)
             self._pause.confirm(until_s, f"Pause of {limit_s:g} s or more")
 
     def _confirm_asystole(self) -> None:
-        state, self._beats_since = self._state, 0
+        state = self._state
         state.asystole.confirm(state.t + (state.limits.asystole_s + _SETTINGS.asystole_hold_s))

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from monitor.alarms.condition import MAX_UNKNOWN_S, Condition
 from monitor.analysis.findings import FS, FoundBeat
 from monitor.analysis.rhythm.rule import ReportedBeat, RhythmState, Rule
 
@@ -20,6 +21,8 @@ class NoiseSettings:
     hold_s: float = 2.0
     max_uncounted_s: float = 8.0
     """After this long with beats but no interval to rely on, the monitor is blind."""
+    hum_ratio: float = 3.3
+    """A signal that the filters shrink by this factor is mains hum, as from a loose lead."""
     sure_correlation: float = 0.95
     """A beat that correlates so well with the dominant one is real, whatever lies around it."""
 
@@ -32,7 +35,8 @@ class NoiseRule(Rule):
 
     def __init__(self, state: RhythmState) -> None:
         self._state = state
-        self.conditions = (state.noise,)
+        self.low_signal = Condition("low_signal")
+        self.conditions = (state.noise, self.low_signal)
         self._last_noisy_s = -1.0
         self._reset()
 
@@ -40,10 +44,10 @@ class NoiseRule(Rule):
         """Tell whether there is noise now, or was at the beat's R peak."""
         return self._state.noise.present or beat.index / FS <= self._last_noisy_s
 
-    def is_readable(self, beat: FoundBeat) -> bool:
-        """Tell whether a beat's time and size can be relied on."""
-        stands_out = beat.noise < 0.5 or beat.correlation > _SETTINGS.sure_correlation
-        return stands_out and self.latest < 0.5 and not self._state.noise.present
+    def stands_out(self, beat: FoundBeat) -> bool:
+        """Tell whether the signal around a beat is clean, whatever it was in the seconds before."""
+        plain = beat.noise < 0.5 or beat.correlation > _SETTINGS.sure_correlation
+        return plain and self.latest < 0.5
 
     def on_beat(self, beat: ReportedBeat) -> None:
         if beat.counted or (beat.event.rr and beat.none_missed and beat.found.noise < 0.5):
@@ -58,10 +62,22 @@ class NoiseRule(Rule):
         if state.without_beats or scores is None or scores.still:
             return
         self.latest = 0.0 if state.baseline.is_quiet(scores) else scores.noise
+        if state.artefact.seconds > 1:
+            self.latest = 1.0
         self.level += _SETTINGS.weight * (self.latest - self.level)
         self._slow_level += _SETTINGS.slow_weight * (self.latest - self._slow_level)
         state.noise_doubt = max(self.level, _SETTINGS.slow_factor * self._slow_level)
-        blind = state.beats_overdue and not (scores.ventricular > 0.5 or state.vt.present)
+        shape = state.shape_scores
+        blind = state.beats_overdue and not (
+            (shape and shape.ventricular > 0.5) or state.vt.present
+        )
+        # A high alarm that ends without evidence must find a technical alarm in its place.
+        blind |= any(abs(state.t - c.until_s - MAX_UNKNOWN_S) <= 1 for c in state.high_unresolved)
+        hum = scores.swing > _SETTINGS.hum_ratio * scores.size and not self.low_signal.present
+        if blind and not (state.baseline.has_seen_beats or hum):
+            text = "No QRS complex has been seen: check the patient and the electrodes"
+            self.low_signal.confirm(state.t + _SETTINGS.hold_s, text)
+            blind = False
         if blind or self._uncounted_s > _SETTINGS.max_uncounted_s:
             noise.confirm(state.t + _SETTINGS.hold_s, "No beats can be made out")
         elif self.level > (_SETTINGS.end_level if noise.present else _SETTINGS.start_level):

@@ -44,12 +44,15 @@ class RateRule(Rule):
         self._compare(tachy, bpm, limits.tachy_bpm, _FAST)
         # One missed, false or ectopic beat must not hide an extreme rate, so the intervals that
         # speak most against it are left out: 2 of 16 fast ones, or 1 of 4 slow ones.
+        # After a gap, one that is still unresolved goes by the intervals that there are.
         count, limit = limits.extreme_tachy_beats - 1, limits.extreme_tachy_bpm
-        if len(intervals) >= count:
+        if len(intervals) >= count or extreme_tachy.unresolved:
+            count = min(count, len(intervals))
             fast = sorted(intervals[-count:])[: count - count // 8]
             self._compare(extreme_tachy, 60 * len(fast) / sum(fast), limit, _FAST)
         count, limit = limits.extreme_brady_beats - 1, limits.extreme_brady_bpm
-        if len(intervals) >= count:
+        if len(intervals) >= count or extreme_brady.unresolved:
+            count = min(count, len(intervals))
             slow = sorted(intervals[-count:])[count // 4 :]
             slow[-1] = min(slow[-1], max(slow[-2], _SETTINGS.max_rr_ratio * 60 / limit))
             self._compare(extreme_brady, 60 * len(slow) / sum(slow), limit, _SLOW)
@@ -58,6 +61,7 @@ class RateRule(Rule):
         t, excess = self._state.t, side * (bpm - limit)
         if excess > -_SETTINGS.margin_share * limit:
             self._near_until_s[condition.name] = t + _SETTINGS.near_hold_s
+        condition.refute()  # Unless the beat confirms it below.
         if condition.present:
             latest = self._state.heart_rate.intervals_s[-4:]
             near = side * (60 * len(latest) / sum(latest) - limit) > -_SETTINGS.near_share * limit

@@ -4,7 +4,7 @@ from collections import deque
 from dataclasses import dataclass
 
 from monitor.analysis.findings import FS
-from monitor.analysis.rhythm.rule import RhythmState, Rule
+from monitor.analysis.rhythm.rule import ReportedBeat, RhythmState, Rule
 from monitor.analysis.rhythm.waveform import WaveformScores
 
 
@@ -37,6 +37,11 @@ class VfRule(Rule):
         """What the detector finds now are waves of VF, not beats."""
         return self._state.vf.present and bool(self._recent) and self._recent[-1].ventricular > 0.5
 
+    def on_beat(self, beat: ReportedBeat) -> None:
+        scores = self._state.scores
+        if beat.clean and scores and scores.ventricular < 0.5:
+            self._state.vf.refute()
+
     def on_second(self) -> None:
         state, recent, scores = self._state, self._recent, self._state.shape_scores
         if scores is None or scores.ventricular < _SETTINGS.min_score:
@@ -44,7 +49,7 @@ class VfRule(Rule):
             return
         recent.append(scores)
         conducting = state.now - state.conducted[-3] < _SETTINGS.conducted_within_s * FS
-        if state.vf.present:
+        if state.vf.unresolved:
             found = scores.vf > _SETTINGS.continue_vf_score
         elif len(recent) != recent.maxlen or (conducting and not state.vt.present):
             found = False

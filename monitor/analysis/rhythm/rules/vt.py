@@ -12,11 +12,12 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from monitor.analysis.findings import FS, FoundBeat, ProvisionalBeat, samples
+from monitor.analysis.rhythm.beat_shape import BeatShape
+from monitor.analysis.rhythm.qrs_check import CheckedBeat
 from monitor.analysis.rhythm.rule import ReportedBeat, RhythmState, Rule
-from monitor.analysis.rhythm.shapes import are_alike, wave_times
+from monitor.analysis.rhythm.shapes import wave_times
 from monitor.analysis.rhythm.waveform import RATE
 from monitor.events import Label
-from replay.recording import Signal
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,8 @@ class VtSettings:
     run_evidence: float = 0.8
     """The run's mean probability of V or F, plus the square of the score, must exceed this. The
     square keeps two doubtful signs from adding up to a sure one."""
+    same_correlation: float = 0.9
+    """A beat that correlates so well with those that began the VT carries it on."""
     run_wait_s: float = 1.2
     unconfirmed_run_probability: float = 0.7
     """A run that the waveform does not bear out in time is `v_run` if it is this sure."""
@@ -58,14 +61,15 @@ class _Run(NamedTuple):
 
     v_probability: float
     bpm: float
-    last: FoundBeat
+    beats: list[FoundBeat]
 
 
 def _v_probability(beat: FoundBeat) -> float:
     return beat.probabilities[2] + beat.probabilities[3]
 
 
-def _is_conducted(beat: FoundBeat) -> bool:
+def is_conducted(beat: FoundBeat) -> bool:
+    """Tell whether both the classifier and the shape say that a beat is the dominant one."""
     usual_shape = beat.correlation > _SETTINGS.conducted_correlation
     return usual_shape and _v_probability(beat) < _SETTINGS.conducted_v_probability
 
@@ -79,23 +83,26 @@ class VtRule(Rule):
         self._beats: deque[FoundBeat] = deque(maxlen=state.limits.vt_beats)
         self._scores: deque[float] = deque([0.0, 0.0], maxlen=_SETTINGS.sustained_s)
         self._run: _Run | None = None
-        self._template: Signal | None = None
+        self._shape = BeatShape(state.waveform)
+        self._continuing: deque[bool] = deque(maxlen=2)
+        """For the latest fast beats in a row, whether each carried the VT on."""
         self._unlabelled: int | None = None
 
-    def continues_with(self, beat: FoundBeat) -> float:
-        """Return the probability of V for a beat that carries on the VT under way, or else 0.
+    def continues_with(self, beat: CheckedBeat) -> float:
+        """Return the probability of V for a beat that carries on an unresolved VT, or else 0.
 
-        The classifier knows beats by how they differ from the usual, and a long VT becomes usual.
+        The classifier knows beats by how they differ from those before, so it calls a long VT
+        normal. This goes by the usual beat from before the VT.
         """
-        fast = beat.rr is not None and beat.rr * self._limits.vt_bpm < 60
-        if not (fast and self._state.vt.present):
+        state, found, score = self._state, beat.found, self._scores[-1]
+        if not (state.vt.unresolved and self._is_fast(found)):
             return 0.0
-        if self._scores[-1] > 0.5 and not _is_conducted(beat):
-            return self._scores[-1]
-        wave = self._state.waveform.around(beat.index, beat.due)
-        if self._template is not None and are_alike(self._template, wave):
-            self._confirm()
-            return max(_v_probability(beat), self._scores[-1], 0.5)
+        own = self._shape.compare(found)
+        same = own.correlation > _SETTINGS.same_correlation and own.distance < beat.match.distance
+        # Without a usual beat to come back to, only P waves or a slower rate show its end.
+        wide = (beat.broad or not state.usual_beat.known) and not beat.paced_or_conducted
+        if same or ((wide or score > 0.5) and not beat.like_usual):
+            return max(_v_probability(found), score, 0.5)
         return 0.0
 
     def on_provisional_beat(self, beat: ProvisionalBeat) -> None:
@@ -105,7 +112,22 @@ class VtRule(Rule):
         found, beats, limits = beat.found, self._beats, self._limits
         if self._unlabelled is not None and found.index >= self._unlabelled:
             self._unlabelled = None
-        if _is_conducted(found):
+        continues = bool(self.continues_with(beat.checked))
+        if (
+            continues
+            and any(self._continuing)
+            and beat.checked.sure
+            and not self._state.noise.present
+        ):
+            self._confirm()
+            if not self._shape.known:
+                self._shape.learn(found, 0.0, self._state.now)
+        elif beat.clean and found.rr and self._state.scores and not continues:
+            self._state.vt.refute()
+        self._continuing.append(continues)
+        if not self._is_fast(found):
+            self._continuing.clear()
+        if is_conducted(found) and not continues:
             beats.clear()
             self._state.conducted.append(found.index)
             return
@@ -116,11 +138,9 @@ class VtRule(Rule):
         others = [one for one in beats if one.label in (Label.N, Label.S)]
         if bpm <= limits.vt_bpm or len(others) > max(1, _SETTINGS.max_other_share * len(beats)):
             return
-        if any(not one.rr or one.rr * limits.vt_bpm > 60 for one in others):
-            return  # An unusual beat that is not early is only the run's neighbour.
         probability = (sum(map(_v_probability, beats)) - len(others)) / len(beats)
         if self._run is None or probability > self._run.v_probability:
-            self._wait_for_waveform(_Run(probability, bpm, found))
+            self._wait_for_waveform(_Run(probability, bpm, list(beats)))
         # Noise that has only just begun shows in the next scores, so a run waits for those.
         if self._scores[-1] > 0.5 or self._state.vt.present:
             self._judge_run()
@@ -128,10 +148,10 @@ class VtRule(Rule):
     def on_second(self) -> None:
         state, limits, scores = self._state, self._limits, self._state.shape_scores
         self._scores.append(scores.ventricular if scores else 0.0)
-        if not state.vt.present:
-            self._template = None
+        if not state.vt.unresolved:
+            self._shape.forget()
         self._judge_run()
-        if self._run and state.now - self._run.last.index > samples(_SETTINGS.run_wait_s):
+        if self._run and state.now - self._run.beats[-1].index > samples(_SETTINGS.run_wait_s):
             sure = self._run.v_probability > _SETTINGS.unconfirmed_run_probability
             if sure and state.noise_doubt < 0.5 and not (state.vt.present or state.vf.present):
                 state.v_run.confirm(state.t + _SETTINGS.hold_s, "Fast run of V beats")
@@ -160,18 +180,21 @@ class VtRule(Rule):
         if not self._state.vt.present:
             self._count_waves()
 
+    def _is_fast(self, beat: FoundBeat) -> bool:
+        return beat.rr is not None and beat.rr * self._limits.vt_bpm < 60
+
     def _wait_for_waveform(self, run: _Run | None) -> None:
         self._run, self._state.vt_suspected = run, run is not None
 
     def _judge_run(self) -> None:
         """Confirm VT if the waveform so far bears the waiting run out."""
         state, run, score = self._state, self._run, max(self._scores[-1], self._scores[-2])
-        if run and run.v_probability + score**2 - state.noise_doubt > _SETTINGS.run_evidence:
-            if not state.vt.present:
-                last = run.last
-                unusual = abs(last.correlation) < _SETTINGS.conducted_correlation
-                unusual = unusual and last.label is Label.V
-                self._template = state.waveform.around(last.index, state.now) if unusual else None
+        if state.artefact.seconds:
+            self._wait_for_waveform(None)
+        elif run and run.v_probability + score**2 - state.noise_doubt > _SETTINGS.run_evidence:
+            if not state.vt.unresolved:
+                for beat in run.beats:
+                    self._shape.learn(beat, 0.0, state.now)
             self._confirm(run.bpm)
             self._wait_for_waveform(None)
 

@@ -5,9 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from monitor.alarms.limits import Limits
-from monitor.analysis.findings import FS, FoundBeat, ProvisionalBeat, Span
+from monitor.analysis.findings import FS, FoundBeat, ProvisionalBeat, Span, Wave, WaveKind
 from monitor.analysis.rhythm import RhythmAnalyzer
 from monitor.analysis.steps import run_alone
+from monitor.analysis.waves import Delineator
 from monitor.events import Alarm, Beat, Label, Vitals
 from replay.simulator import Scenario, SimulatedPatient
 from replay.simulator.episode import EpisodeSpec
@@ -75,7 +76,8 @@ class Results:
         return "".join(beat.label for beat in self.beats if start < beat.t < stop)
 
 
-def run_rules(signal, beats, size=10 * FS, **limits):
+def run_rules(signal, beats, size=10 * FS, delineate=False, **limits):
+    """With `delineate`, the real delineator tells which of `beats` are QRS complexes."""
     beats = sorted(beats, key=lambda beat: beat.index)
     beats = [
         replace(beat, rr=(beat.index - before.index) / FS if before else None)
@@ -83,11 +85,14 @@ def run_rules(signal, beats, size=10 * FS, **limits):
     ]
     provisional = [ProvisionalBeat(beat.index, beat.index + 130) for beat in beats]
     rhythm = RhythmAnalyzer("bed", Limits(**limits), 0)
+    waves = [Wave(WaveKind.QRS, b.index - 15, b.index + 15, 1, b.index + 200) for b in beats]
+    if delineate:
+        waves = run_alone(Delineator(0).feed(signal))
     for start in range(0, len(signal), size):
         block = np.asarray(signal[start : start + size])
         due = [
             [one for one in group if start < one.due <= start + len(block)]
-            for group in (provisional, beats)
+            for group in (provisional, beats, waves)
         ]
         run_alone(rhythm.feed(Span(start, block, *due)))
     rhythm.finish()

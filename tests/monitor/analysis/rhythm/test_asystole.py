@@ -60,7 +60,7 @@ def test_p_waves_that_are_taken_for_beats_do_not_hide_asystole():
     signal, beats = standstill()
     signal[SILENT] += 0.18 * np.exp(-0.5 * ((TIME % 0.8 - 0.4) / 0.025) ** 2)
     waves = [found(t, amplitude=0.18) for t in np.arange(21, 29.5, 0.8)]
-    results = run_rules(signal, beats + waves)
+    results = run_rules(signal, beats + waves, delineate=True)
     assert results.times("asystole")[0] < 25
     assert not results.labels(20.1, 29.9)
 
@@ -72,7 +72,7 @@ def test_pacing_spikes_that_do_not_capture_do_not_hide_asystole():
     phase = TIME % 0.86 - 0.3
     signal[SILENT] += 1.5 * np.exp(-0.5 * (phase / 0.02) ** 2) * np.cos(2 * np.pi * 25 * phase)
     spikes = [found(t, "Q") for t in np.arange(20.9, 29.5, 0.86)]
-    results = run_rules(signal, beats + spikes)
+    results = run_rules(signal, beats + spikes, delineate=True)
     assert results.times("asystole")[0] < 25
     assert not results.labels(20.1, 29.9)
 
@@ -91,7 +91,7 @@ def test_small_blunt_beats_between_large_v_beats_are_kept():
 def test_a_drop_in_gain_is_not_asystole():
     signal, beats = patient(CALM, CALM)
     signal[seconds(20.5, 40)] *= 0.12
-    results = run_rules(signal, relabelled(beats, 20.5, 40, "N", amplitude=0.16))
+    results = run_rules(signal, relabelled(beats, 20.5, 40, "N", amplitude=0.16), delineate=True)
     assert not results.names
     assert len(results.labels(20.5, 38)) > 18
 

@@ -68,7 +68,7 @@ def test_late_t_waves_that_are_taken_for_beats_do_not_hide_bradycardia():
     waves = [found(beat.index / FS + 0.52, "V", amplitude=0.5) for beat in beats[2:]]
     for wave in waves:
         signal += 0.5 * np.exp(-0.5 * ((clock - wave.index / FS) / 0.05) ** 2)
-    assert run_rules(signal, beats + waves).names == {"brady", "extreme_brady"}
+    assert run_rules(signal, beats + waves, delineate=True).names == {"brady", "extreme_brady"}
 
 
 def test_a_short_burst_is_not_extreme_tachycardia():
