@@ -44,6 +44,7 @@ _BRIEF = {
     "extreme_tachy": "Extreme tachy",
     "brady": "Brady",
     "tachy": "Tachy",
+    "wide_tachy": "Wide tachy",
     "v_run": "V run",
     "svt": "SVT",
     "af": "Atrial fib",
@@ -54,7 +55,7 @@ _BRIEF = {
 }
 
 _LIMIT_ALARMS = {"extreme_brady", "extreme_tachy", "brady", "tachy"}
-_RATE_ALARMS = {"asystole", "vf", "vt", "svt", *_LIMIT_ALARMS}
+_RATE_ALARMS = {"asystole", "vf", "vt", "svt", "wide_tachy", *_LIMIT_ALARMS}
 
 
 def rhythm_name(bed: BedState, vitals: Vitals) -> str:
@@ -104,16 +105,16 @@ def current_alarm_text(alert: AlertRow, room: int) -> str:
 
 
 def alarm_state(alert: AlertRow) -> str:
-    """Return the state of an alarm in a word, or nothing if it is over."""
+    """Return the state of an alarm in a word, or nothing if it is over and done with."""
     if alert.active:
         return "acked" if alert.acknowledged else "active"
-    return "latched" if alert.latched else ""
+    return "unresolved" if alert.unresolved else "latched" if alert.latched else ""
 
 
 def alarm_note(alert: AlertRow) -> str:
     """Return what sets a current alarm apart from one that is new, to put after its text."""
     state = alarm_state(alert)
-    return f" ({state})" if state in ("acked", "latched") else ""
+    return f" ({state})" if state not in ("active", "") else ""
 
 
 def flashing_ink(alert: AlertRow, now: float) -> Ink:

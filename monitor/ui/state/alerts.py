@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from monitor.alarms.catalog import severity, visible
-from monitor.events import Alarm, AlarmState, Priority
+from monitor.events import Alarm, AlarmState, EndReason, Priority
 from monitor.ui.state.history import TraceHistory
 
 GROUP_S = {Priority.MEDIUM: 60, Priority.TECHNICAL: 60, Priority.LOW: 300}
@@ -46,7 +46,9 @@ class AlertRow:
     """When the latest ended, or for a momentary one when it leaves the banner."""
     active: bool = False
     latched: bool = False
-    """The condition is over, but the alarm manager says that it must still be shown."""
+    """The alarm has ended, but the alarm manager says that it must still be shown."""
+    unresolved: bool = False
+    """A patient's alarm has ended without its condition being seen to end."""
     acknowledged: bool = False
     sounded: bool = False
     clip: TraceHistory | None = None
@@ -108,6 +110,8 @@ class Alerts:
                 alert.acknowledged = True
             else:
                 alert.active, alert.until, alert.text = False, alarm.t, alarm.text
+                technical = alarm.priority is Priority.TECHNICAL
+                alert.unresolved = not technical and alarm.reason is not EndReason.RESOLVED
             alert.latched = self._is_latched(alarm.id)
         self.version += 1
 
@@ -155,7 +159,7 @@ class Alerts:
             self._rows.append(alert)
         alert.id, alert.text, alert.momentary = alarm.id, alarm.text, momentary
         alert.active, alert.acknowledged, alert.clip = not momentary, False, None
-        alert.sounded, alert.until = False, alarm.t + MOMENTARY_S
+        alert.sounded, alert.unresolved, alert.until = False, False, alarm.t + MOMENTARY_S
         alert.times.append(alarm.t)
         alert.count += 1
 

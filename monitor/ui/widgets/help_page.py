@@ -10,7 +10,7 @@ from monitor.ui.keys import KEYS
 from monitor.ui.widgets.panel import Panel
 
 _SECTION_COLUMNS = 40
-_LABEL_COLUMNS = 10
+_LABEL_COLUMNS = 11
 _HelpLine = tuple[str, Ink, str]
 
 _BEATS = {
@@ -24,6 +24,7 @@ _STATES = {
     "active": "Going on now",
     "acked": "Going on, and acknowledged",
     "latched": "Over, but not acknowledged",
+    "unresolved": "Lost from view; may go on",
 }
 _MEANINGS = {
     "Alarm states": _STATES,

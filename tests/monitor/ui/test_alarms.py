@@ -2,11 +2,14 @@
 
 from itertools import pairwise
 
+import numpy as np
 import pytest
 
 from benchmarks.dashboard.headless import HeadlessDashboard
+from monitor.alarms.catalog import CATALOG
+from replay.readers import open_recording
 from tests.monitor.runtime.parts import Seen
-from tests.monitor.ui.parts import raise_alarm, region_of
+from tests.monitor.ui.parts import FS, InMemory, raise_alarm, region_of
 
 
 def count_bells(screen):
@@ -106,3 +109,31 @@ async def test_the_rate_at_onset_is_shown_only_once_the_alarm_is_over():
             assert "*** EXTREME BRADYCARDIA" in screen.lines()[1]
             assert ("38 < 40" in screen.lines()[1]) is shown
         assert "Extreme brady latched" in region_of(screen, "AlertList")[1]
+
+
+@pytest.mark.parametrize("reason", ["signal_lost", "unreadable", "stopped"])
+async def test_an_alarm_that_ends_unseen_never_looks_like_a_recovery(reason):
+    after = {
+        "signal_lost": np.full(60 * FS, np.nan),
+        "unreadable": np.random.default_rng(0).normal(0, 2, 60 * FS),
+        "stopped": [],
+    }
+    signal, seen = np.append(open_recording("sim:vf").read()[: 40 * FS], after[reason]), Seen()
+    async with HeadlessDashboard([InMemory(signal)], [seen]).shown(80, 24) as screen:
+        await screen.play(90)
+        assert [alarm.reason for alarm in seen.alarms("vf")] == [None, reason]
+        assert "*** V" in screen.lines()[1] and "(unresolved)" in screen.lines()[1]
+        await screen.press("a")
+        assert "No alarms" not in screen.lines()[1]
+        assert any("V-fib" in row and "unresolved" in row for row in region_of(screen, "AlertList"))
+
+
+async def test_every_alarm_is_named_whole_at_80x24():
+    async with HeadlessDashboard(["sim:normal"]).shown(80, 24) as screen:
+        for name, kind in CATALOG.items():
+            raise_alarm(screen, name)
+            screen.frame()
+            assert kind.title.lower() in screen.lines()[1].lower()
+            assert "…" not in region_of(screen, "AlertList")[1]
+            raise_alarm(screen, name, "end")
+            screen.state.acknowledge(screen.state.bed)
