@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 
 from monitor.alarms.catalog import severity, visible
 from monitor.events import Alarm, AlarmState, EndReason, Priority
+from monitor.outputs.summary.words import BEAT_ALARMS
 from monitor.ui.state.history import TraceHistory
 
 GROUP_S = {Priority.MEDIUM: 60, Priority.TECHNICAL: 60, Priority.LOW: 300}
@@ -24,8 +25,6 @@ MAX_ROWS = 200
 
 RECENT_S = 60
 """An alert that ended within this time is listed above older ones."""
-
-BEAT_ALARMS = ("v_beat", "f_beat", "s_beat")
 
 _RANK = {Priority.HIGH: 3, Priority.MEDIUM: 2, Priority.TECHNICAL: 1, Priority.LOW: 0}
 
