@@ -26,7 +26,7 @@ class _LeadSegment:
     """None where the lead was not recorded."""
 
 
-class _Lead:
+class _StoredLead:
     """One signal, through all the segments of a record."""
 
     def __init__(self, top: Header, parts: _Parts, layout: Header, index: int) -> None:
@@ -104,8 +104,8 @@ class WfdbRecording(Recording):
             raise InputError("it holds no signals")
 
         @cache
-        def lead(index: int) -> _Lead:
-            return _Lead(top, parts, layout, index)
+        def lead(index: int) -> _StoredLead:
+            return _StoredLead(top, parts, layout, index)
 
         def probes(index: int) -> Iterator[Signal]:
             for first, end in probe_spans(lead(index).frames, top.fs):
