@@ -85,7 +85,7 @@ class RhythmAnalyzer:
         self._conditions = [condition for rule in self._rules for condition in rule.conditions]
         self._high = [c for c in self._conditions if CATALOG[c.name].priority is Priority.HIGH]
         self._lethal = [condition for condition in self._high if condition.name in LETHAL]
-        self._qrs_check = QrsCheck(state.baseline)
+        self._qrs_check = QrsCheck(state.baseline, state.waveform)
         self._namer = RhythmNamer(self._conditions)
         self._scores: dict[int, WaveformScores] = {}
         self._next_second = (start // FS + 1) * FS

@@ -9,10 +9,13 @@ from collections import deque
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+
 from monitor.analysis.findings import FS, FoundBeat, samples
 from monitor.analysis.rhythm.baseline import Baseline
 from monitor.analysis.rhythm.beat_shape import BeatShape, Match
 from monitor.analysis.rhythm.recent_waves import Deflection
+from monitor.analysis.rhythm.waveform import Waveform
 from monitor.events import Label
 
 
@@ -45,6 +48,9 @@ class QrsCheckSettings:
     tiny_size: float = 0.3
     min_peers: int = 4
     """It takes this many of them for a tiny deflection to count, or for any to be learned from."""
+    pulse_width_s: tuple[float, float] = 0.018, 0.039
+    """At half height. Pacing spikes are narrower, and P waves are wider."""
+    max_pulse_rest: float = 0.1
     min_paced_width_s: float = 0.09
 
 
@@ -92,8 +98,9 @@ class CheckedBeat:
 class QrsCheck:
     """Decides which deflections are given out as beats."""
 
-    def __init__(self, baseline: Baseline) -> None:
-        self._baseline = baseline
+    def __init__(self, baseline: Baseline, waveform: Waveform) -> None:
+        self._baseline, self._waveform = baseline, waveform
+        self._has_seen_heart = False
         self._recent: deque[CheckedBeat] = deque(maxlen=10)
         self._last_full_size = -math.inf
 
@@ -108,6 +115,10 @@ class QrsCheck:
             # The next deflection came too soon, so this one is taken to be like its peers.
             peers = self._peers(found)
             beat.qrs_probability = sum(peers) / len(peers) if peers else 1.0
+        if not self._has_seen_heart:
+            self._has_seen_heart = known and deflection.qrs_probability > _SETTINGS.sure_probability
+            if self._is_test_pulse(found):
+                self._has_seen_heart, beat.qrs_probability = False, 1.0
         self._recent.append(beat)
         around = found.index - samples(0.12), found.index + samples(0.18)
         if self._baseline.is_only_spikes(*around, found.due) and not beat.is_usual:
@@ -134,6 +145,21 @@ class QrsCheck:
         """The latest deflection, and several before it of its size, are QRS complexes."""
         peers = self._peer_probability(_SETTINGS.min_peers)
         return self._recent[-1].qrs_probability >= 0.5 and peers >= _SETTINGS.min_peer_probability
+
+    def _is_test_pulse(self, found: FoundBeat) -> bool:
+        """Tell whether a deflection is a bare pulse of a QRS complex's width on a clean line.
+
+        Signal generators give such pulses. Without a T wave, the delineator calls them P waves.
+        """
+        reach, radius = samples(0.25), samples(0.07)
+        wave = self._waveform.excerpt(found.index - reach, found.index + reach, found.due, step=1)
+        if len(wave) < 2 * reach:
+            return False
+        wave = np.abs(wave - np.linspace(wave[0], wave[-1], len(wave)))
+        rest = max(wave[: reach - radius].max(), wave[reach + radius :].max())
+        width_s = np.count_nonzero(wave > wave.max() / 2) / FS
+        narrowest, widest = _SETTINGS.pulse_width_s
+        return bool(rest < _SETTINGS.max_pulse_rest * wave.max() and narrowest <= width_s <= widest)
 
     def _accepts_first(self, beat: CheckedBeat) -> bool:
         """Judge a deflection before the size of the patient's QRS complexes is known."""
