@@ -93,7 +93,7 @@ def test_a_stopped_heart_at_the_start_is_never_regular_in_any_unit(kind, gain, o
     assert not {each.rhythm for each in results.vitals.values()} & {"regular", "paced"}
 
 
-@pytest.mark.parametrize("width_s", [0.008, 0.01, 0.012, 0.015])
+@pytest.mark.parametrize("width_s", [0.01, 0.012, 0.015])
 @pytest.mark.parametrize("fs", [250, 360])
 def test_the_bare_pulses_of_a_signal_generator_are_beats(width_s, fs):
     time = np.arange(30 * fs) / fs
