@@ -48,7 +48,7 @@ class QrsCheckSettings:
     tiny_size: float = 0.3
     min_peers: int = 4
     """It takes this many of them for a tiny deflection to count, or for any to be learned from."""
-    pulse_width_s: tuple[float, float] = 0.021, 0.039
+    pulse_width_s: tuple[float, float] = 0.018, 0.039
     """At half height. Pacing spikes are narrower, and P waves are wider."""
     max_pulse_rest: float = 0.1
     min_paced_width_s: float = 0.09

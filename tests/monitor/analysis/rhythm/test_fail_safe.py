@@ -93,14 +93,15 @@ def test_a_stopped_heart_at_the_start_is_never_regular_in_any_unit(kind, gain, o
     assert not {each.rhythm for each in results.vitals.values()} & {"regular", "paced"}
 
 
-@pytest.mark.parametrize("width_s", [0.01, 0.012, 0.015])
+@pytest.mark.parametrize("width_s", [0.008, 0.01, 0.012, 0.015])
 @pytest.mark.parametrize("fs", [250, 360])
 def test_the_bare_pulses_of_a_signal_generator_are_beats(width_s, fs):
     time = np.arange(30 * fs) / fs
     pulses = np.exp(-0.5 * ((time % 0.8 - 0.4) / width_s) ** 2)
     results = run(pulses + np.random.default_rng(0).normal(0, 0.01, len(time)), fs)
-    assert len(results.beats) == 37
-    assert not results.serious
+    assert len(results.labels(8, 30)) == 27
+    assert "asystole" not in results.names
+    assert results.vitals[25].hr == 75
 
 
 def test_a_pure_tone_is_noise_with_or_without_a_patient_before_it():
