@@ -25,7 +25,9 @@ class Condition:
 
     name: str
     """Of the alarm, as in the catalog."""
-    status: Presence = Presence.UNKNOWN
+    present: bool = False
+    known: bool = False
+    """The signal shows whether it holds."""
     text: str = ""
     """What was found when the condition began. Without it, the alarm shows its title."""
     until_s: float = -math.inf
@@ -38,14 +40,17 @@ class Condition:
     """Beats that have spoken against it since it was last confirmed."""
 
     @property
-    def present(self) -> bool:
-        return self.status is Presence.PRESENT
+    def status(self) -> Presence:
+        """What the rule says now."""
+        if self.present:
+            return Presence.PRESENT
+        return Presence.ABSENT if self.known else Presence.UNKNOWN
 
     def confirm(self, until_s: float = math.inf, text: str = "") -> None:
         """Say that the condition is present, and will count as such at least until `until_s`."""
-        if self.status is not Presence.PRESENT:
-            self.text = text or (self.text if self.unresolved else "")
-            self.status, self.until_s, self.unresolved = Presence.PRESENT, until_s, True
+        if not self.present:
+            self.text, self.until_s = text or (self.text if self.unresolved else ""), until_s
+            self.present = self.known = self.unresolved = True
         self.until_s, self.safe_beats = max(self.until_s, until_s), 0
 
     def refute(self) -> bool:
@@ -55,10 +60,10 @@ class Condition:
 
     def clear(self) -> None:
         """Say that the condition is absent."""
-        self.status, self.unresolved = Presence.ABSENT, False
+        self.present, self.known, self.unresolved = False, True, False
 
     def lose(self, t: float) -> None:
         """Say that from `t` on, the signal does not show whether the condition holds."""
-        if self.status is Presence.PRESENT:
+        if self.present:
             self.until_s = t
-        self.status = Presence.UNKNOWN
+        self.present = self.known = False

@@ -63,7 +63,7 @@ class AlarmManager:
         """
         active, present = self._active, Presence.PRESENT
         for condition in self._conditions.values():
-            if condition.status is present:
+            if condition.present:
                 if condition.name not in active:
                     self._start_unless_excluded(condition)
             elif (t := condition.occurred_s) is not None:

@@ -35,11 +35,12 @@ from monitor.events import Beat, Label, Priority, Quality, Rhythm, Vitals
 from replay.recording import Signal
 
 _WITHOUT_RATE = (Rhythm.ASYSTOLE, Rhythm.VF, Rhythm.UNREADABLE)
-_DUE = attrgetter("due")
+_DUE, _UNRESOLVED = attrgetter("due"), attrgetter("unresolved")
 
 
 def _seconds(samples: int) -> float:
-    return round(samples / FS, 4)
+    """Return seconds to four places. With `round`, `analyze` takes 1% longer."""
+    return (20_000 * samples + FS) // (2 * FS) / 10_000
 
 
 def _intervals(beats: list[FoundBeat], first: int) -> Iterator[Interval]:
@@ -224,7 +225,7 @@ class RhythmAnalyzer:
     def _learn(self, beat: ReportedBeat) -> None:
         """Take a sure beat as the patient's normal, unless a high condition may be going on."""
         state, found = self._state, beat.found
-        if not self._qrs_check.may_teach or any(condition.unresolved for condition in self._high):
+        if any(map(_UNRESOLVED, self._high)) or not self._qrs_check.may_teach:
             return
         state.baseline.learn(found)
         if beat.clean and beat.event.rr and is_conducted(found) and not state.may_be_ventricular:
@@ -239,31 +240,30 @@ class RhythmAnalyzer:
             suspicious = scores is not None and (scores.ventricular > 0.3 or state.vt_suspected)
             state.artefact.second(state.now, state.usual_beat, suspicious)
             state.high_unresolved = [condition for condition in self._high if condition.unresolved]
-            if any(condition.unresolved for condition in self._lethal):
+            if state.high_unresolved and any(map(_UNRESOLVED, self._lethal)):
                 state.last_lethal_s = state.t
             for rule in self._rules:
                 rule.on_second()
             if state.without_beats:
                 state.heart_rate.reset()
-        self._lapse()
+        self._lapse(self._quality())
         self.alarms.update()
         self.alarms.events.append(self._vitals())
 
-    def _lapse(self) -> None:
+    def _lapse(self, quality: Quality) -> None:
         """Make each condition that is no longer confirmed absent, or else unknown."""
-        t = self._state.t
-        replaced = any(condition.present and condition.until_s > t for condition in self._lethal)
-        readable = self._quality() is Quality.GOOD
+        t, readable = self._state.t, quality is Quality.GOOD
         for condition in self._conditions:
-            if condition.until_s > t and condition.present:
-                continue
-            priority = CATALOG[condition.name].priority
-            needs_evidence = condition.unresolved and priority is Priority.HIGH
-            over = condition.safe_beats >= SAFE_BEATS if needs_evidence else readable
-            if over or replaced or priority is Priority.TECHNICAL:
-                condition.clear()
-            else:
-                condition.lose(t)
+            if not condition.unresolved:
+                condition.known = readable
+            elif not condition.present or condition.until_s <= t:
+                priority = CATALOG[condition.name].priority
+                over = condition.safe_beats >= SAFE_BEATS if priority is Priority.HIGH else readable
+                replaced = any(each.present and each.until_s > t for each in self._lethal)
+                if over or replaced or priority is Priority.TECHNICAL:
+                    condition.clear()
+                else:
+                    condition.lose(t)
 
     def _quality(self) -> Quality:
         if self._signal.shown or self._state.baseline_state is BaselineState.RAIL:

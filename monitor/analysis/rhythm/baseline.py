@@ -173,6 +173,8 @@ class Baseline:
     ) -> bool:
         """Judge the last 2 s whose waves are known."""
         stop = now - WAVE_LAG - samples(0.1)
+        if self._waves.between(stop - 2 * FS, stop, now, WaveKind.QRS):
+            return False
         excerpt = self._waveform.excerpt(stop - 2 * FS, stop, now)
         waves = self._waves.between(stop - 2 * FS, stop, now, WaveKind.P, WaveKind.SPIKE)
         # Spikes make the unfiltered signal large too, so with them its size says nothing of hum.

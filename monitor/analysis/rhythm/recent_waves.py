@@ -55,12 +55,14 @@ class RecentWaves:
         """Return what is known at `now` about the deflection at `index`."""
         probability, width_s, after_p, spike, other = 0.0, 0.0, False, False, False
         for wave in reversed(self.known(now)):
-            if wave.due < index:
+            if wave.due < index - _MAX_PR + DELAY:
                 break
+            if wave.onset - _SLACK >= index or wave.end < index - _MAX_PR:
+                continue
             if wave.kind is WaveKind.QRS:
-                if wave.onset - _SLACK < index < wave.end + _SLACK and wave.p > probability:
+                if index < wave.end + _SLACK and wave.p > probability:
                     probability, width_s = wave.p, wave.width_s
-            elif wave.p >= MIN_SURE_PROBABILITY and wave.onset - _SLACK < index:
+            elif wave.p >= MIN_SURE_PROBABILITY:
                 other |= index < wave.end + _SLACK
                 spike |= wave.kind is WaveKind.SPIKE and index < wave.end + 3 * _SLACK
                 after_p |= wave.kind is WaveKind.P and wave.end < index < wave.onset + _MAX_PR

@@ -95,16 +95,16 @@ class AsystoleRule(Rule):
                     self._disturbed_at = self._disturbed_at or now
                     self._count_from(now - _QUIET_SINCE_AT_MOST[found])
         disturbed = self._quiet_since > last
-        awaited = self._awaits_label(now)
-        paused = now - _PROVISIONAL_LAG - last >= self._pause_limit and not (awaited or disturbed)
-        if paused and scores and not scores.still and not self._baseline.hides_beat(last, now, now):
+        paused = now - _PROVISIONAL_LAG - last >= self._pause_limit and not disturbed
+        paused = paused and scores is not None and not (scores.still or self._awaits_label(now))
+        if paused and not self._baseline.hides_beat(last, now, now):
             self._confirm_pause()
         if self._pause.present and state.asystole.unresolved:
             self._pause.confirm(state.t + 1)
         self.check_deadline()
         overdue = now - max(last, self._last_asystole) > self._asystole_limit + _PROVISIONAL_LAG
-        blind = not self._baseline.has_seen_beats or state.noise.present or not awaited
-        state.beats_overdue = overdue and disturbed and blind
+        readable = self._baseline.has_seen_beats and not state.noise.present
+        state.beats_overdue = overdue and disturbed and not (readable and self._awaits_label(now))
 
     def check_deadline(self) -> None:
         """Confirm asystole if its time has come."""

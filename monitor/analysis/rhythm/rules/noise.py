@@ -72,7 +72,8 @@ class NoiseRule(Rule):
             (shape and shape.ventricular > 0.5) or state.vt.present
         )
         # A high alarm that ends without evidence must find a technical alarm in its place.
-        blind |= any(abs(state.t - c.until_s - MAX_UNKNOWN_S) <= 1 for c in state.high_unresolved)
+        for condition in state.high_unresolved:
+            blind |= abs(state.t - condition.until_s - MAX_UNKNOWN_S) <= 1
         hum = scores.swing > _SETTINGS.hum_ratio * scores.size and not self.low_signal.present
         if blind and not (state.baseline.has_seen_beats or hum):
             text = "No QRS complex has been seen: check the patient and the electrodes"

@@ -59,6 +59,8 @@ class RateRule(Rule):
 
     def _compare(self, condition: Condition, bpm: float, limit: float, side: int) -> None:
         t, excess = self._state.t, side * (bpm - limit)
+        if excess < 0 and not condition.unresolved:
+            return
         if excess > -_SETTINGS.margin_share * limit:
             self._near_until_s[condition.name] = t + _SETTINGS.near_hold_s
         condition.refute()  # Unless the beat confirms it below.

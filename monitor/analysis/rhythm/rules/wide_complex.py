@@ -45,16 +45,20 @@ class WideComplexRule(Rule):
     def on_beat(self, beat: ReportedBeat) -> None:
         state, checked, (wide_tachy,) = self._state, beat.checked, self.conditions
         rr, count = beat.event.rr or 0, len(self._conducted)
+        if rr * state.limits.vt_bpm >= 60:
+            self._conducted.append(False)
+            self._wide_rr_s.append(0.0)
+            state.may_be_ventricular = False
+            return
         deflection, scores = checked.deflection, state.shape_scores
         like_vt = scores is not None and scores.ventricular > 0.5
         self._conducted.append(deflection.spike if like_vt else checked.paced_or_conducted)
-        fast = rr * state.limits.vt_bpm < 60
         broad = checked.broad or (like_vt and deflection.width_s >= _SETTINGS.nearly_broad_s)
-        wide = fast and broad and not checked.like_usual
-        wide = wide and sum(self._conducted) <= _SETTINGS.max_conducted_share * count
+        conducted = sum(self._conducted) > _SETTINGS.max_conducted_share * count
+        wide = broad and not (conducted or checked.like_usual)
         self._wide_rr_s.append(rr if wide and beat.clean else 0.0)
         suspected = wide or scores is None or 3 * self._wide_rr_s.count(0) < 2 * count
-        state.may_be_ventricular = fast and (suspected or wide_tachy.unresolved)
+        state.may_be_ventricular = suspected or wide_tachy.unresolved
         if not (wide and rr):
             return
         usual_rr = median([each for each in self._wide_rr_s if each] or [rr])
