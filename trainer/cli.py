@@ -6,7 +6,7 @@ import os
 import sys
 from collections.abc import Sequence
 
-from replay.errors import EcgmonError, InputError
+from replay.errors import EcgmonError, InputError, install_command
 
 RECIPES = {
     "default": ("beats.default", "the shipped beat classifier, which knows the patient"),
@@ -50,7 +50,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             return 0
         return int(recipe.main(args))
     except ModuleNotFoundError as error:
-        message, status = f"{error.name} is missing: pip install 'ecgmon[train]'", 2
+        message, status = f"{error.name} is missing: {install_command('train')}", 2
     except (EcgmonError, OSError) as error:
         message, status = str(error), 2 if isinstance(error, InputError) else 1
     except KeyboardInterrupt:

@@ -14,7 +14,7 @@ from monitor.sources.decoders.base import Format
 from monitor.sources.rate_meter import MAX_RATE_HZ, MIN_RATE_HZ
 from monitor.sources.threaded import Batches, ThreadedSource
 from monitor.sources.timebase import TimeBase
-from replay.errors import InputError
+from replay.errors import InputError, install_command
 from replay.readers.choices import printable
 from replay.readers.leads import SignalKind, choose_lead, kind_of, kinds_of
 from replay.units import millivolts_per
@@ -45,7 +45,7 @@ class LslSource(ThreadedSource):
         try:
             import pylsl
         except ImportError as error:
-            raise InputError("this needs the lsl extra: pip install 'ecgmon[lsl]'") from error
+            raise InputError(f"this needs the lsl extra: {install_command('lsl')}") from error
         except (OSError, RuntimeError) as error:
             raise InputError(
                 "pylsl has no liblsl for this system: install it and set PYLSL_LIB to its path"

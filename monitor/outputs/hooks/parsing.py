@@ -16,7 +16,7 @@ from urllib.parse import urlsplit
 from monitor.alarms.catalog import CATALOG
 from monitor.events import AlarmState, Priority
 from monitor.outputs.hooks.spec import HookSpec
-from replay.errors import InputError
+from replay.errors import InputError, install_command
 
 SECRET_VARIABLE = "ECGMON_WEBHOOK_SECRET"
 
@@ -204,7 +204,7 @@ def _apprise(table: _Table, folder: Path) -> _Table:
     if form not in ("text", "json"):
         raise InputError(f"format cannot be {form!r}; the choices are text, json")
     if find_spec("apprise") is None:
-        raise InputError("apprise needs the apprise extra: pip install 'ecgmon[apprise]'")
+        raise InputError(f"apprise needs the apprise extra: {install_command('apprise')}")
     return {"url": url, "format": form}
 
 

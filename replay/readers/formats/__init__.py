@@ -15,7 +15,7 @@ from functools import partial
 from importlib import import_module
 from pathlib import Path
 
-from replay.errors import InputError
+from replay.errors import InputError, install_command
 from replay.readers.choices import Choices, as_input_error
 from replay.readers.wfdb_header import beside
 from replay.recording import Recording
@@ -60,7 +60,7 @@ def open_format(path: Path, choices: Choices) -> Recording | None:
         except ImportError as error:
             raise InputError(
                 f"reading this {title} file needs {error.name}, which is in the files extra: "
-                "pip install 'ecgmon[files]'"
+                + install_command("files")
             ) from error
     return recording
 
