@@ -19,7 +19,7 @@ from replay.recording import Signal
 
 LEARNING_BEATS = 8
 
-_MAX_BATCH_BEATS = 128
+_MAX_BATCH_BEATS = 72
 """Beats are compared with each other, so the cost of a batch grows with its square."""
 
 
