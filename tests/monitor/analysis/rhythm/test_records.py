@@ -51,7 +51,7 @@ def test_real_af_is_found(data):
     ("record", "kind", "true"),
     [
         ("v714s", "Ventricular_Tachycardia", True),
-        ("v797l", "Ventricular_Tachycardia", True),  # the fifth wave follows the last verdict
+        ("v797l", "Ventricular_Tachycardia", True),  # the fifth wave follows the last scores
         ("b269l", "Bradycardia", True),
         ("t719l", "Tachycardia", True),
         ("a103l", "Asystole", False),
