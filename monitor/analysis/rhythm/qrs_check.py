@@ -34,6 +34,7 @@ class QrsCheckSettings:
     """For this long after a beat of full size, the delineator sees a small one beside it. Later it
     magnifies what is left, and then takes about one P wave in ten for a QRS complex."""
     sure_probability: float = 0.95
+    conducted_probability: float = 0.9
     sure_correlation: float = 0.985
     max_peer_age_s: float = 20.0
     peer_size_ratio: float = 1.6
@@ -51,6 +52,9 @@ class QrsCheckSettings:
     pulse_width_s: tuple[float, float] = 0.018, 0.039
     """At half height. Pacing spikes are narrower, and P waves are wider."""
     max_pulse_rest: float = 0.1
+    max_spike_filtered_share: float = 0.8
+    """A 40 Hz filter leaves up to 0.76 of a spike, and 0.89 or more of most QRS complexes."""
+    narrow_qrs_correlation: float = 0.7
     min_paced_width_s: float = 0.09
 
 
@@ -115,6 +119,8 @@ class QrsCheck:
             # The next deflection came too soon, so this one is taken to be like its peers.
             peers = self._peers(found)
             beat.qrs_probability = sum(peers) / len(peers) if peers else 1.0
+        elif deflection.spike and beat.qrs_probability < 0.5 and self._is_narrow_qrs(beat):
+            beat.qrs_probability = 0.5
         if not self._has_seen_heart:
             self._has_seen_heart = known and deflection.qrs_probability > _SETTINGS.sure_probability
             if self._is_test_pulse(found):
@@ -134,7 +140,7 @@ class QrsCheck:
                     return False
             self._last_full_size = found.index
             return True
-        if deflection.after_p_wave and beat.qrs_probability > _SETTINGS.sure_probability:
+        if deflection.after_p_wave and beat.qrs_probability > _SETTINGS.conducted_probability:
             return True
         return (
             self._accepts_small(beat, size) if known else ventricular or self._accepts_first(beat)
@@ -145,6 +151,13 @@ class QrsCheck:
         """The latest deflection, and several before it of its size, are QRS complexes."""
         peers = self._peer_probability(_SETTINGS.min_peers)
         return self._recent[-1].qrs_probability >= 0.5 and peers >= _SETTINGS.min_peer_probability
+
+    def _is_narrow_qrs(self, beat: CheckedBeat) -> bool:
+        """Tell whether a supposed spike is too wide for one, and much like the usual beat."""
+        found, radius = beat.found, samples(0.04)
+        share = self._waveform.filtered_share(found.index - radius, found.index + radius, found.due)
+        wide = share > _SETTINGS.max_spike_filtered_share
+        return wide and beat.match.correlation > _SETTINGS.narrow_qrs_correlation
 
     def _is_test_pulse(self, found: FoundBeat) -> bool:
         """Tell whether a deflection is a bare pulse of a QRS complex's width on a clean line.

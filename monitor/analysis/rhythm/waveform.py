@@ -102,7 +102,7 @@ class Waveform:
 
     def reset(self) -> None:
         """Forget the signal so far."""
-        self._raw = SignalBuffer(0, FS)
+        self._raw = SignalBuffer(0, _KEEP)
         self._smooth = FilteredBuffer(self._raw, SMOOTH, _KEEP)
         self._waiting: list[Signal] = []
         self._last = 0.0
@@ -145,6 +145,16 @@ class Waveform:
         start, stop = max(start, self._start, now - 8 * FS), min(stop, now - _DELAY)
         first = start + self._raw.stop - self._stop - self._smooth.start
         return self._smooth.values[first : first + max(0, stop - start) : step]
+
+    def filtered_share(self, start: int, stop: int, now: int) -> float:
+        """Return how much of a deflection's height lies below 40 Hz, or 0 if that is unknown."""
+        smooth = self.excerpt(start, stop, now, step=1)
+        if len(smooth) < stop - start:
+            return 0.0
+        shift = self._raw.stop - self._stop
+        return float(
+            np.ptp(smooth) / (np.ptp(self._raw.between(start + shift, stop + shift)) + 1e-200)
+        )
 
     def _catch_up(self) -> None:
         if self._waiting and self._offset is not None:

@@ -59,7 +59,7 @@ class NoiseRule(Rule):
         state, scores, noise = self._state, self._state.scores, self._state.noise
         if state.without_beats:
             self._reset()
-        if state.without_beats or scores is None or scores.still:
+        if state.without_beats or scores is None:
             return
         self.latest = 0.0 if state.baseline.is_quiet(scores) else scores.noise
         if state.artefact.seconds > 1:

@@ -3,7 +3,6 @@
 from collections import deque
 from dataclasses import dataclass
 
-from monitor.analysis.findings import FS
 from monitor.analysis.rhythm.rule import ReportedBeat, RhythmState, Rule
 from monitor.analysis.rhythm.waveform import WaveformScores
 
@@ -16,8 +15,6 @@ class VfSettings:
     """A second whose score for VT and VF together is lower starts the count again."""
     start_mean_score: float = 0.75
     continue_vf_score: float = 0.2
-    conducted_within_s: float = 4.0
-    """If three usual beats came within this time, what looks like VF is artefact."""
     hold_s: float = 4.0
 
 
@@ -48,10 +45,9 @@ class VfRule(Rule):
             recent.clear()
             return
         recent.append(scores)
-        conducting = state.now - state.conducted[-3] < _SETTINGS.conducted_within_s * FS
         if state.vf.unresolved:
             found = scores.vf > _SETTINGS.continue_vf_score
-        elif len(recent) != recent.maxlen or (conducting and not state.vt.present):
+        elif len(recent) != recent.maxlen:
             found = False
         else:
             vf, vt = sum(each.vf for each in recent), sum(each.vt for each in recent)

@@ -49,8 +49,6 @@ class VtSettings:
     wave_score: float = 0.7
     min_wave_size: float = 0.05
     """Against the patient's QRS complexes."""
-    max_ended_bpm: float = 230
-    """Waves that come faster between two conducted beats are QRS complexes and their T waves."""
 
 
 _SETTINGS = VtSettings()
@@ -218,7 +216,7 @@ class VtRule(Rule):
             scored_from_s = len(excerpt) / RATE + (now - end) / FS - 2
             if len(times) == count and times[-2] > scored_from_s:
                 bpm = 60 * (count - 1) / (times[-1] - times[0])
-                if bpm > self._limits.vt_bpm and (after == stop or bpm < _SETTINGS.max_ended_bpm):
+                if bpm > self._limits.vt_bpm:
                     self._confirm(bpm)
 
     def _confirm(self, bpm: float = 0) -> None:
