@@ -154,8 +154,7 @@ class QrsCheck:
 
     def _is_narrow_qrs(self, beat: CheckedBeat) -> bool:
         """Tell whether a supposed spike is too wide for one, and much like the usual beat."""
-        found, radius = beat.found, samples(0.04)
-        share = self._waveform.filtered_share(found.index - radius, found.index + radius, found.due)
+        share = self._waveform.filtered_share(beat.found.index, beat.found.due)
         wide = share > _SETTINGS.max_spike_filtered_share
         return wide and beat.match.correlation > _SETTINGS.narrow_qrs_correlation
 

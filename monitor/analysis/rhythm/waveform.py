@@ -26,6 +26,11 @@ _FIRST = 3 * FS - _DELAY
 _KEEP = 9 * FS
 _WANDER = np.linalg.qr(np.cos(np.pi / WIDTH * np.outer(np.arange(WIDTH) + 0.5, range(7))))[0]
 """An orthonormal basis of what lies below 0.8 Hz."""
+_PHASES = 2 * np.pi / FS * np.outer(np.arange(108), (50, 60))
+_HUM = np.linalg.qr(np.hstack((np.sin(_PHASES), np.cos(_PHASES))))[0]
+"""The same of mains hum over 0.3 s."""
+_DEFLECTION = slice(40, 68)
+"""The middle 0.08 s of that."""
 
 
 class WaveformScores(NamedTuple):
@@ -146,15 +151,16 @@ class Waveform:
         first = start + self._raw.stop - self._stop - self._smooth.start
         return self._smooth.values[first : first + max(0, stop - start) : step]
 
-    def filtered_share(self, start: int, stop: int, now: int) -> float:
+    def filtered_share(self, index: int, now: int) -> float:
         """Return how much of a deflection's height lies below 40 Hz, or 0 if that is unknown."""
+        start, stop = index - len(_HUM) // 2, index + len(_HUM) // 2
         smooth = self.excerpt(start, stop, now, step=1)
-        if len(smooth) < stop - start:
+        if len(smooth) < len(_HUM):
             return 0.0
         shift = self._raw.stop - self._stop
-        return float(
-            np.ptp(smooth) / (np.ptp(self._raw.between(start + shift, stop + shift)) + 1e-200)
-        )
+        raw = self._raw.between(start + shift, stop + shift)
+        raw = raw - _HUM @ (_HUM.T @ (raw - smooth))
+        return float(np.ptp(smooth[_DEFLECTION]) / (np.ptp(raw[_DEFLECTION]) + 1e-200))
 
     def _catch_up(self) -> None:
         if self._waiting and self._offset is not None:

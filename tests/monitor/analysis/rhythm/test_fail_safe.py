@@ -104,11 +104,13 @@ def test_the_bare_pulses_of_a_signal_generator_are_beats(width_s, fs):
     assert results.vitals[25].hr == 75
 
 
-def test_narrow_complexes_that_lose_their_t_wave_are_not_pacing_spikes():
+@pytest.mark.parametrize("hum", [0, 0.4])
+def test_narrow_complexes_that_lose_their_t_wave_are_not_pacing_spikes(hum):
     time = np.arange(60 * FS) / FS
     phase = time % 0.8 - 0.3
     t_wave = 0.2 * np.exp(-0.5 * ((phase - 0.25) / 0.04) ** 2) * (time < 20)
     qrs = np.exp(-0.5 * (phase / 0.0075) ** 2) * np.where(time < 20, 1, 1.6)
+    qrs += hum * np.sin(2 * np.pi * 60 * time)
     results = run(qrs + t_wave + np.random.default_rng(0).normal(0, 0.01, len(time)))
     assert len(results.labels(20, 60)) == 50
     assert not results.serious
