@@ -77,6 +77,7 @@ def _scores(scores: Mapping[str, Any]) -> str:
         for name, se in scores["se"].items()
     )
     return (
-        "\n## Scores\n\nBy `ecgmon score`, through the whole monitor as it was at training, gross, on:\n\n"
+        "\n## Scores\n\n"
+        "By `ecgmon score`, through the whole monitor as it was at training, gross, on:\n\n"
         f"{_listed(scores['records'])}\n\n| | Se, % | +P, % |\n|---|---|---|\n{rows}"
     )
