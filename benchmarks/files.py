@@ -1,4 +1,7 @@
-"""Measure the readers and the recorder, and rewrite the tables of their pages. Linux only."""
+"""Measure the readers and the recorder, and rewrite their tables in docs/performance.md.
+
+It needs Linux.
+"""
 
 import argparse
 import json
@@ -117,9 +120,9 @@ def main() -> None:
     parser.add_argument("--kills", type=int, default=5)
     args = parser.parse_args()
     if args.only != "killing":
-        publish("docs/files.md", "reading", reading(args.scale))
+        publish("docs/performance.md", "reading", reading(args.scale))
     if args.only != "reading":
-        publish("docs/recording.md", "killing", killing(args.beds, args.kills))
+        publish("docs/performance.md", "killing", killing(args.beds, args.kills))
 
 
 if __name__ == "__main__":

@@ -28,7 +28,7 @@ def main() -> None:
     heads = ["Records", "Processes", "CPU time, s", "Elapsed, s", "Load average", "Machine"]
     figures = [f"{value:.1f}" for value in (cpu_s, elapsed_s, os.getloadavg()[0])]
     row = [f"{_RECORDS:,}", str(_JOBS), *figures, machine(["onnxruntime"])]
-    publish("docs/report.md", "study", table(heads, [row]))
+    publish("docs/performance.md", "study", table(heads, [row]))
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Measure the alarms, and rewrite the tables of docs/alarms.md."""
+"""Measure the alarms, and rewrite the tables of docs/alarm-accuracy.md."""
 
 from benchmarks.alarms import afdb, emergencies, fibrillation, icu, mitdb, timing
 from benchmarks.tables import chosen, publish, table
@@ -19,7 +19,7 @@ def main() -> None:
     """Run the parts that the command line names."""
     for part in chosen("alarms", __doc__, PARTS):
         head, *rows = PARTS[part](data_folder())
-        publish("docs/alarms.md", part, table(head, rows))
+        publish("docs/alarm-accuracy.md", part, table(head, rows))
 
 
 if __name__ == "__main__":

@@ -75,5 +75,5 @@ def measure(_data: Path) -> Table:
         )
     recovery = "The patient's own rhythm returns after any of these", ()
     titles = (title for title, _ in (*EMERGENCIES.values(), recovery, *HARMLESS.values()))
-    head = "What happens", "Right on unseen patients", "Right on training patients"
+    head = "What happens", "Right on test patients", "Right on training patients"
     return [head, *zip(titles, *columns, strict=True)]

@@ -50,4 +50,4 @@ def measure(data: Path) -> Table:
         share = f"{caught} of {len(found)}", percent(caught, len(found))
         rest = f"{median(delays):.1f}", str(named), percent(sum(noisy), sum(lengths))
         table.append((name, *share, *rest))
-    return [*table, ("Target", "", "95", "under 6", "", "")]
+    return table

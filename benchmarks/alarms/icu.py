@@ -38,4 +38,4 @@ def measure(data: Path) -> Table:
         avoided = f"{tn} of {tn + fp}", percent(tn, tn + fp)
         score = percent(tp + tn, tp + tn + fp + 5 * fn)
         table.append((kind.replace("_", " "), *true_raised, *avoided, score))
-    return [*table, ("Target", "", "90", "", "75", "")]
+    return table

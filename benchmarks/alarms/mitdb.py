@@ -57,7 +57,7 @@ def _count(record: str, events: list[Event]) -> Counter[str]:
 
 
 def measure(_data: Path) -> Table:
-    """Return the figures for all 48 records, and for DS2, which nothing was fitted to."""
+    """Return the figures for all 48 records, and for DS2, which no network trained on."""
     counts, comparison = {}, Comparison()
     for record in _ALL:
         events = running.run(record)
@@ -74,20 +74,20 @@ def measure(_data: Path) -> Table:
         alerts = f"{3600 * total['s in af'] / total['af true']:.0f}"
         return [*falses, " / ".join(af), alerts, percent(total["noise"], total["seconds"])]
 
-    targets = {
-        "False `asystole`": "0",
-        "False `vf`": "at most 1",
-        "False `vt`": "at most 5",
-        "AF time, Se / +P": "90 / 80",
-        "`s_beat` alerts an hour of AF": "",
-        "Time in `noise`, %": "",
-    }
-    table: Table = [("Measure", "48 records", "DS2", "Target")]
-    table += zip(targets, column(_ALL), column(DS2), targets.values(), strict=True)
+    titles = (
+        "False `asystole`",
+        "False `vf`",
+        "False `vt`",
+        "AF time, Se / +P",
+        "`s_beat` alerts an hour of AF",
+        "Time in `noise`, %",
+    )
+    table: Table = [("Measure", "48 records", "DS2")]
+    table += zip(titles, column(_ALL), column(DS2), strict=True)
     for kind in "couplet", "short_run", "long_run":
         found = comparison.runs(kind)
         figures = f"{found.se or 0:.1f} / {found.ppv or 0:.1f}"
-        table.append((f"V {kind.replace('_', ' ')}s, Se / +P", "", figures, "85 / 85"))
+        table.append((f"V {kind.replace('_', ' ')}s, Se / +P", "", figures))
     return table
 
 

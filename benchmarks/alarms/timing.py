@@ -57,18 +57,18 @@ def ec13_rates(path: Path) -> list[int]:
 
 def measure(data: Path) -> Table:
     """Return the delays over ten simulated patients, and the rates shown."""
-    table: Table = [("Measure", "Median", "Range", "Target")]
+    table: Table = [("Measure", "Median", "Range")]
 
-    def add(title: str, values: list[float] | list[int], digits: int, target: str) -> None:
+    def add(title: str, values: list[float] | list[int], digits: int) -> None:
         low, middle, high = (f"{f(values):.{digits}f}" for f in (min, median, max))
-        table.append((title, middle, f"{low} to {high}", target))
+        table.append((title, middle, f"{low} to {high}"))
 
-    for name, target in ("asystole", "5"), ("vf", "10"), ("vt", ""), ("af", ""), ("noise", ""):
-        add(f"Seconds to `{name}`", [alarm_delay(name, seed) for seed in _SEEDS], 1, target)
+    for name in "asystole", "vf", "vt", "af", "noise":
+        add(f"Seconds to `{name}`", [alarm_delay(name, seed) for seed in _SEEDS], 1)
     for bpm in 120, 40:
         title = f"Seconds to show a step from 80 to {bpm} bpm"
-        add(title, [step_delay(bpm, seed) for seed in _SEEDS], 1, "7")
+        add(title, [step_delay(bpm, seed) for seed in _SEEDS], 1)
     for name, bpm in ("3a", 80), ("3b", 60):
         rates = ec13_rates(data / "aami-ec13" / f"aami{name}.csv")
-        add(f"Rate shown for EC13 waveform {name}", rates, 0, f"{bpm - 5} to {bpm + 5}")
+        add(f"Rate shown for EC13 waveform {name}, of {bpm} bpm", rates, 0)
     return table

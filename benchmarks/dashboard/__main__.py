@@ -1,4 +1,4 @@
-"""``python -m benchmarks.dashboard``: measure the dashboard, and rewrite docs/dashboard.md."""
+"""``python -m benchmarks.dashboard``: measure the dashboard, and rewrite its tables."""
 
 import asyncio
 import os
@@ -11,7 +11,7 @@ from benchmarks.tables import publish, table
 from monitor.ui.app import FRAME_RATE_HZ
 from replay.readers import open_recording
 
-_DOC = "docs/dashboard.md"
+_DOC = "docs/performance.md"
 _RECORD = "mitdb/208"
 _NUMBERS = (200, 201, 202, 203, 205, 207, 208, 209, 210, 212, 213, 214, 215, 219, 232, 233)
 _WARD = [f"mitdb/{number}" for number in _NUMBERS]
@@ -23,22 +23,13 @@ def main() -> None:
     for record in _WARD:
         open_recording(record)  # Any download happens here, not under the stopwatch.
     rows = []
-    for records, target in ([_RECORD], "25%"), (_WARD, "60%"), (_WARD * 2, "none"):
+    for records in [_RECORD], _WARD, _WARD * 2:
         load = live.load(records)
         keys = f"{statistics.median(load.keys_s) * 1000:.0f} / {max(load.keys_s) * 1000:.0f} ms"
         share = f"{load.share:.0%}"
-        rows.append(
-            [len(records), f"{load.frames:.1f}", share, target, keys, f"{load.kilobytes:.0f} kB/s"]
-        )
+        rows.append([len(records), f"{load.frames:.1f}", share, keys, f"{load.kilobytes:.0f} kB/s"])
     young, old = asyncio.run(ageing.frame_costs_s(_RECORD))
-    head = (
-        "Beds",
-        "Frames a second",
-        "Share of a core",
-        "Its target",
-        "Keys, median / worst",
-        "Output",
-    )
+    head = "Beds", "Frames a second", "Share of a core", "Keys, median / worst", "Output"
     publish(
         _DOC,
         "speed",

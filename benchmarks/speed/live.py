@@ -33,14 +33,14 @@ def sent(folder: Path, scale: float, beds: int = BEDS) -> PartResult:
     """One websocket sender, and a ward of them."""
     one = by_websocket([_ECTOPIC], run_seconds(scale), folder)
     outcome = _outcome("websocket", one, by_websocket(patients(beds), run_seconds(scale), folder))
-    outcome.rows.insert(1, _delay("1 bed by websocket", one, 20))
+    outcome.rows.insert(1, _delay("1 bed by websocket", one))
     return outcome
 
 
 def in_step(folder: Path, scale: float, beds: int = BEDS) -> PartResult:
     """The hardest case: all senders begin at one instant, so all beds have work at once."""
     many = by_websocket(patients(beds), run_seconds(scale), folder, spread_s=0)
-    return PartResult([_delay(f"{beds} senders in lockstep", many, 100)], asdict(many))
+    return PartResult([_delay(f"{beds} senders in lockstep", many)], asdict(many))
 
 
 def _outcome(way: str, one: WardRun, many: WardRun) -> PartResult:
@@ -49,25 +49,19 @@ def _outcome(way: str, one: WardRun, many: WardRun) -> PartResult:
         ResultRow(
             f"{many.beds} beds by {way}, on one core",
             f"{many.load:.0%} of the core; {many.intact} beds complete and on time",
-            f"{BEDS}, none losing a sample",
-            many.intact == many.beds >= BEDS,
         ),
-        _delay(f"{many.beds} beds by {way}", many, 100),
+        _delay(f"{many.beds} beds by {way}", many),
         ResultRow(
             f"Memory, by {way}",
             f"{one.peak_mb:.0f} MB for one bed, {each_mb:.2f} MB for each further bed",
-            "under 250 MB and 3 MB",
-            one.peak_mb < 250 and each_mb < 3,
         ),
     ]
     return PartResult(rows, {"one": asdict(one), "many": asdict(many)})
 
 
-def _delay(ward: str, run: WardRun, limit_ms: int) -> ResultRow:
+def _delay(ward: str, run: WardRun) -> ResultRow:
     lost = f"; {run.undelivered} not delivered" if run.undelivered else ""
     return ResultRow(
         f"Deciding sample to hook, {ward}",
         f"p99 {run.p99_ms:.0f} ms, median {run.median_ms:.0f} ms, of {run.alarms} alarms{lost}",
-        f"p99 under {limit_ms} ms",
-        run.p99_ms < limit_ms and not run.undelivered,
     )

@@ -16,12 +16,10 @@ RESULTS_FORMAT = 1
 
 @dataclass(frozen=True, slots=True)
 class ResultRow:
-    """One line of the table. `met` is None where there is no target."""
+    """One line of the table."""
 
     measure: str
     result: str
-    target: str = ""
-    met: bool | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -63,17 +61,15 @@ def store(parts: dict[str, Any], order: list[str]) -> dict[str, Any]:
 def figures_text(parts: dict[str, Any]) -> str:
     """Return the table of all rows, and the machine on which they were measured."""
     rows = [
-        (row["measure"], row["result"], row["target"], _verdict(row["met"], part))
+        (row["measure"], row["result"] + _caveats(part))
         for part in parts.values()
         for row in part["rows"]
     ]
     places = dict.fromkeys(f"{part['date']} on {part['machine']}" for part in parts.values())
-    head = "Measure", "Result", "Target", "Met"
+    head = "Measure", "Result"
     return f"{table(head, rows)}\n\nMeasured {'; and '.join(places)}."
 
 
-def _verdict(met: bool | None, part: dict[str, Any]) -> str:
-    if met is None:
-        return ""
+def _caveats(part: dict[str, Any]) -> str:
     caveats = ["shortened"] * (part["scale"] < 1) + ["on a busy machine"] * part["busy"]
-    return ("yes" if met else "**no**") + (f" ({', '.join(caveats)})" if caveats else "")
+    return f" ({', '.join(caveats)})" if caveats else ""

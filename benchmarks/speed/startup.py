@@ -20,8 +20,8 @@ def startup(folder: Path, scale: float) -> PartResult:
     help_s = median(_help() for _ in range(runs))
     trace_s = median(_first_trace() for _ in range(runs))
     rows = [
-        ResultRow("`ecgmon --help`", f"{help_s:.2f} s", "under 0.3 s", help_s < 0.3),
-        ResultRow("`ecgmon demo` to its first trace", f"{trace_s:.2f} s", "under 2 s", trace_s < 2),
+        ResultRow("`ecgmon --help`", f"{help_s:.2f} s"),
+        ResultRow("`ecgmon demo` to its first trace", f"{trace_s:.2f} s"),
     ]
     return PartResult(rows, {"help_s": help_s, "first_trace_s": trace_s})
 
