@@ -30,10 +30,17 @@ class Config:
     beds: Mapping[str, Limits] = field(default_factory=dict)
     """The limits of beds that have their own."""
     hooks: "tuple[HookSpec, ...]" = ()
+    profile: str | None = None
+    """The profile of all beds. `limits` already holds what it sets."""
+    bed_profiles: Mapping[str, str] = field(default_factory=dict)
 
     def limits_for(self, bed: str) -> Limits:
         """Return the limits that hold at a bed."""
         return self.beds.get(bed, self.limits)
+
+    def profiles_for(self, bed: str) -> list[str]:
+        """Return the profiles behind a bed's limits, in the order in which they were applied."""
+        return [name for name in (self.profile, self.bed_profiles.get(bed)) if name]
 
 
 def load_config(path: str | Path | None, profile: str | None = None) -> Config:
@@ -44,7 +51,7 @@ def load_config(path: str | Path | None, profile: str | None = None) -> Config:
     """
     base = Limits() if profile is None else with_profile(Limits(), profile, "--profile")
     if path is None:
-        return Config(base)
+        return Config(base, profile=profile)
     document = _read(Path(path))
     version = document.get("version", CONFIG_FORMAT)
     if type(version) is not int or version != CONFIG_FORMAT:
@@ -52,13 +59,16 @@ def load_config(path: str | Path | None, profile: str | None = None) -> Config:
     _check_keys(document, ("version", "profile", "limits", "beds", "hooks"), str(path))
     own = _profile(Limits(), document, str(path))
     limits = _limits(own if profile is None else base, document, f"{path} [limits]")
-    beds = {}
+    beds, bed_profiles = {}, {}
     for bed, settings in _table(document.get("beds", {}), f"{path} [beds]").items():
         where = f'{path} [beds."{bed}"]'
         _check_keys(_table(settings, where), ("profile", "limits"), where)
         profiled = _profile(limits, settings, where)
         beds[bed] = _limits(profiled, settings, f'{path} [beds."{bed}".limits]')
-    return Config(limits, beds, _hooks(document.get("hooks", []), Path(path)))
+        if "profile" in settings:
+            bed_profiles[bed] = settings["profile"]
+    hooks = _hooks(document.get("hooks", []), Path(path))
+    return Config(limits, beds, hooks, profile or document.get("profile"), bed_profiles)
 
 
 def _read(path: Path) -> dict[str, Any]:

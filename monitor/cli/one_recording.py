@@ -74,7 +74,7 @@ def analyse_recording(
         part = f"only the first {words.duration(args.duration)} of {words.duration(length)}"
         info = replace(info, notes=(*info.notes, part))
     expected_s = min((end for end in (args.duration, length) if end), default=None)
-    summary, report, max_block = Summary(limits), None, sys.maxsize
+    summary, report, max_block = Summary(limits, config.profiles_for(name)), None, sys.maxsize
     if args.report:
         from monitor.outputs.report import Report
 
@@ -116,6 +116,8 @@ def analyse_recording(
             if advance:
                 advance(analyzer.t)
         summary.finish(analyzer.t)
+        if beats:
+            beats.write(table.finish().encode())
         if notes:
             notes.write(END_OF_FILE)
         if page and report:

@@ -54,7 +54,7 @@ def check_gaps(seconds: float) -> None:
     """Refuse a file whose gaps are so long that analysing it would never end."""
     if seconds > MAX_GAPS_DAYS * 86400:
         raise InputError(
-            f"its length is impossible: it has {seconds / 86400:.4g} days without samples, "
+            f"its length is impossible: it has {seconds / 86400:,.1f} days without samples, "
             f"and the limit is {MAX_GAPS_DAYS}"
         )
 

@@ -1,7 +1,7 @@
 """What a recording's events add up to."""
 
 from collections import Counter, deque
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 from monitor.alarms.catalog import severity
@@ -13,7 +13,7 @@ from monitor.outputs.summary.timeline import Tally, Timeline
 
 _TREND_POINTS = 720
 _EPISODES_KEPT = 5
-_NOISE_LAG_S = 4.0
+NOISE_LAG_S = 4.0
 """How long before the signal is called unreadable its beats may already be wrong."""
 _BASELINE_S = 8.0
 _NO_BEAT_ALARMS = ("pause", "asystole")
@@ -84,8 +84,10 @@ class EctopyCounts:
 class Summary:
     """Takes a bed's events in order. Its size does not depend on their number."""
 
-    def __init__(self, limits: Limits | None = None) -> None:
+    def __init__(self, limits: Limits | None = None, profiles: Sequence[str] = ()) -> None:
         self.limits = limits or Limits()
+        self.profiles = profiles
+        """The names of the profiles that the limits were built on."""
         self.seconds = 0.0
         self.timeline = Timeline(_TREND_POINTS)
         self.total = Tally()
@@ -212,7 +214,7 @@ class Summary:
             self._unreadable_until, self._steady_since = vitals.t, None
         elif vitals.rhythm in _UNSTEADY_RHYTHMS:
             self._steady_since = None
-        self._confirm(vitals.t - _NOISE_LAG_S)
+        self._confirm(vitals.t - NOISE_LAG_S)
         if vitals.hr:
             tally.rates[vitals.hr] += 1
             self.first_rate = self.first_rate or vitals

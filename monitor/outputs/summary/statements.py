@@ -55,6 +55,8 @@ def findings(summary: Summary) -> Iterator[tuple[str, str]]:
         text = f"{pauses}; longest RR {beat.rr:.2f} s at {clock(beat.t)}"
         if total.pauses and not summary.longest_rr_alarmed and "pause" not in summary.limits.off:
             text += ", which raised no pause alarm and may be an artefact"
+        if total.unreadable:
+            text += "; intervals in or just before unreadable signal are left out"
         yield "Long intervals", text
     if total.beats:
         yield "Wave intervals", _intervals(summary)
@@ -66,6 +68,8 @@ def findings(summary: Summary) -> Iterator[tuple[str, str]]:
     lost = ", ".join(f"{_CAUSES[cause]} {duration(s)}" for cause, s in summary.lost.most_common())
     text = f"{share(total.unreadable, total.seconds)} of the time: {lost}"
     yield "Unreadable", text if lost else "none"
+    if summary.profiles:
+        yield "Profile", ", then ".join(summary.profiles)
     if changed := list(_changed(summary.limits)):
         yield "Changed limits", ", ".join(changed)
 
@@ -83,14 +87,21 @@ def _heart_rate(summary: Summary) -> str:
 
 
 def _intervals(summary: Summary) -> str:
-    parts = []
+    parts, seconds = [], summary.total.seconds
+    seldom: dict[str, list[str]] = {}
     for field, name in INTERVAL_NAMES.items():
         if spread := summary.intervals.spread(field):
-            detail = f"{spread.low}-{spread.high}"
-            if spread.seconds < _MIN_MEASURED_SHARE * summary.total.seconds:
-                detail += f"; measured {share(spread.seconds, summary.total.seconds)} of the time"
-            parts.append(f"{name} {spread.median} ms ({detail})")
-    return f"median (middle 90%): {', '.join(parts)}" if parts else "none could be measured"
+            parts.append(f"{name} {spread.median} ms ({spread.low}-{spread.high})")
+            if spread.seconds < _MIN_MEASURED_SHARE * seconds:
+                seldom.setdefault(share(spread.seconds, seconds), []).append(name)
+    if not parts:
+        return "none could be measured"
+    text = f"median (middle 90%): {', '.join(parts)}"
+    shares = [
+        part if len(names) == len(parts) else f"{part} ({', '.join(names)})"
+        for part, names in seldom.items()
+    ]
+    return f"{text}; measured {', '.join(shares)} of the time" if shares else text
 
 
 def _hrv(summary: Summary) -> str:

@@ -31,7 +31,7 @@ class StatusLine(Panel):
             if damaged := state.bed.source.damaged_lines:
                 shown.append((f"damaged lines skipped: {damaged}", Ink.TECHNICAL))
             if info := state.bed.info:
-                shown += [(text, Ink.DIM) for text in (f"{info.fs:.4g} Hz", *info.notes)]
+                shown += [(text, Ink.DIM) for text in (f"{round(info.fs, 1):g} Hz", *info.notes)]
         return shown
 
     def paint(self, canvas: Canvas) -> None:

@@ -78,7 +78,7 @@ def _measured(stamps: Spool, clock: Column, hint: float | None) -> tuple[StampTi
     if rate < _MIN_HZ:
         return None, f"by {clock} it has {rate:.3g} rows a second, so this is not an ECG waveform"
     if rate > MAX_RATE_HZ:
-        return None, f"{clock} gives an unlikely {rate:.3g} Hz"
+        return None, f"{clock} gives an unlikely {rate:,.0f} Hz"
     return StampTimeline(stamps, step, unit), f"{clock}{how}"
 
 
@@ -113,7 +113,7 @@ def settle_rate(
         # A device that states its rate has a clock, and stamps that come in packets add nothing.
         return SampleTiming(claimed, timeline, note, not timeline.lateness)
     if given:
-        return SampleTiming(given, None, f"{note}, not {rate:.4g} Hz by {how}")
+        return SampleTiming(given, None, f"{note}, not {round(rate, 1):g} Hz by {how}")
     rate = round(rate) if abs(rate - round(rate)) < 3e-4 * rate else round(rate, 3)
     against = f", not the {stated:g} Hz that the file states" if stated else ""
     note = f"rate {rate:g} Hz by {how}{against}; --rate overrides it"

@@ -83,6 +83,36 @@ def test_the_table_of_beats_has_a_row_for_each_with_its_own_waves(source, tmp_pa
         )
 
 
+@pytest.mark.parametrize(("source", "has_waves"), [("sim:noise", False), ("sim:paced", True)])
+def test_a_q_beat_has_waves_unless_it_is_in_noise(source, has_waves, tmp_path):
+    assert analyze(source, "--beats", tmp_path / "beats.csv") == 0
+    table = pd.read_csv(tmp_path / "beats.csv")
+    waves = table[table.label == "Q"].loc[:, "p_onset_s":]
+    assert len(waves) > 5
+    assert waves.notna().any(axis=None) == has_waves
+
+
+@pytest.mark.parametrize(
+    ("options", "text", "named"),
+    [
+        ([], "", []),
+        (["--profile", "sleep"], 'profile = "exercise"', ["sleep"]),
+        ([], 'profile = "exercise"', ["exercise"]),
+        (
+            ["--profile", "sleep"],
+            'beds."sim:normal".profile = "exercise"',
+            ["sleep, then exercise"],
+        ),
+    ],
+)
+def test_the_summary_names_the_profile(options, text, named, tmp_path, capsys):
+    config = tmp_path / "limits.toml"
+    config.write_text(text)
+    assert analyze("sim:normal", "--duration", 5, "--config", config, *options) == 0
+    lines = capsys.readouterr().out.splitlines()
+    assert [line[18:] for line in lines if line.startswith("Profile")] == named
+
+
 def test_the_report_changes_no_finding_and_has_a_median_beat_despite_a_bad_end(tmp_path, capsys):
     source, page = ["sim:lead_off", "--duration", 36], tmp_path / "r.html"
     assert analyze(*source) == 0

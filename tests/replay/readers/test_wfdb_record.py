@@ -190,7 +190,7 @@ def test_a_fixed_layout_matches_signals_by_position(tmp_path, later):
 
 
 def test_a_gap_of_centuries_is_refused(record):
-    with pytest.raises(InputError, match="days without samples"):
+    with pytest.raises(InputError, match=r"it has 462,963\.0 days without samples"):
         open_recording(write(record.parent, "top", f"top/2 1 250\nr 1000\n~ {10**13}\n"))
 
 

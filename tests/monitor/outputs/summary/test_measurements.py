@@ -79,7 +79,8 @@ def test_intervals_are_medians_and_a_rare_one_says_so():
         [1000] * 100, vitals=lambda t: {"qt_ms": 300 + t, "pr_ms": 160 if t <= 10 else None}
     )
     assert dict(statements.findings(summary))["Wave intervals"] == (
-        "median (middle 90%): PR 160 ms (160-160; measured 10.0% of the time), QT 350 ms (305-395)"
+        "median (middle 90%): PR 160 ms (160-160), QT 350 ms (305-395); "
+        "measured 10.0% (PR) of the time"
     )
     assert summary_row(StreamInfo(250), summary)["qt_ms"] == 350
 

@@ -1,4 +1,5 @@
 import pickle
+from dataclasses import replace
 
 import pytest
 from hypothesis import given
@@ -64,6 +65,25 @@ def test_an_interval_in_or_just_before_noise_is_no_pause(noisy_at, longest):
             events.append(beat(t, rr=3 if t == 20 else 1))
     summary = summarise(events)
     assert (summary.longest_rr.rr, summary.total.pauses) == (longest, int(longest == 3))
+    assert "unreadable signal are left out" in dict(statements.findings(summary))["Long intervals"]
+
+
+def test_nothing_is_said_to_be_left_out_of_a_clean_recording():
+    summary = summarise([beat(1), vitals(1, 60)])
+    assert "left out" not in dict(statements.findings(summary))["Long intervals"]
+
+
+@pytest.mark.parametrize(
+    ("pr_seconds", "ending"),
+    [(3, "30.0% of the time"), (1, "10.0% (PR), 30.0% (QRS, QT) of the time")],
+)
+def test_the_time_for_which_intervals_were_measured_is_given_once(pr_seconds, ending):
+    events = [vitals(t, 60) for t in range(1, 11)]
+    for k in range(3):
+        events[k] = replace(events[k], pr_ms=160 if k < pr_seconds else None, qrs_ms=90, qt_ms=380)
+    text = dict(statements.findings(summarise([beat(0.5), *events], 10)))["Wave intervals"]
+    assert text.endswith(f"QT 380 ms (380-380); measured {ending}")
+    assert text.count("measured") == 1
 
 
 def test_the_baseline_is_the_first_stretch_without_ectopy():
