@@ -2,7 +2,7 @@
 
 from benchmarks.alarms import afdb, emergencies, fibrillation, icu, mitdb, timing
 from benchmarks.tables import chosen, publish, table
-from trainer.rhythm.folds import data_folder
+from trainer.databases import data_folder
 
 PARTS = {
     "emergencies": emergencies.measure,

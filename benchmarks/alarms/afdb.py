@@ -6,8 +6,8 @@ import numpy as np
 
 from benchmarks.alarms.running import Table, percent, unseen_by
 from monitor.analysis.rhythm.af import AfDetector
+from trainer.databases import records_in
 from trainer.rhythm.intervals import read_series
-from trainer.rhythm.tracks import records_in
 
 
 def measure(data: Path) -> Table:

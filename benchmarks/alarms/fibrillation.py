@@ -8,7 +8,7 @@ from statistics import median
 from benchmarks.alarms import running
 from benchmarks.alarms.references import FIBRILLATION, annotated, overlap
 from benchmarks.alarms.running import Episode, Table, episodes, percent
-from trainer.rhythm.tracks import records_in
+from trainer.databases import records_in
 
 _LONG_S = _IN_TIME_S = 10
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from benchmarks.tables import chosen, publish, table
 from benchmarks.waves import detection, holter, intervals
 from benchmarks.waves.running import Table
-from trainer.rhythm.folds import data_folder
+from trainer.databases import data_folder
 
 PARTS: dict[str, Callable[[Path], Table]] = {
     "intervals": intervals.measure,

@@ -10,10 +10,10 @@ from monitor.analysis.model import ModelInfo
 from monitor.analysis.rhythm.af import CLASSES, INPUT_KIND, INTERVALS
 from replay.readers import locate_record
 from replay.splits import DS1, SVDB_TRAIN
+from trainer.databases import data_folder, records_in
 from trainer.export import export_keras
-from trainer.rhythm.folds import configure_recipe, data_folder, plan, train_network
+from trainer.rhythm.folds import configure_recipe, plan, train_network
 from trainer.rhythm.intervals import IntervalSampler, read_series
-from trainer.rhythm.tracks import records_in
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

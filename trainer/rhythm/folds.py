@@ -1,12 +1,10 @@
 """What the two rhythm recipes share: their options, their training and their folds."""
 
 import argparse
-import os
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from replay.errors import InputError
 from trainer.arguments import count
 from trainer.fitting import fit
 from trainer.folds import FOLDS, assign_folds
@@ -27,14 +25,6 @@ def configure_recipe(parser: argparse.ArgumentParser, name: str, epochs: int) ->
     )
     parser.add_argument("--epochs", type=count, default=epochs)
     parser.add_argument("--seed", type=int, default=0)
-
-
-def data_folder(*databases: str) -> Path:
-    """Return the folder of recordings, having checked that it holds `databases`."""
-    folder = Path(os.environ.get("ECGMON_DATA", "."))
-    if missing := [name for name in databases if not (folder / name).is_dir()]:
-        raise InputError(f"set ECGMON_DATA to a folder that holds {', '.join(missing)}")
-    return folder
 
 
 def plan(args: argparse.Namespace, records: Sequence[str]) -> Iterator[tuple[Path, set[str]]]:

@@ -21,6 +21,7 @@ from monitor.analysis.rhythm.waveform import CLASSES
 from replay.aami import BEAT_CLASS
 from replay.readers import locate_record
 from replay.splits import DS1, PACED_TRAIN, SVDB_TRAIN
+from trainer.databases import records_in
 
 ORGANISED, VT, VF, NO_QRS, NOISE = (1 << place for place in range(len(CLASSES)))
 VENTRICULAR = VT | VF
@@ -54,11 +55,6 @@ class Track:
     def database(self) -> str:
         """Such as ``vfdb``."""
         return self.record.partition("/")[0]
-
-
-def records_in(folder: Path) -> list[str]:
-    """Return the records of a database that are at hand, such as ``vfdb/418``."""
-    return [f"{folder.name}/{path.stem}" for path in sorted(folder.glob("*.hea"))]
 
 
 def icu_alarms(data: Path) -> dict[str, tuple[str, bool]]:

@@ -10,12 +10,12 @@ from monitor.analysis.findings import FS
 from monitor.analysis.model import ModelInfo
 from monitor.analysis.rhythm.waveform import CLASSES, INPUT_KIND, WIDTH
 from trainer.beats.library import NOISE_RECORDS
+from trainer.databases import data_folder
 from trainer.export import export_keras
 from trainer.rhythm.examples import WaveformSampler, synthetic_windows
 from trainer.rhythm.folds import (
     EXAMPLES_PER_EPOCH,
     configure_recipe,
-    data_folder,
     plan,
     train_network,
 )

@@ -21,10 +21,10 @@ from monitor.analysis.waves.inputs import DECIMATION, FILTER_DELAY, FRAMES_AFTER
 from replay.recording import Signal
 from trainer.arguments import count, whole_number
 from trainer.beats.library import NOISE_RECORDS
+from trainer.databases import data_folder
 from trainer.export import export_keras
 from trainer.fitting import fit
 from trainer.folds import FOLDS
-from trainer.rhythm.folds import data_folder
 from trainer.waves import marked, network, records, unmarked
 from trainer.waves.card import write_card
 from trainer.waves.labels import Labels
@@ -60,7 +60,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def main(args: argparse.Namespace) -> int:
     """Train and export."""
     data = data_folder("ludb", "qtdb", "mitdb", "svdb", "nstdb", "challenge-2017")
-    hand_held = records.hand_held(data)
+    hand_held = records.hand_held()
     everyone = records.LUDB_TRAIN, records.QTDB, records.HOLTER, hand_held
     chosen = [[name for name in names if records.fold_of(name) != args.fold] for names in everyone]
     ludb, qtdb, holter, recordings = chosen

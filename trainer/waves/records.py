@@ -1,9 +1,7 @@
 """Which records the delineator learns from, and which of them each fold leaves out."""
 
-import csv
-from pathlib import Path
-
 from trainer.beats.library import TRAINING_RECORDS
+from trainer.databases import hand_held_records
 from trainer.folds import FOLDS
 
 LUDB_TRAIN = tuple(f"ludb/{number}" for number in range(1, 201) if number % 5)
@@ -14,14 +12,11 @@ HOLTER = TRAINING_RECORDS
 _NORMAL_HAND_HELD = 900
 
 
-def hand_held(data: Path) -> dict[str, bool]:
+def hand_held() -> dict[str, bool]:
     """Return training records of `challenge-2017`, and for each whether it shows AF."""
-    path = data / "challenge-2017" / "REFERENCE.csv"
-    with path.open(newline="") as file:
-        rows = [(name, kind) for name, kind in csv.reader(file) if int(name[1:]) % 2]
-    normal = [name for name, kind in rows if kind == "N"][:_NORMAL_HAND_HELD]
-    chosen = dict.fromkeys(normal, False) | {name: True for name, kind in rows if kind == "A"}
-    return {f"challenge-2017/{name}": af for name, af in chosen.items()}
+    kinds = hand_held_records().items()
+    normal = [name for name, kind in kinds if kind == "N"][:_NORMAL_HAND_HELD]
+    return dict.fromkeys(normal, False) | {name: True for name, kind in kinds if kind == "A"}
 
 
 def fold_of(record: str) -> int:
