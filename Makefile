@@ -5,13 +5,16 @@ PYTHON ?= $(shell for python in python3 python3.14 python3.13 python3.12 python3
 	&& echo $$python && break; done)
 JOBS ?= 2
 ARGS ?=
+export ECGMON_DATA ?= $(CURDIR)/data
 
 BIN := $(VENV)/bin
+TRAIN := $(BIN)/ecgmon-train
+WAVES_FOLD := --steps 10000 --strips 20000 --output benchmarks/folds/waves
 INSTALL := $(BIN)/python -m pip install --disable-pip-version-check --quiet --no-compile --editable
 # pip compiles on one core, and that is most of its time.
 COMPILE := $(BIN)/python -W ignore -m compileall -qq -j 0 -x '/tests/' $(VENV)/lib monitor replay || true
 
-.PHONY: help demo install test lint pytest format bench clean
+.PHONY: help demo install test lint pytest format bench data models figures clean
 
 help:
 	@echo "make demo     install the monitor and show a simulated patient"
@@ -19,6 +22,9 @@ help:
 	@echo "make test     install the development tools and run every check (lint, then pytest)"
 	@echo "make format   format the code and apply ruff's safe fixes"
 	@echo "make bench    measure speed and memory, in about 10 minutes; needs the MIT-BIH records"
+	@echo "make data     download the public databases into $(ECGMON_DATA)"
+	@echo "make models   train the shipped models again, which takes hours"
+	@echo "make figures  measure again, and rewrite the tables and pictures of the docs"
 	@echo "make clean    remove $(VENV) and the tools' caches"
 
 demo: install
@@ -35,7 +41,7 @@ lint: $(VENV)/.dev
 	$(BIN)/lint-imports
 
 pytest: $(VENV)/.dev
-	OMP_NUM_THREADS=1 $(BIN)/pytest -q -n $(JOBS) --dist worksteal $(ARGS)
+	OMP_NUM_THREADS=1 $(BIN)/pytest -q -rfEs -n $(JOBS) --dist worksteal $(ARGS)
 
 format: $(VENV)/.dev
 	$(BIN)/ruff check --fix --exit-zero .
@@ -43,6 +49,37 @@ format: $(VENV)/.dev
 
 bench: install
 	$(BIN)/python -m benchmarks.speed $(ARGS)
+
+data: install
+	$(TRAIN) data $(ARGS)
+
+# The classifier follows the others: it learns from what the gate lets through, and its card is
+# scored through the whole monitor. The folds and the last two commands train networks that only
+# `make figures` reports on.
+models: $(VENV)/.dev data
+	$(TRAIN) waves
+	$(TRAIN) waves --fold 0 $(WAVES_FOLD)-0.onnx
+	$(TRAIN) waves --fold 1 $(WAVES_FOLD)-1.onnx
+	$(TRAIN) waves --fold 2 $(WAVES_FOLD)-2.onnx
+	$(TRAIN) waveform --folds benchmarks/folds
+	$(TRAIN) af --folds benchmarks/folds
+	$(TRAIN) gate
+	$(TRAIN) default
+	$(TRAIN) validate --out benchmarks/accuracy/validation.json
+	$(TRAIN) same-patients
+
+# The report's picture is last because it alone needs Chromium.
+figures: $(VENV)/.dev data
+	$(BIN)/python -m benchmarks.accuracy
+	$(BIN)/python -m benchmarks.alarms
+	$(BIN)/python -m benchmarks.waves
+	$(TRAIN) papers --score
+	$(BIN)/python -m benchmarks.speed
+	$(BIN)/python -m benchmarks.files
+	$(BIN)/python -m benchmarks.study
+	$(BIN)/python -m benchmarks.dashboard
+	$(BIN)/python -m benchmarks.dashboard.pictures
+	$(BIN)/python -m benchmarks.report_picture
 
 clean:
 	rm -rf $(VENV) build dist .mypy_cache .ruff_cache .pytest_cache .hypothesis .import_linter_cache

@@ -8,23 +8,48 @@ settings.register_profile("ecgmon", derandomize=True, deadline=None, database=No
 settings.load_profile("ecgmon")
 
 
+# This is where `make data` puts the recordings.
+os.environ.setdefault("ECGMON_DATA", str(Path(__file__).parents[1] / "data"))
+
+
+def _lacking(reason):
+    """Skip the test, or with ECGMON_REQUIRE_DATA set, fail it."""
+    (pytest.fail if os.environ.get("ECGMON_REQUIRE_DATA") else pytest.skip)(reason)
+
+
+class _DataPath(type(Path())):
+    """A path whose ``/`` skips the test if it leads into a missing folder that is not public."""
+
+    def __truediv__(self, name):
+        from trainer.data.catalog import UNPUBLISHED
+
+        top = Path(name).parts[0]
+        if top in UNPUBLISHED and not Path(self, top).is_dir():
+            _lacking(f"needs {top}, which `make data` cannot download: {UNPUBLISHED[top]}")
+        return Path(self, name)
+
+    def __reduce__(self):
+        return Path, (str(self),)  # Worker processes cannot import this module.
+
+
 @pytest.fixture(scope="session")
 def data():
-    """The folder of real recordings. With ECGMON_REQUIRE_DATA set, its absence is a failure."""
-    folder = os.environ.get("ECGMON_DATA")
-    if folder and Path(folder, "mitdb").is_dir():
-        return Path(folder).resolve()
-    reason = "needs real recordings: set ECGMON_DATA to a folder that holds mitdb and the rest"
-    if os.environ.get("ECGMON_REQUIRE_DATA"):
-        pytest.fail(reason)
-    pytest.skip(reason)
+    """The folder of real recordings. Reach `cases` and the like as ``data / "cases"``."""
+    from trainer.data.catalog import FOLDERS
+
+    folder = Path(os.environ["ECGMON_DATA"]).resolve()
+    if missing := [name for name in FOLDERS if not (folder / name).is_dir()]:
+        which = "real recordings" if len(missing) == len(FOLDERS) else ", ".join(missing)
+        _lacking(f"needs {which} in {folder}: run `make data`, or set ECGMON_DATA")
+    return _DataPath(folder)
 
 
 @pytest.fixture(scope="session", autouse=True)
 def _stay_on_this_machine(tmp_path_factory):
-    """No test downloads from PhysioNet or touches the user's cache."""
+    """No test downloads anything or touches the user's cache."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("ECGMON_PHYSIONET_URL", "physionet-is-off-in-tests:")
+        patch.setenv("ECGMON_GITHUB_URL", "github-is-off-in-tests:")
         patch.setenv("ECGMON_CACHE", str(tmp_path_factory.mktemp("cache")))
         yield
 

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from replay.errors import EcgmonError, InputError, install_command
 
 RECIPES = {
+    "data": ("data.command", "download the public databases that the models and figures need"),
     "default": ("beats.default", "the shipped beat classifier, which knows the patient"),
     "gate": ("beats.gate", "the network that sorts QRS candidates and rates noise"),
     "validate": ("beats.validate", "cross-validate the shipped classifier by patient"),

@@ -18,7 +18,6 @@ if TYPE_CHECKING:
 _PHYSIONET = "https://physionet.org/files"
 _FILE_NAME = re.compile(r"\w[\w.-]*", re.ASCII)
 _VERSION = re.compile(r"\d+(?:\.\d+)+")
-_TIMEOUT_S = 20.0
 
 
 def cached_record(name: str) -> Path:
@@ -36,19 +35,24 @@ def cached_record(name: str) -> Path:
     return record
 
 
+def physionet_url() -> str:
+    """Return the address under which each database has a folder."""
+    return (os.environ.get("ECGMON_PHYSIONET_URL") or _PHYSIONET).rstrip("/")
+
+
 def _folder_url(name: str) -> str:
     database, *folders, _ = name.split("/")
     if not folders or not _VERSION.fullmatch(folders[0]):
         folders.insert(0, "1.0.0")
-    base = os.environ.get("ECGMON_PHYSIONET_URL") or _PHYSIONET
-    return "/".join([base.rstrip("/"), database, *folders])
+    return "/".join([physionet_url(), database, *folders])
 
 
 def _download(name: str, record: Path) -> None:
     """Fetch into a scratch folder, then move the header last: a record is whole or absent."""
-    import httpx
     from rich import progress
     from rich.console import Console
+
+    from replay.readers.download import DownloadError, connect
 
     bar = progress.Progress(
         progress.TextColumn("Downloading {task.description}", markup=False),
@@ -63,18 +67,18 @@ def _download(name: str, record: Path) -> None:
     cache.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(prefix=".download-", dir=cache) as scratch:
         try:
-            with httpx.Client(follow_redirects=True, timeout=_TIMEOUT_S) as client:
+            with connect() as client:
                 fetcher = _Fetcher(client, bar, url, Path(scratch))
                 fetcher.fetch(f"{record.name}.atr", optional=True)
                 fetcher.fetch_record(record.name)
-        except (httpx.HTTPError, httpx.InvalidURL, InputError) as error:
+        except (DownloadError, InputError) as error:
             raise InputError(
                 f"{name}: no such file or record here, and downloading it from {url} failed "
-                f"({str(error) or type(error).__name__}). To work offline, set ECGMON_DATA to a "
+                f"({error}). To work offline, set ECGMON_DATA to a "
                 f"folder that holds {name}.hea and its signal files"
             ) from error
         finally:
-            if bar.tasks:
+            if bar.live.is_started:
                 bar.stop()
         record.parent.mkdir(parents=True, exist_ok=True)
         for file in fetcher.fetched:
@@ -103,22 +107,22 @@ class _Fetcher:
         self.fetched.append(header)
 
     def fetch(self, file: str, *, optional: bool = False) -> None:
+        from replay.readers.download import NotOnServerError, download
+
         if not _FILE_NAME.fullmatch(file):
             raise InputError(f"the header names {file!r}, which is not a plain file name")
         if file in self.fetched:
             return
-        with self._client.stream("GET", f"{self._url}/{file}") as response:
-            if optional and response.status_code == 404:
-                return
-            if response.status_code != 200:
-                raise InputError(f"{file}: {response.status_code} {response.reason_phrase}")
-            size = response.headers.get("Content-Length", "")
+        task = self._bar.add_task(file, visible=False)
+
+        def report(done: int, size: int | None) -> None:
             self._bar.start()
-            task = self._bar.add_task(file, total=int(size) if size.isdigit() else None)
-            with (self._folder / file).open("wb") as out:
-                for chunk in response.iter_bytes():
-                    out.write(chunk)
-                    self._bar.update(task, completed=response.num_bytes_downloaded)
-                out.flush()
-                os.fsync(out.fileno())
-        self.fetched.append(file)
+            self._bar.update(task, completed=done, total=size, visible=True)
+
+        try:
+            download(self._client, f"{self._url}/{file}", self._folder / file, report)
+        except NotOnServerError:
+            if not optional:
+                raise
+        else:
+            self.fetched.append(file)

@@ -125,7 +125,7 @@ def test_noise_stress_records_count_as_their_origin(name, trained):
     [
         (["nstdb/em"], "no reference annotations"),
         (["vfdb"], "mark no beats"),
-        (["captures"], "holds no WFDB record"),
+        (["aami-ec13"], "holds no WFDB record"),
         (["mitdb/100", "--lead", "V9"], "V9"),
         (["mitdb/100", "--exclude", "232"], "232"),
         (["mitdb/100", "--jobs", "0"], "--jobs"),

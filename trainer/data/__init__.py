@@ -1,0 +1,4 @@
+"""Downloading the public databases and deriving the folders that ``$ECGMON_DATA`` holds.
+
+Nothing here needs the ``train`` extra.
+"""
