@@ -1,1 +1,1 @@
-"""The figures of docs/wave-accuracy.md."""
+"""The figures of docs/waves.md."""

@@ -1,4 +1,4 @@
-"""Measure the wave delineator, and rewrite the tables of docs/wave-accuracy.md."""
+"""Measure the wave delineator, and rewrite the tables of docs/waves.md."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -21,7 +21,7 @@ def main() -> None:
     """Run the parts that the command line names."""
     for part in chosen("waves", __doc__, PARTS):
         head, *rows = PARTS[part](data_folder("ludb", "qtdb", "mitdb", "nstdb"))
-        publish("docs/wave-accuracy.md", part, table(head, rows))
+        publish("docs/waves.md", part, table(head, rows))
 
 
 if __name__ == "__main__":

@@ -24,6 +24,7 @@ MAX_JOBS = 100
 """Jobs do most of their work after all have started, so time alone does not limit a batch."""
 
 MAX_LOW_PRIORITY_JOBS = 8
+"""Beds that end together finish this many to a batch."""
 
 _ALARM_PAUSE_S, _MAX_ALARM_PAUSES = 0.001, 5
 """A batch is followed by a pause for each of its alarms, in which a hook can deliver it."""

@@ -32,7 +32,7 @@ def check(events):
 
 def manual_events():
     return json_lines(
-        re.search(r"```json\n(.*?)```", (DOCS / "hooks.md").read_text("utf-8"), re.S)[1]
+        re.search(r"```json\n(.*?)```", (DOCS / "events.md").read_text("utf-8"), re.S)[1]
     )
 
 

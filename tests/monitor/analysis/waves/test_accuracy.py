@@ -1,4 +1,4 @@
-"""Floors on people whom the network has not seen, a little under docs/wave-accuracy.md."""
+"""Floors on people whom the network has not seen, a little under docs/waves.md."""
 
 import numpy as np
 import pytest
