@@ -53,18 +53,18 @@ bench: install
 data: install
 	$(TRAIN) data $(ARGS)
 
-# The classifier follows the others: it learns from what the gate lets through, and its card is
-# scored through the whole monitor. The folds and the last two commands train networks that only
-# `make figures` reports on.
+# From the gate on, each network learns from what the earlier ones give it. The folds and the last
+# two commands train networks that only `make figures` reports on.
 models: $(VENV)/.dev data
 	$(TRAIN) waves
 	$(TRAIN) waves --fold 0 $(WAVES_FOLD)-0.onnx
 	$(TRAIN) waves --fold 1 $(WAVES_FOLD)-1.onnx
 	$(TRAIN) waves --fold 2 $(WAVES_FOLD)-2.onnx
 	$(TRAIN) waveform --folds benchmarks/folds
-	$(TRAIN) af --folds benchmarks/folds
 	$(TRAIN) gate
 	$(TRAIN) default
+	$(TRAIN) noise
+	$(TRAIN) af --folds benchmarks/folds
 	$(TRAIN) validate --out benchmarks/accuracy/validation.json
 	$(TRAIN) same-patients
 

@@ -20,7 +20,7 @@ import numpy as np
 
 from benchmarks.speed.processes import ECGMON, measured, started
 from benchmarks.tables import publish, table
-from monitor.cli.options import positive
+from monitor.cli.numbers import positive
 from replay.readers import open_recording
 
 _FS = 250

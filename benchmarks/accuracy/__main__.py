@@ -1,11 +1,12 @@
 """Measure the shipped model, and rewrite the tables of docs/accuracy.md."""
 
-from benchmarks.accuracy import robustness, targets, validation
+from benchmarks.accuracy import hand_held, holter, robustness, validation
 from benchmarks.tables import chosen, publish
 
 PARTS = {
-    "targets": targets.tables,
-    "delay": targets.delay,
+    "holter": holter.tables,
+    "hand-held": hand_held.tables,
+    "delay": holter.delay,
     "robustness": robustness.tables,
     "validation": validation.tables,
 }

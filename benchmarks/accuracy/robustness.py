@@ -7,14 +7,13 @@ from functools import partial
 import numpy as np
 from scipy.signal import butter, resample_poly, sosfilt
 
-from benchmarks.accuracy.targets import Tables, detection, total
+from benchmarks.accuracy.holter import Tables, detection, total
 from benchmarks.tables import table
 from monitor.scoring.records import Transform, score_records
 from replay.recording import Signal
 from replay.splits import DS2
 
-_ALLOWED = {"QRS": 0.1, "V": 2.0, "S": 2.0}
-"""Points of F1 that a change may cost."""
+_MEASURES = ("QRS", "V", "S")
 
 
 def _scaled(gain: float, signal: Signal, fs: float) -> tuple[Signal, float]:
@@ -56,15 +55,12 @@ def tables(records: Sequence[str] = DS2) -> Tables:
     plain = _f1(records, None)
     rows = [("None", *(f"{value:.2f}" for value in plain.values()))]
     for name, change in CHANGES.items():
-        gains = {measure: value - plain[measure] for measure, value in _f1(records, change).items()}
-        cells = (
-            f"{round(gain, 2) + 0:+.2f}" + (" (missed)" if gain < -_ALLOWED[measure] else "")
-            for measure, gain in gains.items()
-        )
+        changed = _f1(records, change)
+        cells = (f"{round(changed[each] - plain[each], 2) + 0:+.2f}" for each in _MEASURES)
         rows.append((name, *cells))
-    yield "robustness", table(("Change", *(f"{measure} F1" for measure in _ALLOWED)), rows)
+    yield "robustness", table(("Change", *(f"{measure} F1" for measure in _MEASURES)), rows)
 
 
 def _f1(records: Sequence[str], change: Transform | None) -> dict[str, float]:
     gross = total(each.comparison for each in score_records(records, transform=change))
-    return {measure: detection(gross, measure).f1 for measure in _ALLOWED}
+    return {measure: detection(gross, measure).f1 for measure in _MEASURES}

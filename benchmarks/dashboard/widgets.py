@@ -38,7 +38,6 @@ class _Host(App[None]):
 
     def __init__(self, widget: Widget) -> None:
         super().__init__()
-        self.inks = [Style(color="green")] * len(Ink)
         self.displays = 0
         self._widget = widget
 
@@ -70,6 +69,7 @@ def _points(samples: Signal) -> tuple[Signal, Signal]:
 def ours() -> tuple[Widget, Draw]:
     """Return the widget, and what draws a frame on it."""
     widget = _Ours(DashboardState(Ward([], lambda *_: NotImplemented)))
+    widget.inks = [Style(color="green")] * len(Ink)
 
     def draw(samples: Signal) -> None:
         widget.samples = samples
@@ -116,6 +116,6 @@ async def frame_cost_s(make: Callable[[], tuple[Widget, Draw]], signal: Signal) 
             shown = app.displays
             draw(signal[2 * _PER_DOT * frame :][: 2 * WIDTH * _PER_DOT])
             await asyncio.sleep(_FRAME_S)
-            while app.displays == shown:
+            while app.displays == shown and app.return_code is None:
                 await asyncio.sleep(_FRAME_S)
         return (time.process_time() - began) / _FRAMES

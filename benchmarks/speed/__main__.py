@@ -15,7 +15,7 @@ from benchmarks.speed.soak import soak
 from benchmarks.speed.stages import stages, stages_text
 from benchmarks.speed.startup import startup
 from benchmarks.tables import publish
-from monitor.cli.options import positive
+from monitor.cli.numbers import positive
 from replay.errors import EcgmonError
 
 _Part = Callable[[Path, float], results.PartResult]

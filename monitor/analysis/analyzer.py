@@ -249,7 +249,7 @@ class Analyzer:
             self._held = signal
             return
         waves = yield from self._delineator.feed(signal)
-        span = yield from self._beats.feed(self._index, signal)
+        span = yield from self._beats.feed(self._index, signal, self._delineator.traces)
         self._index += len(signal)
         self._next_work = min((self._index // STEP + 1) * STEP, self._beats.next_due)
         yield from self._interpret(span, waves)
@@ -260,7 +260,7 @@ class Analyzer:
         rest = np.concatenate((self._held, self._resampler.flush()))
         self._resampler, self._held = None, _NOTHING
         waves = yield from self._delineator.finish(rest)
-        span = yield from self._beats.finish(self._index, rest)
+        span = yield from self._beats.finish(self._index, rest, self._delineator.traces)
         self._index = self._signal_ended = self._index + len(rest)
         yield from self._interpret(span, waves)
 

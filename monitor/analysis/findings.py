@@ -17,6 +17,12 @@ FS = 360
 STEP = 90
 """The core does no work until the signal reaches a multiple of this, or a label falls due."""
 
+NOISE_LAG_S = 6.0
+"""Noise may have lasted this long, and spoilt beats, by the time that the vitals report it."""
+
+MAX_HALF_QRS = 43
+"""A QRS complex lies within this many samples, 0.12 s, of its R peak."""
+
 
 def samples(seconds: float) -> int:
     """Return a duration as a number of samples."""
@@ -56,6 +62,8 @@ class FoundBeat:
     """The label is Q because the beat is paced."""
     learning: bool
     """The dominant beat is not known yet."""
+    p_evidence: Sequence[float] = ()
+    """The signs of a P wave before the beat, if they were measured; see `BeatMeasurements`."""
 
 
 class WaveKind(StrEnum):

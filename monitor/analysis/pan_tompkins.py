@@ -30,18 +30,22 @@ _SEARCH_REACH = round(0.55 * FS)
 _DECAY_AFTER = round(1.5 * FS)
 _THRESHOLD = 0.12
 """Where the first threshold lies between the noise level (0) and the signal level (1)."""
+_CLEAR_BALANCE = 0.2
+"""Beyond this, one deflection is half as large again as the other."""
+_MIN_MARKER_STRENGTH = 0.5
 
 
 class Candidate(NamedTuple):
     """A possible QRS complex."""
 
     position: int
-    """Of the largest deflection, with the filters' delay taken out."""
+    """Of the R marker, with the filters' delay taken out; see `_Marker`."""
     centre: int
-    """Of the complex's energy. Unlike `position`, it does not jump between the R and the S wave."""
+    """Of the complex's energy."""
     due: int
     """How much signal it took to find it."""
     sign: float
+    """Of the largest deflection."""
     strength: float
     """Size against the detector's signal level."""
 
@@ -68,6 +72,27 @@ class _Levels:
         self.noise += 0.125 * (peak - self.noise)
 
 
+class _Marker:
+    """Puts the R marker on a complex's largest deflection.
+
+    Where R and S are about equal, it stays on the wave that it was on. Jumping between them would
+    make a regular rhythm look irregular.
+    """
+
+    def __init__(self) -> None:
+        self._balance = 0.0
+        self._upward: bool | None = None
+
+    def position(self, peak: Peak, strength: float) -> int:
+        balance = peak.balance
+        if strength > _MIN_MARKER_STRENGTH and abs(balance) < 1.5 * _CLEAR_BALANCE:
+            self._balance += 0.1 * (balance - self._balance)
+            if self._upward is None or abs(self._balance) > _CLEAR_BALANCE / 2:
+                self._upward = self._balance > 0
+        upward = balance > 0 if abs(balance) > _CLEAR_BALANCE else self._upward
+        return peak.highest if upward or (upward is None and balance > 0) else peak.lowest
+
+
 class PanTompkins:
     """Finds QRS candidates in `signal`, one continuous stretch at 360 Hz that is still empty.
 
@@ -84,6 +109,7 @@ class PanTompkins:
         self._rr = float(FS)
         self._next_decay = start + _DECAY_AFTER
         self._passed_over: Peak | None = None
+        self._marker = _Marker()
         self._found: list[Candidate] = []
 
     def catch_up(self) -> Steps[list[Candidate]]:
@@ -154,5 +180,6 @@ class PanTompkins:
         self._last, self._passed_over = peak, None
         self._next_decay = peak.centre + _DECAY_AFTER
         strength = peak.integrated / self._levels_i.signal
-        position, due = max(peak.position, self._start), moment + AFTER + 1
-        self._found.append(Candidate(position, peak.centre, due, peak.sign, strength))
+        position, due = max(self._marker.position(peak, strength), self._start), moment + AFTER + 1
+        sign = 1.0 if peak.balance > 0 else -1.0
+        self._found.append(Candidate(position, peak.centre, due, sign, strength))

@@ -28,14 +28,16 @@ AFTER = _FILTER.after + _DERIVATIVE.after + _INTEGRATION.after + _RADIUS
 
 
 class Peak(NamedTuple):
-    """A peak of the integrated signal, and the largest deflection and slope around it."""
+    """A peak of the integrated signal, and the largest deflections and slope around it."""
 
     centre: int
-    position: int
+    highest: int
+    lowest: int
     integrated: float
     filtered: float
     slope: float
-    sign: float
+    balance: float
+    """From 1 if the complex only points up, through 0 for equal R and S waves, to -1."""
 
 
 class PeakSearch(NamedTuple):
@@ -74,18 +76,18 @@ def find_peaks(_: None, searches: Sequence[PeakSearch]) -> list[FoundPeaks]:
     chosen = chosen[around.argmax(axis=1) == _RADIUS]
     places, centres = places[chosen], centres[chosen]
     deflections, slopes = (
-        np.abs(sliding(each, 2 * _QRS_RADIUS + 1)[places - _QRS_RADIUS])
-        for each in (filtered, slope)
+        sliding(each, 2 * _QRS_RADIUS + 1)[places - _QRS_RADIUS] for each in (filtered, slope)
     )
-    shifts = deflections.argmax(axis=1) - _QRS_RADIUS
-    largest = filtered[places + shifts]
+    top, bottom = deflections.argmax(axis=1) - _QRS_RADIUS, deflections.argmin(axis=1) - _QRS_RADIUS
+    up, down = np.abs(filtered[places + top]), np.abs(filtered[places + bottom])
     columns = (
         centres,
-        centres + shifts,
+        centres + top,
+        centres + bottom,
         np.sqrt(integrated[places]),
-        np.abs(largest),
-        slopes.max(axis=1),
-        np.sign(largest),
+        np.maximum(up, down),
+        np.abs(slopes).max(axis=1),
+        ((filtered[places + top] + filtered[places + bottom]) / (up + down + 1e-300)),
     )
     peaks = map(Peak._make, zip(*(column.tolist() for column in columns), strict=True))
     own_peaks = split(peaks, np.bincount(owners[chosen], minlength=len(searches)).tolist())

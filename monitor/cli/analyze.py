@@ -6,7 +6,8 @@ import logging
 import sys
 from pathlib import Path
 
-from monitor.cli.options import add_analysis_options, add_jobs_option, positive
+from monitor.cli.numbers import positive
+from monitor.cli.options import add_analysis_options, add_jobs_option
 from monitor.text import printable
 from replay.errors import InputError
 

@@ -5,7 +5,8 @@ import os
 import sys
 from contextlib import closing, suppress
 
-from monitor.cli.options import add_signal_options, not_negative
+from monitor.cli.numbers import not_negative
+from monitor.cli.options import add_signal_options
 from replay.emulators import SERIAL_KINDS, Emulator
 from replay.errors import InputError
 

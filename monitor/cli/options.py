@@ -1,38 +1,9 @@
 """Options that several commands share."""
 
 import argparse
-import math
 from pathlib import Path
 
-
-def positive(text: str) -> float:
-    """Parse a finite number above 0."""
-    value = _number(text)
-    if not value > 0:
-        raise argparse.ArgumentTypeError(f"{text!r} is not a number above 0")
-    return value
-
-
-def not_negative(text: str) -> float:
-    """Parse a finite number that is 0 or more."""
-    value = _number(text)
-    if not value >= 0:
-        raise argparse.ArgumentTypeError(f"{text!r} is not a number that is 0 or more")
-    return value
-
-
-def _number(text: str) -> float:
-    try:
-        value = float(text)
-    except ValueError:
-        return math.nan
-    return value if math.isfinite(value) else math.nan
-
-
-def _count(text: str) -> int:
-    if not (text.isdecimal() and int(text)):
-        raise argparse.ArgumentTypeError(f"must be a whole number, 1 or more, not {text!r}")
-    return int(text)
+from monitor.cli.numbers import count, not_negative, positive
 
 
 def _event_file(text: str) -> str:
@@ -57,7 +28,7 @@ def add_config_option(parser: argparse.ArgumentParser) -> None:
 
 def add_jobs_option(parser: argparse.ArgumentParser) -> None:
     """Add ``--jobs``."""
-    parser.add_argument("--jobs", type=_count, metavar="N", help="processes (default: one a core)")
+    parser.add_argument("--jobs", type=count, metavar="N", help="processes (default: one a core)")
 
 
 def add_analysis_options(parser: argparse.ArgumentParser) -> None:

@@ -3,7 +3,8 @@
 import argparse
 import json
 
-from monitor.cli.options import add_jobs_option, not_negative
+from monitor.cli.numbers import not_negative
+from monitor.cli.options import add_jobs_option
 from monitor.cli.progress import progress
 
 

@@ -4,10 +4,10 @@ import math
 from collections import deque
 from collections.abc import Iterable
 
+from monitor.analysis.findings import NOISE_LAG_S
 from monitor.analysis.waves import BeatWaves
 from monitor.events import Beat, Event, Label, Quality, Vitals
 from monitor.outputs.spreadsheet import csv_line
-from monitor.outputs.summary.findings import NOISE_LAG_S
 
 _BOUNDARIES = ("p_onset", "p_end", "qrs_onset", "qrs_end", "t_onset", "t_end")
 _INTERVALS = ("pr_ms", "qrs_ms", "qt_ms")

@@ -75,13 +75,14 @@ def score_record(
         for event in events
         if isinstance(event, Beat)
     ]
+    name = f"{path.absolute().parent.name}/{path.name}"
     return RecordScore(
-        name=f"{path.absolute().parent.name}/{path.name}",
+        name=name,
         lead=recording.info.lead,
         comparison=compare(
             reference, [beat.t for beat in beats], [beat.label for beat in beats], start=start
         ),
-        trained=was_trained_on(path.name, loaded.info.training_records),
+        trained=was_trained_on(name, loaded.info.training_records),
         paced=reference.paced,
         delays=np.array([beat.at - beat.t for beat in beats if measure_delay and beat.t >= start]),
     )
@@ -114,13 +115,17 @@ def score_records(
 
 
 def was_trained_on(name: str, training_records: Iterable[str]) -> bool:
-    """Tell by a record's name alone, because folders get renamed.
+    """Tell by a record's name without its folder, because folders get renamed.
 
-    A noise stress test record, such as ``118e06``, is the record before its ``e`` with noise added.
+    The exception is ``ltafdb``, which numbers its records as ``mitdb`` does. A noise stress test
+    record, such as ``118e06``, is the record before its ``e`` with noise added.
     """
-    noisy = re.fullmatch(r"(\d+)e[\d_]\d", name)
-    origin = noisy[1] if noisy else name
-    return any(record.rpartition("/")[2] in (name, origin) for record in training_records)
+
+    def key(record: str) -> tuple[bool, str]:
+        folder, _, own = record.rpartition("/")
+        return folder == "ltafdb", re.sub(r"^(\d+)e[\d_]\d$", r"\1", own)
+
+    return key(name) in map(key, training_records)
 
 
 class _Transformed(Recording):

@@ -3,6 +3,8 @@
 This is how they were made, from the root of a checkout of commit 11dfb17:
 
     PYTHONPATH=. python PATH/TO/tests/released/make.py
+
+stored/default.onnx is that commit's models/default.onnx, of the input kind patient-relative-2.
 """
 
 import asyncio

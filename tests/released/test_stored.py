@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 import wfdb
 
-from monitor import Alarm, Beat, Vitals
+from monitor import Alarm, Analyzer, Beat, Vitals
 from monitor.cli import main
 from monitor.config import load_config
 from replay.readers import open_recording
@@ -49,6 +49,16 @@ def test_a_recording_replays_to_its_alarm(capfd):
     events = events_in(capfd.readouterr().out)
     starts = [e["t"] for e in events if e.get("name") == "vt" and e["state"] == "start"]
     assert starts == [pytest.approx(33, abs=3)]
+
+
+@pytest.mark.parametrize("label", "SV")
+def test_a_classifier_still_labels_beats(label):
+    recording = open_recording(f"sim:{label.lower()}_beat")
+    analyzer = Analyzer(recording.info.fs, model=STORED / "default.onnx")
+    events = analyzer.feed(recording.read()) + analyzer.flush()
+    expected = [kind for _, kind in recording.reference_beats()]
+    assert label in expected
+    assert [event.label for event in events if isinstance(event, Beat)] == expected
 
 
 @pytest.mark.parametrize("folder", ["plain", "segments"])

@@ -13,7 +13,7 @@ from trainer.beats.strip import Rng, Strip, gaussian, log_uniform
 
 def excerpt(patient: Patient, seconds: float, rng: Rng) -> Strip:
     """Cut a piece from a record, most often where its rarer beats are, in some lead."""
-    length = round(seconds * FS)
+    length = min(round(seconds * FS), patient.leads.shape[1])
     rarity = np.bincount(patient.labels)[patient.labels] ** -0.6
     middle = rng.choice(patient.beats, p=rarity / rarity.sum())
     start = int(np.clip(middle - rng.uniform(0.1, 1) * length, 0, patient.leads.shape[1] - length))

@@ -9,6 +9,9 @@ from monitor.analysis.model import ModelInfo
 from monitor.scoring import Comparison
 from monitor.scoring.records import score_records
 
+_MAX_NAMES = 40
+"""The metadata names every record; the card only counts those of a larger database."""
+
 _CARD = """\
 # {name}
 
@@ -24,14 +27,16 @@ A beat classifier for ecgmon, written by `{command}`.
 
 {records}
 
-These are PhysioNet's recordings (Goldberger et al. 2000), labelled by the annotators of the MIT-BIH
-Arrhythmia, Supraventricular Arrhythmia and Noise Stress Test databases. The model also saw them
-with other leads, noise and filters, and saw generated rhythms, made of their beats and of drawn
-ones. Of `nstdb/em` it saw only the second signal.
+All but VitalDB are from PhysioNet (Goldberger et al. 2000), and the labels are the work of each
+database's annotators. The exception is `challenge-2017`, which is labelled only by recording: the
+beats of its normal recordings are model-labelled. Of `ltafdb`, `ltstdb`, `incartdb`, `nsrdb` and
+VitalDB the model saw only beat times and classes, and of `nstdb/em` only the second signal. It also
+saw the recordings with other leads, noise and filters, and saw generated rhythms, made of their
+beats and of drawn ones.
 {scores}
 ## Limits
 
-It has met only adults' Holter recordings from one hospital, and one lead at a time.
+It has met only adults, and one lead at a time. Its real ectopic beats are from one hospital.
 `docs/accuracy.md` in the source has the method, the shipped model's results and its weak spots.
 """
 
@@ -64,11 +69,12 @@ def write_card(path: Path, info: ModelInfo, command: str, parameters: int) -> No
 
 
 def _listed(records: Sequence[str]) -> str:
-    parts = (name.rpartition("/") for name in records)
-    return "\n".join(
-        f"- `{database}`: {' '.join(part[2] for part in group)}"
-        for database, group in groupby(parts, lambda part: part[0])
-    )
+    lines = []
+    for database, group in groupby(records, lambda name: name.rpartition("/")[0]):
+        names = [name.rpartition("/")[2] for name in group]
+        shown = " ".join(names) if len(names) <= _MAX_NAMES else f"{len(names):,} records"
+        lines.append(f"- `{database}`: {shown}")
+    return "\n".join(lines)
 
 
 def _scores(scores: Mapping[str, Any]) -> str:

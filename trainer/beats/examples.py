@@ -10,17 +10,20 @@ from numpy.typing import NDArray
 from rich.progress import track
 
 from monitor.analysis.beats.context import PatientContext
-from monitor.analysis.beats.detector import Detector
+from monitor.analysis.beats.detector import Detection, Detector
 from monitor.analysis.beats.features import CONTEXT_KIND, INPUT_KINDS, extract_features
 from monitor.analysis.beats.measurements import BeatMeasurements
 from monitor.analysis.beats.preprocessor import Preprocessor
 from monitor.analysis.findings import FS
 from monitor.analysis.model import Model
+from monitor.analysis.steps import run_alone
+from monitor.analysis.waves import Delineator
 from monitor.scoring import pair_beats
 from replay.recording import Signal
-from trainer.beats.library import NOT_A_BEAT, TRAINING_RECORDS, UNKNOWN, Indices, N, S
+from trainer.beats.library import N_OR_FALSE, NOT_A_BEAT, UNKNOWN, Indices, N, S, fold_of, number_of
 from trainer.beats.strip import Strip
 from trainer.beats.strips import Origin, strips_of
+from trainer.databases import HAND_HELD
 from trainer.storage import load_arrays, save_arrays
 
 Columns = dict[str, NDArray[Any]]
@@ -91,7 +94,9 @@ def _collect(
             table["label"] = _labels(strip, table["index"])
             noise = np.zeros(1) if strip.noise is None else strip.noise
             table["noise"] = noise.take(table["index"], mode="clip")
-            table["record"] = np.full(rows, TRAINING_RECORDS.index(record))
+            table["record"] = np.full(rows, number_of(record))
+            table["fold"] = np.full(rows, fold_of(record))
+            table["hand_held"] = np.full(rows, record.startswith(HAND_HELD))
             table["origin"] = np.full(rows, origin)
             easy = (table["label"] == N) & table.pop("plain") & (table["noise"] < 0.05)
             table["chance"] = np.where(easy, 0.15, np.where(table["label"] == N, 0.6, 1.0))
@@ -105,6 +110,8 @@ def _labels(strip: Strip, found: Indices) -> Indices:
     # A notched complex can give two candidates. The second is left unlabelled, not called false.
     nearby = np.searchsorted(strip.beats, (found - _SAME_BEAT_SAMPLES, found + _SAME_BEAT_SAMPLES))
     labels[nearby[0] < nearby[1]] = UNKNOWN
+    if strip.followed is not None:
+        labels[~strip.followed.take(found, mode="clip")] = N_OR_FALSE
     order = found.argsort()
     reference, ours = pair_beats(strip.beats, found[order], round(0.13 * FS))
     # Once the start of a run has left the beat history, S cannot be told from sinus tachycardia.
@@ -135,13 +142,20 @@ def _candidates(signal: Signal) -> Iterator[Columns]:
 
 def detections(signal: Signal, gate: Model) -> Iterator[Columns]:
     """Yield the classifier's inputs for a signal at 360 Hz."""
-    detector, context = Detector(0, gate), PatientContext()
+    delineator, detector, context = Delineator(0), Detector(0, gate), PatientContext()
+    found: list[Detection] = []
     for start in range(0, len(signal), _BLOCK_SAMPLES):
-        if found := detector.feed(signal[start : start + _BLOCK_SAMPLES])[1]:
-            measured = BeatMeasurements([context.number(detector.preprocessor, found)])
+        block = signal[start : start + _BLOCK_SAMPLES]
+        run_alone(delineator.feed(block))
+        found += detector.feed(block)[1]
+        due = [each for each in found if each.due <= start + len(block)]
+        found = found[len(due) :]
+        if due:
+            new = context.number(detector.preprocessor, delineator.traces, due)
+            measured = BeatMeasurements([new])
             plain = (measured.correlation > 0.96) & (measured.lateness > -0.06)
             inputs = extract_features(INPUT_KIND, measured)
-            yield _table(inputs, [each.index for each in found], plain) | {
+            yield _table(inputs, [each.index for each in due], plain) | {
                 "spike_height": measured.spike_height,
                 "credible": measured.credible,
                 "gate_noise": measured.noise,

@@ -10,9 +10,10 @@ import numpy as np
 from monitor.analysis.beats.preprocessor import FAR, GATE_KIND, GATE_LAG, GATE_OUTPUTS, NEAR
 from monitor.analysis.model import ModelInfo
 from trainer.beats.examples import cached, gate_examples, select
-from trainer.beats.library import NOISE_RECORDS, NOT_A_BEAT, UNKNOWN, F, V
+from trainer.beats.library import N_OR_FALSE, NOISE_RECORDS, NOT_A_BEAT, UNKNOWN, F, V
 from trainer.beats.networks import averaged, fit_sampled
 from trainer.beats.options import add_training_options, training_records, work_file
+from trainer.beats.strips import Origin
 from trainer.export import export_keras
 
 UNREADABLE_NOISE = 0.15
@@ -29,7 +30,7 @@ def main(args: argparse.Namespace) -> int:
     """Train and export the gate."""
     records = training_records(args)
     table = cached(work_file(args, "gate"), lambda: gate_examples(records, args.strips, args.seed))
-    table = select(table, table["chosen"])
+    table = select(table, table["chosen"] & (table["label"] != N_OR_FALSE))
     label = table["label"]
     noisy = 1 / (1 + (UNREADABLE_NOISE / (table["noise"] + 1e-3)) ** 8)
     truths = (label != NOT_A_BEAT, noisy, ~np.isin(label, (V, F)))
@@ -40,6 +41,7 @@ def main(args: argparse.Namespace) -> int:
     network = _network()
     columns = table["wave"], table["features"], target.astype(np.float32)
     weights = table["chance"] ** -0.5 * np.where(label == UNKNOWN, 0.3, 1)
+    weights *= np.where(table["hand_held"] & (table["origin"] == Origin.WHOLE), 3, 1)
     checkpoint = work_file(args, "gate-weights", args.steps)
     fit_sampled(network, columns, weights, _loss, args.steps, args.seed, checkpoint)
 

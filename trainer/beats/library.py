@@ -13,13 +13,17 @@ from replay.aami import BEAT_CLASS
 from replay.readers import locate_record
 from replay.recording import Signal
 from replay.splits import DS1, PACED_TRAIN, SVDB_TRAIN
-from trainer.folds import assign_folds
+from trainer.databases import HAND_HELD
+from trainer.folds import FOLDS, assign_folds
 
 TRAINING_RECORDS = DS1 + PACED_TRAIN + SVDB_TRAIN
 NOISE_RECORDS = ("nstdb/bw", "nstdb/ma", "nstdb/em")
 
-N, S, V, F, Q, NOT_A_BEAT, UNKNOWN = range(7)
-"""Class numbers. `UNKNOWN` is a beat whose class is unsure, and is not trained on."""
+N, S, V, F, Q, NOT_A_BEAT, UNKNOWN, N_OR_FALSE = range(8)
+"""Class numbers. `UNKNOWN` is a beat whose class is unsure, and is not trained on. `N_OR_FALSE` is
+a candidate in a normal recording, where the rhythm cannot be followed."""
+
+_HAND_HELD_NUMBERS_FROM = 1000
 
 _CLASS = {symbol: "NSVFQ".index(name) for symbol, name in BEAT_CLASS.items()}
 _CLASS |= {"Q": UNKNOWN, "?": UNKNOWN, "!": V}  # A flutter wave counts as a ventricular beat.
@@ -40,7 +44,16 @@ class Patient:
 
 def fold_of(record: str) -> int:
     """Return the cross-validation fold of a training record."""
+    if record.startswith(HAND_HELD):
+        return number_of(record) % FOLDS
     return assign_folds(TRAINING_RECORDS)[record]
+
+
+def number_of(record: str) -> int:
+    """Return the number by which tables of examples know a record."""
+    if record.startswith(HAND_HELD):
+        return _HAND_HELD_NUMBERS_FROM + int(record.removeprefix(f"{HAND_HELD}/A"))
+    return TRAINING_RECORDS.index(record)
 
 
 @cache

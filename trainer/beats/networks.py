@@ -9,6 +9,7 @@ import keras
 import numpy as np
 from numpy.typing import NDArray
 
+from monitor.analysis.beats.features import LATE_INPUTS
 from trainer.fitting import fit
 
 _BATCH_SIZE = 256
@@ -32,7 +33,10 @@ def fit_sampled(
     checkpoint: Path | None = None,
     weight_decay: float = 0.05,
 ) -> None:
-    """Train on rows of inputs and, last, a target, drawn in proportion to their `weights`."""
+    """Train on rows of inputs and, last, a target, drawn in proportion to their `weights`.
+
+    In half of the rows, the inputs that come from waiting for the next beat are zeros.
+    """
     rate = keras.optimizers.schedules.CosineDecay(
         1e-4, steps - steps // 20, alpha=0.01, warmup_target=3e-3, warmup_steps=steps // 20
     )
@@ -45,6 +49,9 @@ def fit_sampled(
     def draw(number: int) -> tuple[Any, Any]:
         rows = batches[number * _STEPS_PER_ROUND :][:_STEPS_PER_ROUND].ravel()
         *inputs, target = (column[rows].astype(np.float32) for column in columns)
+        for entry, values in zip(network.inputs, inputs, strict=True):
+            if entry.name in LATE_INPUTS:
+                values[::2] = 0
         return inputs, target
 
     fit(network, draw, math.ceil(steps / _STEPS_PER_ROUND), _BATCH_SIZE, checkpoint=checkpoint)

@@ -4,9 +4,10 @@ import argparse
 import hashlib
 from pathlib import Path
 
+from monitor.cli.numbers import at_least
 from replay.errors import InputError
-from trainer.arguments import at_least
 from trainer.beats.library import TRAINING_RECORDS
+from trainer.databases import hand_held_records
 
 _step_count = at_least(20, int, "a whole number from 20 up")  # the warm-up is a twentieth
 
@@ -24,6 +25,12 @@ def add_training_options(parser: argparse.ArgumentParser, strips: int, steps: in
         help="use only these of the training records, such as mitdb/208",
     )
     parser.add_argument(
+        "--hand-held",
+        type=at_least(0, int, "a whole number from 0 up"),
+        metavar="N",
+        help="use only this many of the normal hand-held recordings",
+    )
+    parser.add_argument(
         "--work",
         type=Path,
         default=Path("runs/beats"),
@@ -35,10 +42,11 @@ def training_records(args: argparse.Namespace) -> tuple[str, ...]:
     """Return the chosen records, refusing any that is not for training."""
     if others := [name for name in args.records if name not in TRAINING_RECORDS]:
         raise InputError(f"{', '.join(others)}: not among the training records")
-    return tuple(args.records)
+    kinds = {} if args.hand_held == 0 else hand_held_records()
+    return (*args.records, *[name for name, kind in kinds.items() if kind == "N"][: args.hand_held])
 
 
 def work_file(args: argparse.Namespace, name: str, *settings: object) -> Path:
     """Return a file in the work folder that only a run with the same settings will find."""
-    key = repr((tuple(args.records), args.strips, args.seed, settings))
+    key = repr((training_records(args), args.strips, args.seed, settings))
     return Path(args.work, f"{name}-{hashlib.sha256(key.encode()).hexdigest()[:10]}.npz")

@@ -27,6 +27,9 @@ class Impulse(NamedTuple):
 
 Impulses = Iterator[Impulse]
 
+_YOUNG_SHARE = 0.22
+"""Of the patients in sinus rhythm, those with a lively sinus node and little ectopy."""
+
 
 class RhythmGenerator:
     """One synthetic patient's underlying rhythm, and the episodes that interrupt it."""
@@ -38,20 +41,26 @@ class RhythmGenerator:
         self._rr = log_uniform(rng, 0.2, 3.0) if extreme else log_uniform(rng, 0.5, 1.7)
         if self.base != "N":
             self._rr = log_uniform(rng, 0.38 if self.base == "A" else 0.6, 1.2)
+        self._young = self.base == "N" and rng.random() < _YOUNG_SHARE
+        if self._young:
+            self._rr = log_uniform(rng, 0.65, 1.2)
         self._resting_rr, self._pr_slope_s = self._rr, rng.uniform(0, 0.04)
         self.flutter_s = rng.uniform(0.19, 0.26) if rng.random() < 0.25 else None
         """The length of the atrial cycle, if this patient's AF is flutter."""
         self.intrinsic_kind = str(rng.choice(["N", "A"]))
         """What a paced patient conducts without the pacemaker."""
-        self._rsa_depth = log_uniform(rng, 0.003, 0.16)
-        self._jitter = log_uniform(rng, 0.001, 0.04)
+        deep = rng.random() < (0.55 if self._young else 0.15)
+        self._rsa_depth = rng.uniform(0.08, 0.35) if deep else log_uniform(rng, 0.003, 0.16)
+        self._jitter = log_uniform(rng, *((0.005, 0.06) if self._young else (0.001, 0.04)))
         self._wander = log_uniform(rng, 0.002, 0.05)
         if rng.random() < 0.08:
             self._rsa_depth = self._jitter = self._wander = 0.0  # as from a signal generator
         self._af_spread = rng.uniform(0.1, 0.3)
-        self._breath_s = rng.uniform(3, 9)
+        self._breath_s = log_uniform(rng, 2.6, 11)
+        self._breath_skew = rng.uniform(-0.2, 0.7)
+        """The heart slows more abruptly on breathing out than it quickens on breathing in."""
         self._time = self._drift = 0.0
-        self._episode_gap_beats = log_uniform(rng, 0.5, 25)
+        self._episode_gap_beats = 20 if self._young else log_uniform(rng, 0.5, 25)
         self._coupling = {"S": rng.uniform(0.5, 0.92), "V": rng.uniform(0.5, 0.88)}
         if self._rr > 1.2:
             self._coupling = {kind: rng.uniform(0.5, 1.0) / self._rr for kind in "SV"}
@@ -85,6 +94,8 @@ class RhythmGenerator:
         ]
         if self.base == "A":
             return always
+        if self._young:
+            return [(self._rate_change, 5.0), (partial(self._premature, "S"), 2.5), always[0]]
         if self.base == "Q":
             return [*always, (self._intrinsic_beats, 1.5), (self._paced_fusions, 0.8)]
         return [
@@ -112,8 +123,10 @@ class RhythmGenerator:
             rr, stretch = self._rr * rng.normal(1, self._jitter), min(stretch, 1.0)
         else:
             self._drift = 0.8 * self._drift + rng.normal(0, self._wander)
-            swing = self._rsa_depth * np.sin(2 * np.pi * self._time / self._breath_s) + self._drift
-            rr = self._rr * np.exp(slowness * (slowness * swing + rng.normal(0, self._jitter)))
+            phase = 2 * np.pi * self._time / self._breath_s
+            breath = self._rsa_depth * np.sin(phase + self._breath_skew * np.sin(phase))
+            swing = breath + slowness * self._drift + rng.normal(0, self._jitter)
+            rr = self._rr * np.exp(slowness * swing)
         self._time += rr
         # The PR interval shortens as the sinus node quickens.
         pr_extra_s = (
@@ -186,15 +199,18 @@ class RhythmGenerator:
         yield from self._base_beats(3)
 
     def _rate_change(self) -> Impulses:
-        """Yield a change of the sinus rate, which is at most a few percent a beat."""
+        """Yield a change of the sinus rate, which may be quickest at first but takes many beats."""
         rng = self._rng
-        change = log_uniform(rng, 0.4, 0.8) if rng.random() < 0.6 else log_uniform(rng, 0.8, 1.8)
-        goal = float(np.clip(self._rr * change, 0.33, max(1.7, self._rr)))
-        beats = 2 + abs(np.log(goal / self._rr)) / log_uniform(rng, 0.008, 0.06)
-        for rr in np.geomspace(self._rr, goal, round(beats))[1:]:
-            self._rr = float(rr)
+        change = log_uniform(rng, 0.36, 0.8) if rng.random() < 0.6 else log_uniform(rng, 0.8, 1.8)
+        goal = float(np.clip(self._rr * change, 0.32, max(1.7, self._rr)))
+        if self._rr < 0.5 * self._resting_rr:
+            goal = self._resting_rr
+        steepest = log_uniform(rng, *((0.02, 0.14) if self._young else (0.008, 0.08)))
+        easing = log_uniform(rng, 0.08, 0.4)
+        while abs(left := np.log(goal / self._rr)) > 0.02:
+            self._rr *= np.exp(np.clip(easing * left, -steepest, steepest))
             yield self._next_beat()
-        yield from self._base_beats(log_uniform(rng, 15, 80))
+        yield from self._base_beats(log_uniform(rng, 15, 150))
 
     def _fibrillation(self) -> Impulses:
         rng, sinus = self._rng, self._rr

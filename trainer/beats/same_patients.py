@@ -44,7 +44,7 @@ def main(args: argparse.Namespace) -> int:
     target = np.eye(len(CLASSES) + 1, dtype=np.float16)[labels]
     weights = np.bincount(labels)[labels] ** -0.25
     columns = *inputs_of(table, train), target
-    network = fit_classifier(columns, weights, args.steps, seed=0)
+    network = fit_classifier(columns, weights, None, args.steps, seed=0)
     logits = network.predict(inputs_of(table, test), 4096, verbose=0)
     given = np.where(table["detected"][test], logits[:, :_MISSED].argmax(axis=1), _MISSED)
     matrix = confusion_matrix(beats.labels[test], given, labels=range(_MISSED + 1))

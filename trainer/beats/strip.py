@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from replay.recording import Signal
 from trainer.beats.library import Indices
@@ -19,6 +20,8 @@ class Strip:
     labels: Indices
     noise: Signal | None = None
     """At each sample, the size of the added noise in the QRS band, against the QRS complex."""
+    followed: NDArray[np.bool] | None = None
+    """If some beats are missing from `beats`, the samples around which none is."""
 
     @property
     def qrs_size(self) -> float:

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
+from monitor.cli.numbers import count, positive, whole_number
 from replay.errors import InputError
-from trainer.arguments import count, positive_number, whole_number
 from trainer.balancing import METHODS
 from trainer.papers.evaluation import report, score_run
 from trainer.papers.learner import Learner
@@ -68,7 +68,7 @@ class Recipe:
         add("--quick", action="store_true", help="a smaller run, of a few minutes")
         add("--steps", type=count, metavar="N", help="the budget: batches, or trees")
         add("--batch", type=count, metavar="N", help="beats in a batch")
-        add("--learning-rate", type=positive_number, metavar="X", help="the peak of the schedule")
+        add("--learning-rate", type=positive, metavar="X", help="the peak of the schedule")
         add("--frame", type=count, metavar="N", help="values that an LSTM reads at each step")
         add("--image-size", type=int, choices=IMAGE_KINDS, help="pixels along a side")
         add("--tuned-blocks", type=whole_number, metavar="N", help="last blocks to fine-tune")

@@ -1,11 +1,11 @@
-"""What the two rhythm recipes share: their options, their training and their folds."""
+"""What the rhythm recipes share: their options, their training and their folds."""
 
 import argparse
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from trainer.arguments import count
+from monitor.cli.numbers import count
 from trainer.fitting import fit
 from trainer.folds import FOLDS, assign_folds
 

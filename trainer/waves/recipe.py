@@ -18,8 +18,8 @@ from monitor.analysis.findings import STEP
 from monitor.analysis.model import ModelInfo
 from monitor.analysis.waves import inputs
 from monitor.analysis.waves.inputs import DECIMATION, FILTER_DELAY, FRAMES_AFTER, FRAMES_BEFORE
+from monitor.cli.numbers import count, whole_number
 from replay.recording import Signal
-from trainer.arguments import count, whole_number
 from trainer.beats.library import NOISE_RECORDS
 from trainer.databases import data_folder
 from trainer.export import export_keras

@@ -4,11 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from monitor.analysis.beats.delineation import P_FRAMES, WaveMark
 from monitor.analysis.beats.detector import Detection
 from monitor.analysis.beats.history import BeatHistory
 from monitor.analysis.beats.preprocessor import Preprocessor
-from monitor.analysis.beats.shape import P_WAVE, SPIKE_BINS, WINDOW
+from monitor.analysis.beats.shape import P_WAVE, WINDOW
 from monitor.analysis.beats.templates import TemplateMemory, Trait
+from monitor.analysis.beats.timing import HISTORY_BEATS
+from monitor.analysis.waves.traces import WaveTraces
 from replay.recording import Signal
 
 
@@ -17,10 +20,12 @@ class PatientContext:
 
     def __init__(self) -> None:
         self._beat_count = 0
-        self.rr_s = BeatHistory(256)
-        self.templates = TemplateMemory(traits=Trait.SPIKES + SPIKE_BINS)
+        self._latest: Detection | None = None
+        self.rr_s = BeatHistory(HISTORY_BEATS)
+        self.templates = TemplateMemory(traits=Trait.MARKS + WaveMark.P_TRACE + P_FRAMES)
         self.deviations = BeatHistory(32, 11)
         self.p_waves = BeatHistory(3, P_WAVE.stop - P_WAVE.start)
+        self.p_evidence = BeatHistory(13, 4)
         self.usual_beats = BeatHistory(10, 2)
         self.dominant: tuple[Signal, float] | None = None
         """The latest dominant beat at unit size, and the logarithm of its real size."""
@@ -33,10 +38,16 @@ class PatientContext:
         wave, log_size = self.dominant
         return np.asarray(np.exp(log_size) * np.interp(np.arange(-108, 144), WINDOW, wave))
 
-    def number(self, preprocessor: Preprocessor, beats: list[Detection]) -> "NewBeats":
-        """Number the patient's next beats, which must then be given to `BeatMeasurements`."""
-        first, self._beat_count = self._beat_count, self._beat_count + len(beats)
-        return NewBeats(self, preprocessor, beats, first)
+    def number(
+        self, preprocessor: Preprocessor, traces: WaveTraces, beats: list[Detection]
+    ) -> "NewBeats":
+        """Number the patient's next beats, which must then be given to `BeatMeasurements`.
+
+        The first may be the latest beat again, now that what followed it is known.
+        """
+        first = self._beat_count - (beats[0] is self._latest)
+        self._beat_count, self._latest = first + len(beats), beats[-1]
+        return NewBeats(self, preprocessor, traces, beats, first)
 
 
 class NewBeats(NamedTuple):
@@ -44,5 +55,6 @@ class NewBeats(NamedTuple):
 
     context: PatientContext
     preprocessor: Preprocessor
+    traces: WaveTraces
     beats: list[Detection]
     first: int

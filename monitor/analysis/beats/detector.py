@@ -1,19 +1,25 @@
-"""Choosing among the candidates, and holding each beat until its label is due."""
+"""Choosing among the candidates, and holding each beat until the next is known."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from monitor.analysis.beats.preprocessor import GATE_LAG, Preprocessor, gate_inputs
-from monitor.analysis.findings import FS, ProvisionalBeat
+from monitor.analysis.findings import FS, MAX_HALF_QRS, STEP, ProvisionalBeat
 from monitor.analysis.model import Model
 from monitor.analysis.pan_tompkins import Candidate
 from monitor.analysis.rows import split
 from monitor.analysis.steps import Stage, Steps, ask, run_alone
+from monitor.analysis.waves.inputs import DELAY
 from replay.recording import Signal
 
 DEADLINE = round(1.35 * FS)
 """A label waits this long for the next beat. With a source's chunks, it is out within 1.5 s."""
+LONGEST_WAIT = DEADLINE - GATE_LAG
+"""A next beat that comes later than this is not yet known at the deadline."""
 
+_OWN_WAVES = 187
+"""The features of a beat need this many samples after its centre, and 0.52 s is enough for the
+delineator to describe its QRS complex."""
 _REFRACTORY = round(0.17 * FS)
 _POSSIBLE_QRS = 0.1
 """Candidates that the gate rates above this go on to the classifier, which knows the patient."""
@@ -34,9 +40,13 @@ class Detection:
     interval: int | None
     """Samples since the detection before, in this stretch of signal."""
     due: int
-    wait: int = DEADLINE - GATE_LAG
+    wait: int = LONGEST_WAIT
     """Samples until the next detection or, without one, for which none was seen."""
     next_qrs_probability: float = 0.0
+    earliest: int = 0
+    """When its own waves are known. A sure label is due then, and any other at `due`."""
+    complete: bool = False
+    """The next detection has come, or the wait for it is over."""
 
 
 def _rate(
@@ -56,7 +66,7 @@ class Detector:
         self._end: int | None = None
 
     def feed(self, block: Signal) -> tuple[list[ProvisionalBeat], list[Detection]]:
-        """Return new provisional beats, and the detections whose labels are now due."""
+        """Return new provisional beats, and the detections that are now complete."""
         return run_alone(self.steps(block))
 
     def steps(self, block: Signal) -> Steps[tuple[list[ProvisionalBeat], list[Detection]]]:
@@ -84,6 +94,7 @@ class Detector:
         if held is not None and held.due <= now:
             if self._end is not None:
                 held.wait = max(_REFRACTORY, min(held.wait, self._end - held.centre))
+            held.complete = True
             due.append(held)
             self.held = None
 
@@ -99,18 +110,19 @@ class Detector:
         interval = None if self._last_centre is None else found.centre - self._last_centre
         if interval is not None and interval < _REFRACTORY:
             # Two candidates for one beat: the better takes the place of the other.
-            if held is None or qrs_probability <= held.qrs_probability:
+            if held is None or qrs_probability <= held.qrs_probability or found.due > held.earliest:
                 return
             announced = held.qrs_probability >= LIKELY_QRS
             interval = None if held.interval is None else held.interval + interval
         elif held is not None:
-            held.due, held.wait = found.due, found.centre - held.centre
-            held.next_qrs_probability = qrs_probability
+            held.due, held.wait = max(found.due, held.earliest), found.centre - held.centre
+            held.next_qrs_probability, held.complete = qrs_probability, True
             due.append(held)
         if qrs_probability >= LIKELY_QRS and not announced:
             provisional.append(ProvisionalBeat(found.position, found.due))
         self._last_centre = found.centre
-        deadline = max(found.due, found.centre + DEADLINE)
+        known = max(found.due, found.centre + _OWN_WAVES, found.position + MAX_HALF_QRS + DELAY)
+        earliest = -(-known // STEP) * STEP  # The delineator works in blocks.
         self.held = Detection(
             found.position,
             found.centre,
@@ -119,5 +131,6 @@ class Detector:
             noise,
             supraventricular,
             interval,
-            deadline,
+            due=max(earliest, found.centre + DEADLINE),
+            earliest=earliest,
         )

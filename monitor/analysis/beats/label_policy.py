@@ -1,6 +1,5 @@
 """From the classifier's probabilities to one label."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -16,24 +15,22 @@ MIN_SPIKE_HEIGHT = 0.45
 """Under this `BeatMeasurements.spike_height`, no pacing spike shows. Training uses it too."""
 
 _LABELS = tuple(Label)
-_S, _Q = _LABELS.index(Label.S), _LABELS.index(Label.Q)
+_Q = _LABELS.index(Label.Q)
 
 
 @dataclass(frozen=True)
 class LabelSettings:
-    """These were chosen by cross-validation on the training patients of mitdb and svdb."""
+    """These were chosen by cross-validation on the training patients."""
 
-    max_noise: float = 0.5
-    """Above this probability of noise, a beat that looks abnormal is labelled Q."""
+    artefact_odds: float = 6.0
+    """A beat that looks abnormal is Q if it is more likely noise or an artefact than not. In
+    healthy people artefacts outnumber ectopic beats, so "not a beat" then counts so many times."""
     false_log_odds_clean: float = -1.0
     false_log_odds_noisy: float = 0.5
     """Added to "not a beat". The training examples hold more false candidates than a clean signal
     gives, and noise of a kind that they lack passes for beats more easily."""
-    same_rr_share: float = 0.12
-    s_log_odds_in_run: float = 4.5
-    s_log_odds_out_of_run: float = -1.5
-    """Added to S for a beat with the same interval as the one before, if that was surely S or not.
-    A doubtful S beat starts no run, or a quickening sinus rhythm would start one."""
+    sure_probability: float = 0.9
+    """A label that is this probable does not wait for the next beat."""
 
 
 _SETTINGS = LabelSettings()
@@ -56,6 +53,11 @@ def adjust_odds(
     return result
 
 
+def is_sure(probabilities: Signal) -> NDArray[np.bool]:
+    """Say of each row whether its label can be given without waiting for the next beat."""
+    return np.asarray(probabilities.max(axis=1) >= _SETTINGS.sure_probability)
+
+
 class LabelDecision(NamedTuple):
     """See `FoundBeat` for the fields."""
 
@@ -70,31 +72,25 @@ class LabelDecision(NamedTuple):
 class LabelPolicy:
     """Labels the detections of one continuous stretch of signal, in order."""
 
-    def __init__(self, follows_runs: bool = True) -> None:
-        self._follows_runs = follows_runs
+    def __init__(self) -> None:
         self._index: int | None = None
-        self._rr: float | None = None
-        self._in_run = 0.0
 
     def choose(self, index: int, rating: Sequence[float], noise: float) -> LabelDecision | None:
         """Take the probabilities of N, S, V, F, Q and "not a beat". None is no beat."""
-        odds = list(rating[:-1])
+        odds = rating[:-1]
         qrs_probability = sum(odds)
         if not qrs_probability >= 0.5:
             return None
         rr = None if self._index is None else (index - self._index) / FS
-        same_rr = rr and self._rr and abs(rr - self._rr) < _SETTINGS.same_rr_share * rr
-        if self._follows_runs and same_rr:
-            inside, outside = _SETTINGS.s_log_odds_in_run, _SETTINGS.s_log_odds_out_of_run
-            odds[_S] *= math.exp(outside + (inside - outside) * self._in_run**3)
-        total = sum(odds)
-        probabilities = tuple(each / total for each in odds)
-        self._index, self._rr, self._in_run = index, rr, probabilities[_S]
+        probabilities = tuple(each / qrs_probability for each in odds)
+        self._index = index
         p = max(probabilities)
         label = _LABELS[probabilities.index(p)]
-        if noise > _SETTINGS.max_noise and label is not Label.N:
+        artefact = _SETTINGS.artefact_odds * rating[-1]
+        doubt = max(noise, artefact / (artefact + qrs_probability))
+        if doubt > 0.5 and label is not Label.N:
             return LabelDecision(
-                Label.Q, round(noise, 3), rr, probabilities, qrs_probability, paced=False
+                Label.Q, round(doubt, 3), rr, probabilities, qrs_probability, paced=False
             )
         return LabelDecision(
             label, round(p, 3), rr, probabilities, qrs_probability, label is Label.Q

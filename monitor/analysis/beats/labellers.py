@@ -4,21 +4,36 @@ from collections import deque
 from collections.abc import Sequence
 from functools import lru_cache
 from pathlib import Path
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
+from numpy.typing import NDArray
 
 from monitor.analysis.beats.context import NewBeats, PatientContext
 from monitor.analysis.beats.detector import LIKELY_QRS, Detection
-from monitor.analysis.beats.features import CONTEXT_CLASSES, INPUT_KINDS, extract_features
-from monitor.analysis.beats.label_policy import adjust_odds
+from monitor.analysis.beats.features import (
+    CONTEXT_CLASSES,
+    INPUT_KINDS,
+    LATE_INPUTS,
+    extract_features,
+)
+from monitor.analysis.beats.label_policy import adjust_odds, is_sure
 from monitor.analysis.beats.measurements import BeatMeasurements
 from monitor.analysis.beats.preprocessor import Inputs, Preprocessor
 from monitor.analysis.findings import FS
 from monitor.analysis.model import Model, shipped_model
+from monitor.analysis.waves.traces import KINDS, WaveTraces
 from monitor.analysis.window_input import WindowInput
 from replay.errors import InputError
 from replay.recording import Signal
+
+
+class Ratings(NamedTuple):
+    """A row for each detection."""
+
+    probabilities: Signal
+    sure: NDArray[np.bool]
+    """The row is sure without the next beat, and takes no account of it."""
 
 
 class Labeller(Protocol):
@@ -31,24 +46,45 @@ class Labeller(Protocol):
     """Samples of unfiltered signal that it needs before an R peak."""
     after: int
     """Samples that it needs from an R peak on, beyond what every detection waits for."""
-    follows_runs: bool
-    """An S beat makes the next more likely. A model of single beats is left to itself."""
+    looks_early: bool
+    """It can rate a detection that is not complete."""
 
-    def rate(self, patients: Sequence[NewBeats], measured: BeatMeasurements) -> Signal:
-        """Return a row for each detection."""
+    def rate(self, patients: Sequence[NewBeats], measured: BeatMeasurements) -> Ratings:
+        """Rate each detection."""
 
 
 class _ContextLabeller:
     before = after = 0
-    follows_runs = True
 
     def __init__(self, model: Model) -> None:
         self._model = model
+        kind = INPUT_KINDS[model.info.input_kind]
+        self._early = {name: groups for name, groups in kind.items() if name not in LATE_INPUTS}
+        self._late = {name: groups for name, groups in kind.items() if name in LATE_INPUTS}
+        late = extract_features(self._late, example_beat()).values()
+        self._late_widths = [each.shape[1] for each in late]
+        self.looks_early = bool(self._late)
 
-    def rate(self, patients: Sequence[NewBeats], measured: BeatMeasurements) -> Signal:
-        inputs = extract_features(INPUT_KINDS[self._model.info.input_kind], measured)
-        ratings = self._model.run(*inputs.values()).astype(float)
-        return adjust_odds(ratings, measured.spike_height, measured.credible, measured.noise)
+    def rate(self, patients: Sequence[NewBeats], measured: BeatMeasurements) -> Ratings:
+        early = list(extract_features(self._early, measured).values())
+        blank = [np.zeros((len(early[0]), width), np.float32) for width in self._late_widths]
+        probabilities = self._run([*early, *blank], measured, slice(None))
+        sure = is_sure(probabilities) & self.looks_early
+        again = measured.complete & ~sure
+        if self.looks_early and again.any():
+            late = extract_features(self._late, measured).values()
+            probabilities[again] = self._run([*early, *late], measured, again)
+        return Ratings(probabilities, sure)
+
+    def _run(
+        self,
+        inputs: list[NDArray[np.float32]],
+        measured: BeatMeasurements,
+        rows: slice | NDArray[np.bool],
+    ) -> Signal:
+        ratings = self._model.run(*(each[rows] for each in inputs)).astype(float)
+        spike_height, credible = measured.spike_height[rows], measured.credible[rows]
+        return adjust_odds(ratings, spike_height, credible, measured.noise[rows])
 
 
 _shared_labeller = lru_cache(maxsize=4)(_ContextLabeller)
@@ -56,7 +92,7 @@ _shared_labeller = lru_cache(maxsize=4)(_ContextLabeller)
 
 
 class _WindowLabeller:
-    follows_runs = False
+    looks_early = False
 
     def __init__(self, model: Model, kind: WindowInput) -> None:
         self.before, self.after = kind.before, kind.after
@@ -64,8 +100,8 @@ class _WindowLabeller:
         self._columns = [CONTEXT_CLASSES.index(name) for name in model.info.classes]
         self._recent: deque[int] = deque()
 
-    def rate(self, patients: Sequence[NewBeats], measured: BeatMeasurements) -> Signal:
-        ((_, preprocessor, beats, _),) = patients
+    def rate(self, patients: Sequence[NewBeats], measured: BeatMeasurements) -> Ratings:
+        ((_, preprocessor, _, beats, _),) = patients
         result = np.zeros((len(beats), len(CONTEXT_CLASSES)))
         offsets = np.arange(-self.before, self.after)
         rows = []
@@ -82,7 +118,7 @@ class _WindowLabeller:
         # These models take every window for a beat, so the gate decides whether it is one.
         result[:, -1] = [1 - beat.qrs_probability for beat in beats]
         result[:, :-1] *= 1 - result[:, -1:]
-        return result
+        return Ratings(result, np.zeros(len(beats), bool))
 
 
 def labeller_for(model: Model) -> Labeller:
@@ -117,7 +153,9 @@ def example_beat() -> BeatMeasurements:
     preprocessor = Preprocessor(0)
     preprocessor.feed(np.zeros(FS))
     detection = Detection(0, 0, 1, 1, 0, 1, None, 0)
-    return BeatMeasurements([PatientContext().number(preprocessor, [detection])])
+    traces = WaveTraces(0)
+    traces.append(np.zeros((FS, len(KINDS)), np.float32))
+    return BeatMeasurements([PatientContext().number(preprocessor, traces, [detection])])
 
 
 def _window_input(model: Model) -> WindowInput:

@@ -6,18 +6,20 @@ from operator import attrgetter
 
 import numpy as np
 
-from monitor.analysis.beats import shape
+from monitor.analysis.beats import delineation, shape
 from monitor.analysis.beats.context import NewBeats
+from monitor.analysis.beats.delineation import WaveMark
 from monitor.analysis.beats.detector import LIKELY_QRS
-from monitor.analysis.beats.history import BeatBatch, BeatHistory, mean
+from monitor.analysis.beats.history import BeatBatch, BeatHistory
 from monitor.analysis.beats.shape import QRS, norm, qrs_of
 from monitor.analysis.beats.templates import Trait, update_templates
+from monitor.analysis.beats.timing import MAX_RR_S, BeatTiming
 from monitor.analysis.findings import FS
 
 _GATE_COLUMNS = attrgetter("sign", "qrs_probability", "noise", "supraventricular")
 
 
-class BeatMeasurements:
+class BeatMeasurements(BeatTiming):
     """Measures the new beats of one or more patients, and adds them to each patient's context.
 
     Every array has a row for each beat, and NaN where a value is unknown. Measuring a patient's
@@ -26,7 +28,7 @@ class BeatMeasurements:
     """
 
     def __init__(self, patients: Sequence[NewBeats]) -> None:
-        self._contexts, preprocessors, groups, firsts = zip(*patients, strict=True)
+        self._contexts, preprocessors, traces, groups, firsts = zip(*patients, strict=True)
         self.batch = BeatBatch(firsts, [len(group) for group in groups])
         self.smooth = partial(self.batch.windows, [each.smooth for each in preprocessors])
         self._raw = partial(self.batch.windows, [each.raw for each in preprocessors])
@@ -39,22 +41,16 @@ class BeatMeasurements:
         self.wait = np.array([beat.wait for beat in beats])
         """Samples until the next detection or, if none came, until the label was due."""
         self.next_qrs_probability = np.array([beat.next_qrs_probability for beat in beats])
-        self._measure_intervals()
+        self.complete = np.array([beat.complete for beat in beats])
+        """`wait` and `next_qrs_probability` are known."""
+        self.marks = delineation.marks(traces, self.batch, self.centres)
+        rr_s = np.minimum(self.interval / FS, MAX_RR_S)
+        histories = [context.rr_s for context in self._contexts]
+        super().__init__(BeatHistory.extend(histories, self.batch, rr_s), self.wait / FS)
         self._update_templates()
         self._align_with_dominant()
+        self._match_p_waves()
         self._update_histories()
-
-    def _measure_intervals(self) -> None:
-        histories = [context.rr_s for context in self._contexts]
-        self.rr_s = BeatHistory.extend(histories, self.batch, np.minimum(self.interval / FS, 3))
-        """The latest 256 RR intervals, ending with this beat's."""
-        self.log_rr = np.log(self.rr_s)
-        usual = np.log(mean(self.rr_s[:, -13:-1], np.e))
-        self.log_usual_rr = np.where(usual > 0.999, self.log_rr[:, -1], usual)
-        """The mean of the 12 intervals before this beat's or, without any, its own."""
-        self.log_wait = np.log(self.wait / FS)
-        self.lateness = np.nan_to_num(self.log_rr[:, -1] - self.log_usual_rr)
-        """The logarithm of the interval over the usual one. It is negative for an early beat."""
 
     def _update_templates(self) -> None:
         waves = shape.cut(self.smooth, self.centres)
@@ -75,14 +71,15 @@ class BeatMeasurements:
             self.batch,
             waves / size[:, None],
             qrs / size[:, None],
-            np.concatenate((traits, self.spikes), axis=1),
+            np.concatenate((traits, self.spikes, self.marks), axis=1),
             quality * (1.05 - self.noise),
         )
         dominant = self.templates.dominant
         self.log_dominant_size = log_size = dominant.traits[:, Trait.SIZE]
         for context, own in zip(self._contexts, self.batch.slices, strict=True):
             context.dominant = dominant.wave[own.stop - 1].copy(), log_size[own.stop - 1]
-        self.spike_height = np.ptp(self.templates.similar.traits[:, Trait.SPIKES :], axis=1)
+        spikes = self.templates.similar.traits[:, Trait.SPIKES : Trait.MARKS]
+        self.spike_height = np.ptp(spikes, axis=1)
         """How far the sharpest moment of beats like this one stands out of the noise."""
         self.log_gain = np.log(size) - log_size
         """The size of the QRS complex against the dominant beat's."""
@@ -111,6 +108,19 @@ class BeatMeasurements:
         self.agreement, self.content = shape.match(self.slope, self.dominant_slope)
         waves = self.wave, self.same_rr_wave, templates.dominant.wave, templates.after_long_rr.wave
         self.own_p, self.same_rr_p, self.dominant_p, self.sinus_p = shape.p_of(np.array(waves))
+
+    def _match_p_waves(self) -> None:
+        """Compare the beat, and the mean of those with its interval, with the sinus P wave."""
+        sinus = self.templates.after_long_rr
+        trace = sinus.traits[:, Trait.MARKS + WaveMark.P_TRACE :]
+        waves = np.array((self.wave, self.same_rr_wave))
+        self.p_correlation, self.p_content, size = delineation.match_p(waves, sinus.wave, trace)
+        present, usually = self.marks[:, WaveMark.P_TRACE :].max(axis=1), trace.max(axis=1)
+        rows = np.column_stack((present, self.p_correlation[0], usually, np.tanh(80 * size)))
+        histories = [context.p_evidence for context in self._contexts]
+        self.p_evidence = BeatHistory.extend(histories, self.batch, rows)
+        """For the latest 13 beats: the probability of a P wave, its correlation with the sinus P
+        wave, and that wave's own probability and size. None is above 1."""
 
     def _update_histories(self) -> None:
         contexts, batch = self._contexts, self.batch

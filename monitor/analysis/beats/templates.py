@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from monitor.analysis.beats.history import BeatBatch
-from monitor.analysis.beats.shape import QRS, WINDOW, dot
+from monitor.analysis.beats.shape import QRS, SPIKE_BINS, WINDOW, dot
 from monitor.analysis.buffer import Indices
 from replay.recording import Signal
 
@@ -26,7 +26,7 @@ _SLOTS_PER_GROWTH = 8
 
 
 class Trait(IntEnum):
-    """Columns of what is remembered of a beat beside its wave. `SPIKES` is the first of several."""
+    """Columns of what is remembered of a beat beside its wave. The last two each begin several."""
 
     SIZE = 0
     SIGN = 1
@@ -37,6 +37,7 @@ class Trait(IntEnum):
     NOISE = 6
     VENTRICULAR = 7
     SPIKES = 8
+    MARKS = SPIKES + SPIKE_BINS
 
 
 class Template(NamedTuple):
@@ -182,13 +183,14 @@ class _Comparisons:
         self._tags = _stacked_tags(patients, max(batch.counts))
         age = np.array(batch.firsts)[:, None] - self._tags[_Tag.NUMBER]
         reach = np.where(self._tags[_Tag.SAMPLED], _MAX_AGE_BEATS, _RECENT_BEATS)
-        free_first = ((age > 0) & (age <= reach)).argsort(axis=1, kind="stable")
+        # Beats that are given again go back into their own slots, and the rest into free ones.
+        free_first = np.where(age <= 0, -1, age <= reach).argsort(axis=1, kind="stable")
         slots = free_first[self._owner, batch.numbers - batch.spread(batch.firsts)]
         self._tags[:, self._owner, slots] = tags
 
         self._parts: list[tuple[TemplateMemory, slice, slice]] = []
         correlation = np.zeros((len(rows), self._tags.shape[2]))
-        lasts = slots[[own.stop - 1 for own in batch.slices]].tolist()
+        lasts = np.maximum.reduceat(slots, [own.start for own in batch.slices]).tolist()
         for place, (patient, own) in enumerate(zip(patients, batch.slices, strict=True)):
             if lasts[place] >= len(patient.rows):
                 patient.grow(lasts[place] + 1)

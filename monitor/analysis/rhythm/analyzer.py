@@ -13,7 +13,7 @@ from monitor.alarms.limits import Limits
 from monitor.alarms.manager import AlarmManager
 from monitor.analysis.findings import FS, FoundBeat, ProvisionalBeat, Span
 from monitor.analysis.model import Model, shipped_model
-from monitor.analysis.rhythm.af import AfDetector, Interval
+from monitor.analysis.rhythm.af import AfDetector, Interval, interval
 from monitor.analysis.rhythm.baseline import BaselineState
 from monitor.analysis.rhythm.naming import RhythmNamer
 from monitor.analysis.rhythm.qrs_check import CheckedBeat, QrsCheck
@@ -47,13 +47,14 @@ def _intervals(beats: list[FoundBeat], first: int) -> Iterator[Interval]:
     """Yield what AF is told of the beats from `first` on, if all of them stand as they are."""
     for place in range(first, len(beats)):
         beat = beats[place]
-        yield _seconds(beat.index - beats[place - 1].index), beat.label in (Label.V, Label.F)
+        rr_s = _seconds(beat.index - beats[place - 1].index)
+        yield interval(rr_s, beat.label in (Label.V, Label.F), beat.p_evidence)
 
 
 class RhythmAnalyzer:
     """Turns what the beat stages find into events, which gather in `alarms.events`.
 
-    `start` is the bed's first index. `waveform` and `af` replace the shipped networks.
+    `start` is the bed's first index. The last three arguments replace the shipped networks.
     """
 
     def __init__(
@@ -63,13 +64,15 @@ class RhythmAnalyzer:
         start: int,
         *,
         waveform: Model | None = None,
-        af: Model | None = None,
+        noise: Model | None = None,
+        af: AfDetector | None = None,
     ) -> None:
         self._bed = bed
         state = RhythmState(limits, Waveform(waveform or shipped_model("waveform")), start)
-        self._state, self._af = state, AfDetector(af or shipped_model("af"))
+        self._state, self._af = state, af or AfDetector(shipped_model("af"))
         self._asystole, self._signal = AsystoleRule(state), SignalLossRule(state)
-        self._vf, self._noise, self._vt = VfRule(state), NoiseRule(state), VtRule(state)
+        self._vf, self._vt = VfRule(state), VtRule(state)
+        self._noise = NoiseRule(state, noise or shipped_model("noise"))
         self._rules: tuple[Rule, ...] = (
             self._asystole,
             self._signal,

@@ -187,7 +187,9 @@ class QrsCheck:
     def _accepts_small(self, beat: CheckedBeat, size: float) -> bool:
         tiny = size < _SETTINGS.tiny_size
         in_view = beat.found.index - self._last_full_size < _SETTINGS.in_view_s * FS
-        if in_view and (beat.qrs_probability >= 0.5 or self._is_vouched_for(beat, tiny)):
+        # For a tiny deflection, the classifier's doubt counts too.
+        probability = beat.qrs_probability * (beat.found.qrs_probability if tiny else 1)
+        if in_view and (probability >= 0.5 or self._is_vouched_for(beat, tiny)):
             return True
         peers = self._peer_probability(_SETTINGS.min_peers if tiny else 1)
         if beat.qrs_probability >= 0.5 and peers >= _SETTINGS.min_peer_probability:

@@ -6,15 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from monitor.analysis.findings import FS, STEP, Wave, WaveKind, samples
+from monitor.analysis.findings import FS, MAX_HALF_QRS, STEP, Wave, WaveKind, samples
 from monitor.analysis.waves.beats import MIN_SURE_PROBABILITY
-from monitor.analysis.waves.delineator import DELAY
+from monitor.analysis.waves.inputs import DELAY
 from replay.recording import Signal
 
 WAVE_LAG = DELAY + STEP
 """The most samples that pass between the end of a wave and its being known."""
 
-_SLACK, _MAX_PR, _MAX_HALF_QRS = samples(0.05), samples(0.35), samples(0.12)
+_SLACK, _MAX_PR = samples(0.05), samples(0.35)
 _MARGINS = {WaveKind.P: (samples(0.02), samples(0.02)), WaveKind.SPIKE: (_SLACK, samples(0.12))}
 """How far before and after a wave it still shows in the filtered signal."""
 
@@ -66,7 +66,7 @@ class RecentWaves:
                 other |= index < wave.end + _SLACK
                 spike |= wave.kind is WaveKind.SPIKE and index < wave.end + 3 * _SLACK
                 after_p |= wave.kind is WaveKind.P and wave.end < index < wave.onset + _MAX_PR
-        seen = self.start + _MAX_HALF_QRS < index <= now - _MAX_HALF_QRS - WAVE_LAG
+        seen = self.start + MAX_HALF_QRS < index <= now - now % STEP - DELAY - MAX_HALF_QRS
         if not (seen or probability):
             return Deflection()
         return Deflection(True, probability, width_s, after_p, spike, other)

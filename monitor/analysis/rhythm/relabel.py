@@ -26,17 +26,22 @@ _SETTINGS = RelabelSettings()
 def final_label(
     beat: CheckedBeat, state: RhythmState, noise: NoiseRule, vt: VtRule, af: AfDetector
 ) -> tuple[Label, float]:
-    """Return a beat's label and its probability."""
+    """Return a beat's label and its probability.
+
+    Where the rhythm rules out a class, the probability of that class goes to the label given.
+    """
     found, label = beat.found, beat.found.label
-    if noise.covers(found) or (noise.latest > 0.5 and label is not Label.N):
+    unreadable = noise.probability if noise.covers(found) else 0.0
+    if unreadable or (noise.latest > 0.5 and label is not Label.N):
         if label is not Label.Q:
-            return Label.Q, round(max(found.noise, noise.latest, noise.level), 3)
+            return Label.Q, round(max(found.noise, noise.latest, unreadable), 3)
     elif label is not Label.V and (probability := vt.continues_with(beat)):
         return Label.V, round(probability, 3)
     elif label in (Label.V, Label.F):
         relearning = state.t < state.last_lethal_s + _SETTINGS.relearning_s
         if relearning and beat.is_usual and beat.like_usual:
-            return Label.N, round(max(found.probabilities[0], 0.5), 3)
+            n, _, v, f, _ = found.probabilities
+            return Label.N, round(n + v + f, 3)
     elif label is Label.S and af.present and found.p < _SETTINGS.sure_s_probability:
         # No beat is premature in a rhythm that is irregular throughout.
         return Label.N, round(sum(found.probabilities[:2]), 3)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from monitor.analysis.findings import FS, STEP, Wave, WaveKind
+from monitor.analysis.findings import FS, STEP, Wave
 from monitor.analysis.model import Model, shipped_model
 from monitor.analysis.steps import Stage, Steps, ask
 from monitor.analysis.waves.inputs import (
@@ -15,7 +15,7 @@ from monitor.analysis.waves.inputs import (
     BLOCK_FRAMES,
     CHANNELS,
     DECIMATION,
-    FILTER_DELAY,
+    DELAY,
     FRAMES_AFTER,
     FRAMES_BEFORE,
     HISTORY,
@@ -23,15 +23,13 @@ from monitor.analysis.waves.inputs import (
     Frames,
     network_inputs,
 )
+from monitor.analysis.waves.traces import KINDS, WaveTraces
 from replay.errors import InputError
 from replay.recording import Signal
 
-DELAY = DECIMATION * FRAMES_AFTER + FILTER_DELAY
-"""The samples that must follow a moment before the network can describe it: 0.37 s."""
 MIN_PROBABILITY = 0.25
 """A wave is a run of frames in which its probability is above this."""
 
-_KINDS = (WaveKind.P, WaveKind.QRS, WaveKind.T, WaveKind.SPIKE)
 _MIN_WIDTHS = (0.03 * FS, 0.025 * FS, 0.04 * FS, 0.0)
 _MAX_WAVE_FRAMES = round(0.6 * FS / DECIMATION)
 _MAX_PIECE = 30 * FS
@@ -45,7 +43,7 @@ class _State(NamedTuple):
     swings: Signal
     frames: Frames
     probabilities: Frames
-    """A row for each of `_KINDS`. The last frames are kept, since a wave may be unfinished."""
+    """A row for each of `KINDS`. The last frames are kept, since a wave may be unfinished."""
 
 
 class Delineator:
@@ -61,45 +59,55 @@ class Delineator:
             raise InputError(f"{self._model.path} is not a wave delineator")
         self._start = self._stop = start
         self._done = start - start % STEP
+        self.traces = WaveTraces(self._done)
         self._offset: float | None = None
         self._samples: Signal = np.zeros(HISTORY + start % STEP)
         self._state = _State(
             np.zeros(AMPLITUDE_BLOCKS),
             np.zeros((FRAMES_BEFORE + FRAMES_AFTER, CHANNELS), np.float32),
-            np.zeros((len(_KINDS), _MAX_WAVE_FRAMES), np.float32),
+            np.zeros((len(KINDS), _MAX_WAVE_FRAMES), np.float32),
         )
 
     def feed(self, signal: Signal) -> Steps[list[Wave]]:
         """Take samples at 360 Hz, in any unit, and return the waves that became known."""
-        if not len(signal):
-            return []
-        if self._offset is None:
-            self._offset = float(signal[0])
-        self._samples = np.concatenate((self._samples, signal - self._offset))
-        self._stop += len(signal)
-        return (yield from self._run_blocks())
+        self._take(signal)
+        return self._run_blocks()
 
     def finish(self, signal: Signal) -> Steps[list[Wave]]:
         """Take the last samples, and return the remaining waves."""
-        waves = yield from self.feed(signal)
+        self._take(signal)
         self._samples = np.pad(self._samples, (0, DELAY + STEP), "edge")
-        for wave in (yield from self._run_blocks()):
-            if wave.end < self._stop - DECIMATION:
-                waves.append(Wave(wave.kind, wave.onset, wave.end, wave.p, self._stop))
-        return waves
+        stop = self._stop
+        return [
+            wave if wave.due <= stop else Wave(wave.kind, wave.onset, wave.end, wave.p, stop)
+            for wave in (yield from self._run_blocks())
+            if wave.end < stop - DECIMATION
+        ]
+
+    def _take(self, signal: Signal) -> None:
+        if len(signal):
+            if self._offset is None:
+                self._offset = float(signal[0])
+            self._samples = np.concatenate((self._samples, signal - self._offset))
+            self._stop += len(signal)
 
     def _run_blocks(self) -> Steps[list[Wave]]:
         waves: list[Wave] = []
+        pieces: list[Frames] = []
         while size := min((len(self._samples) - HISTORY) // STEP * STEP, _MAX_PIECE):
             question = self._samples[: HISTORY + size], self._state, self._done
-            self._state, found = yield from ask(Stage.WAVES, _delineate, self._model, question)
+            answer = yield from ask(Stage.WAVES, _delineate, self._model, question)
+            self._state, found, frames = answer
             self._samples, self._done = self._samples[size:], self._done + size
             waves += [wave for wave in found if wave.onset > self._start + DECIMATION]
+            pieces.append(frames)
+        if pieces:
+            self.traces.append(pieces[0] if len(pieces) == 1 else np.concatenate(pieces))
         return waves
 
 
 _Question = tuple[Signal, _State, int]
-_Answer = tuple[_State, list[Wave]]
+_Answer = tuple[_State, list[Wave], Frames]
 
 
 def _delineate(model: Model, questions: Sequence[_Question]) -> list[_Answer]:
@@ -118,11 +126,11 @@ def _run(model: Model, questions: list[_Question]) -> list[_Answer]:
     before = _State(*map(np.array, zip(*states, strict=True)))
     frames, swings = network_inputs(np.array(samples), before.swings)
     frames = np.concatenate((before.frames, frames), axis=1)
-    latest = model.run_sequences(frames)[:, :, 1:].transpose(0, 2, 1)
-    probabilities = np.concatenate((before.probabilities, latest), axis=2)
+    latest = model.run_sequences(frames)[:, :, 1:]
+    probabilities = np.concatenate((before.probabilities, latest.transpose(0, 2, 1)), axis=2)
     kept = frames[:, -FRAMES_BEFORE - FRAMES_AFTER :], probabilities[:, :, -_MAX_WAVE_FRAMES:]
     after = map(_State, swings, *kept)
-    return list(zip(after, _decode(probabilities, starts), strict=True))
+    return list(zip(after, _decode(probabilities, starts), latest, strict=True))
 
 
 def _decode(probabilities: Frames, starts: Sequence[int]) -> list[list[Wave]]:
@@ -141,13 +149,13 @@ def _decode(probabilities: Frames, starts: Sequence[int]) -> list[list[Wave]]:
     for row, first, stop in zip(
         *(each[new].tolist() for each in (rows, firsts, stops)), strict=True
     ):
-        bed, kind = divmod(row, len(_KINDS))
+        bed, kind = divmod(row, len(KINDS))
         peak, rise, fall = _half_height(probabilities[bed, kind, first - 1 : stop + 1].tolist())
         if DECIMATION * (fall - rise) >= _MIN_WIDTHS[kind]:
             origin = starts[bed] - DELAY + DECIMATION * (first - 1 - _MAX_WAVE_FRAMES)
             due = starts[bed] + STEP * ((stop - _MAX_WAVE_FRAMES) // BLOCK_FRAMES + 1)
             onset, end = origin + DECIMATION * rise, origin + DECIMATION * fall
-            waves[bed].append(Wave(_KINDS[kind], onset, end, peak, due))
+            waves[bed].append(Wave(KINDS[kind], onset, end, peak, due))
     for found in waves:
         found.sort(key=_ORDER)
     return waves

@@ -19,6 +19,8 @@ FRAMES_BEFORE, FRAMES_AFTER = 138, 36
 """The input frames that the network needs on either side of those that it describes."""
 FILTER_DELAY = len(SMOOTH) // 2 - (DECIMATION - 1)
 """Frame n of a block that starts at index i shows the signal at i + 3 n - `FILTER_DELAY`."""
+DELAY = DECIMATION * FRAMES_AFTER + FILTER_DELAY
+"""The samples that must follow a moment before the network can describe it: 0.37 s."""
 
 AMPLITUDE_BLOCKS = 10
 """The signal is divided by its largest swing in this many blocks, which last 2.5 s."""

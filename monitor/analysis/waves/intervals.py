@@ -13,7 +13,7 @@ import numpy as np
 
 from monitor.analysis.buffer import SignalBuffer
 from monitor.analysis.filters import SMOOTH
-from monitor.analysis.findings import FS, STEP, Span, Wave
+from monitor.analysis.findings import FS, NOISE_LAG_S, STEP, Span, Wave
 from monitor.analysis.waves.beats import (
     MAX_PR_S,
     MAX_QT_S,
@@ -22,8 +22,8 @@ from monitor.analysis.waves.beats import (
     WaveMatcher,
     sure_waves,
 )
-from monitor.analysis.waves.delineator import DELAY
 from monitor.analysis.waves.hrv import WINDOW_S, Rmssd
+from monitor.analysis.waves.inputs import DELAY
 from monitor.events import Beat, Event, Label, Quality, Rhythm, Vitals
 from replay.recording import Signal
 
@@ -42,8 +42,6 @@ MEDIAN_BEAT_S = 0.45, 0.65
 _SETTLED_S = MAX_QT_S + (DELAY + STEP) / FS
 """By this long after an R peak, all of the beat's waves are known."""
 _MAX_LABEL_DELAY_S = 10
-_NOISE_DELAY_S = 4
-"""Noise may have lasted this long by the time that the vitals report it."""
 _WITHOUT_INTERVALS = (Rhythm.SVT, Rhythm.VT, Rhythm.VF, Rhythm.ASYSTOLE, Rhythm.UNREADABLE)
 
 Report = Callable[[BeatWaves], None] | None
@@ -151,7 +149,7 @@ class IntervalMeter:
             recent.popleft()
         if vitals.quality is not Quality.GOOD or vitals.rhythm in _WITHOUT_INTERVALS:
             recent.clear()
-            self._rmssd.forget(now - _NOISE_DELAY_S)
+            self._rmssd.forget(now - NOISE_LAG_S)
             return vitals
         af = vitals.rhythm is Rhythm.AF
         if af or vitals.rhythm is Rhythm.PACED:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 from monitor.alarms.catalog import severity
 from monitor.alarms.limits import Limits
+from monitor.analysis.findings import NOISE_LAG_S
 from monitor.events import Alarm, AlarmState, Beat, Event, Label, Quality, Rhythm, Vitals
 from monitor.outputs.summary.hrv import HrvTotals
 from monitor.outputs.summary.intervals import IntervalHistogram
@@ -13,8 +14,6 @@ from monitor.outputs.summary.timeline import Tally, Timeline
 
 _TREND_POINTS = 720
 _EPISODES_KEPT = 5
-NOISE_LAG_S = 4.0
-"""How long before the signal is called unreadable its beats may already be wrong."""
 _BASELINE_S = 8.0
 _NO_BEAT_ALARMS = ("pause", "asystole")
 _WITHOUT_SINUS_BEATS = (Rhythm.VT, Rhythm.VF, Rhythm.ASYSTOLE)
@@ -105,7 +104,7 @@ class Summary:
         self.fastest: Vitals | None = None
         self.longest_rr: Beat | None = None
         """The beat that ended the longest interval in readable signal."""
-        self.longest_rr_alarmed = False
+        self._longest_rr_alarmed = False
         """A pause or asystole alarm stood during that interval, or just after it."""
         self.first_rate: Vitals | None = None
         self.clearest: dict[Label, Beat] = {}
@@ -118,6 +117,12 @@ class Summary:
         self._no_beat_alarm_ended = -1.0
         self._active: dict[str, Alarm] = {}
         self._group: tuple[Beat, Beat, int] | None = None
+
+    @property
+    def longest_rr_doubtful(self) -> bool:
+        """The longest interval should have raised `pause`, and did not."""
+        expected = self.total.pauses > 0 and "pause" not in self.limits.off
+        return expected and not self._longest_rr_alarmed
 
     def add(self, events: Iterable[Event]) -> None:
         """Count events."""
@@ -180,7 +185,7 @@ class Summary:
                     self.timeline.at(beat.t).pauses += 1
                 if self.longest_rr is None or beat.rr > (self.longest_rr.rr or 0):
                     self.longest_rr = beat
-                    self.longest_rr_alarmed = self._no_beat_alarm_ended > beat.t - beat.rr or any(
+                    self._longest_rr_alarmed = self._no_beat_alarm_ended > beat.t - beat.rr or any(
                         alarm.name in _NO_BEAT_ALARMS for alarm in self._active.values()
                     )
             if self.baseline is None:

@@ -53,7 +53,7 @@ def findings(summary: Summary) -> Iterator[tuple[str, str]]:
     if beat := summary.longest_rr:
         pauses = f"{total.pauses or 'none'} lasted {summary.limits.pause_s:g} s or more"
         text = f"{pauses}; longest RR {beat.rr:.2f} s at {clock(beat.t)}"
-        if total.pauses and not summary.longest_rr_alarmed and "pause" not in summary.limits.off:
+        if summary.longest_rr_doubtful:
             text += ", which raised no pause alarm and may be an artefact"
         if total.unreadable:
             text += "; intervals in or just before unreadable signal are left out"

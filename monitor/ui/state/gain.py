@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from monitor.analysis.findings import NOISE_LAG_S
 from monitor.ui.state.ring import Values
 
 MIN_SPAN_MV = 1.0
@@ -79,7 +80,7 @@ class AutoGain:
 
     def disturb(self, t: float) -> None:
         """Note that the signal at `t` is unreadable, as it may have been for some seconds."""
-        before = self._undisturbed[0] if self._undisturbed else self.at(t - 2 * _LEARN_S)
+        before = self._undisturbed[0] if self._undisturbed else self.at(t - NOISE_LAG_S - _LEARN_S)
         self._undisturbed = before, t
 
     def add_second(self, t: float, samples: Values, beating: bool, calibrated: bool) -> None:

@@ -49,12 +49,18 @@ def test_files_that_are_no_classifier_are_refused(tmp_path):
             Analyzer(360, model=path)
 
 
-@pytest.mark.parametrize("name", ["default", "gate"])
+@pytest.mark.parametrize("name", ["default", "gate", "af"])
 def test_shipped_models_are_small_and_never_saw_a_test_record(name):
     model = shipped_model(name)
     assert model.path.stat().st_size < 2_000_000
     assert "mitdb/208" in model.info.training_records
     assert not {*DS2, *SVDB_TEST, *NSTDB_TEST, *PACED_TEST} & {*model.info.training_records}
+
+
+@pytest.mark.parametrize("name", ["default", "gate", "noise", "af"])
+def test_shipped_models_saw_only_the_odd_hand_held_recordings(name):
+    records = shipped_model(name).info.training_records
+    assert {int(each[-5:]) % 2 for each in records if each.startswith("challenge-2017")} == {1}
 
 
 def test_a_row_gets_the_same_answer_alone_and_in_a_batch():

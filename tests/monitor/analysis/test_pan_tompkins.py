@@ -45,3 +45,9 @@ def test_the_thresholds_follow_a_fall_in_gain():
 def test_one_huge_artefact_hides_no_later_beat():
     found = find(pulses(PEAKS) + pulses(np.array([3150]), 1000))
     assert set(PEAKS[PEAKS > 3400].tolist()) <= set(found)
+
+
+def test_the_marker_stays_on_one_wave_when_r_and_s_are_about_equal():
+    s_heights = 1 + 0.08 * np.cos(np.pi * np.arange(len(PEAKS)))
+    offsets = np.array(list(find(pulses(PEAKS) - pulses(PEAKS + 14, s_heights)))) - PEAKS
+    assert np.ptp(offsets) <= 1

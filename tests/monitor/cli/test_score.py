@@ -120,6 +120,11 @@ def test_noise_stress_records_count_as_their_origin(name, trained):
     assert was_trained_on(name, ["mitdb/118"]) is trained
 
 
+@pytest.mark.parametrize(("name", "trained"), [("mitdb/100", False), ("ltafdb/100", True)])
+def test_two_databases_can_share_a_number(name, trained):
+    assert was_trained_on(name, ["ltafdb/100"]) is trained
+
+
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [

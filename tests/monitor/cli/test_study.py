@@ -159,7 +159,7 @@ def test_the_rows_so_far_are_kept_when_a_process_is_killed(monkeypatch):
         (["--report", "r.html"], "give --report a folder"),
         (["--annotations", "kept.csv/notes"], "kept.csv is a file"),
         (["--model", "kept.csv"], "kept.csv"),
-        (["--jobs", "0"], "1 or more"),
+        (["--jobs", "0"], "a whole number above 0"),
         (["-"], "only source"),
     ],
 )

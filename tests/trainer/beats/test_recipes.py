@@ -10,6 +10,7 @@ RECORDS = ["mitdb/106", "mitdb/119", "mitdb/220"]
 
 def train(folder, recipe, *options, steps=20):
     common = ["--strips", "2", "--steps", str(steps), "--work", str(folder), "--records", *RECORDS]
+    common += ["--hand-held", "6", *([] if recipe == "gate" else ["--beat-times", "incartdb"])]
     return main([recipe, *common, *map(str, options)])
 
 

@@ -5,13 +5,16 @@ import numpy as np
 import pytest
 
 from monitor.analysis.model import Model, shipped_model
-from monitor.analysis.rhythm import af, waveform
+from monitor.analysis.rhythm import af, readability, waveform
 from replay.splits import DS2, NSTDB_TEST, PACED_TEST, SVDB_TEST
+from trainer.beat_times import read_series
+from trainer.databases import hand_held_records
 from trainer.folds import FOLDS
 from trainer.rhythm import synthesis
 from trainer.rhythm.folds import plan
-from trainer.rhythm.intervals import IntervalSampler, RrSeries, read_series
+from trainer.rhythm.intervals import Intervals
 from trainer.rhythm.tracks import ORGANISED, TRACK_RATE_HZ, VF, Track, read_tracks
+from trainer.rhythm.windows import IntervalSampler
 
 
 def test_each_record_is_left_out_of_exactly_one_fold():
@@ -32,6 +35,18 @@ def test_the_networks_fit_their_stage_and_their_folds(name, stage):
     for record in info.training_records:
         if record.startswith(("vfdb", "cudb", "icu-alarms", "afdb")):
             assert any(record not in fold for fold in folds)
+
+
+def test_the_noise_network_fits_its_stage():
+    info = shipped_model("noise").info
+    assert (info.input_kind, info.classes) == (readability.INPUT_KIND, readability.CLASSES)
+
+
+@pytest.mark.parametrize("name", ["gate", "default", "noise", "af"])
+def test_no_network_saw_a_hand_held_test_recording(data, name):
+    trained_on = set(shipped_model(name).info.training_records)
+    assert trained_on & set(hand_held_records())
+    assert not trained_on & set(hand_held_records(test=True))
 
 
 @pytest.mark.parametrize("make", [synthesis.rebuilt_rhythm, synthesis.standstill])
@@ -59,8 +74,12 @@ def test_af_is_read_from_the_rhythm_notes(data):
 
 def test_interval_windows_are_labelled_by_their_rhythm():
     rng = np.random.default_rng(0)
-    labels = np.full(500, "N")
-    steady = RrSeries("afdb/a", np.full(500, 0.8), labels, np.zeros(500, bool))
-    chaotic = RrSeries("afdb/b", rng.uniform(0.4, 1.1, 500), labels, np.ones(500, bool))
+
+    def series(record, intervals, is_af):
+        rows = np.array([af.interval(rr, False) for rr in intervals], np.float32)
+        return Intervals(record, rows, np.full(500, "N"), np.full(500, is_af), np.ones(500, bool))
+
+    steady = series("afdb/a", np.full(500, 0.8), False)
+    chaotic = series("afdb/b", rng.uniform(0.4, 1.1, 500), True)
     inputs, classes = IntervalSampler([steady, chaotic], rng).draw(300)
     assert np.mean(shipped_model("af").run(inputs).argmax(axis=1) == classes) > 0.9

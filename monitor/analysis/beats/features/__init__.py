@@ -10,7 +10,7 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from monitor.analysis.beats.features import morphology, p_wave, timing
+from monitor.analysis.beats.features import morphology, p_wave, timing, waves
 from monitor.analysis.beats.measurements import BeatMeasurements
 from monitor.analysis.beats.shape import Features
 
@@ -19,8 +19,11 @@ InputKind = Mapping[str, Sequence[FeatureGroup]]
 """For each input of a network, in order, the groups whose features make its columns."""
 
 CONTEXT_CLASSES = ("N", "S", "V", "F", "Q", "not a beat")
-CONTEXT_KIND = "patient-relative-2"
+CONTEXT_KIND = "patient-relative-3"
 """The input kind of the shipped classifier."""
+LATE_INPUTS = ("pause", "next")
+"""These inputs come last, and are zeros until the next beat is known. A kind that has them gives
+a label without waiting, if it is sure."""
 
 INPUT_KINDS: Mapping[str, InputKind] = {
     "patient-relative-2": {
@@ -41,6 +44,27 @@ INPUT_KINDS: Mapping[str, InputKind] = {
         ),
         "outline": (morphology.qrs_form, morphology.segments),
         "ahead": (timing.pause, p_wave.blocked_p_wave, morphology.next_beat),
+    },
+    "patient-relative-3": {
+        "timing": (timing.prematurity, timing.irregularity, timing.rate, timing.run_onset),
+        "relations": (
+            morphology.deviations,
+            morphology.neighbours,
+            morphology.similar_beats_so_far,
+            morphology.pacing_spikes,
+            morphology.prevalence,
+            timing.template_intervals,
+            p_wave.mean_p_waves,
+            p_wave.recent_p_waves,
+            morphology.fusion,
+            morphology.slopes,
+            timing.learning,
+            timing.cadence,
+        ),
+        "outline": (morphology.qrs_form, morphology.segments),
+        "waves": (waves.complexes, waves.p_presence, waves.p_likeness),
+        "pause": (timing.pause, timing.waited),
+        "next": (p_wave.blocked_p_wave, morphology.next_beat),
     },
 }
 

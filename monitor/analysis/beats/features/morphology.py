@@ -58,9 +58,14 @@ def similar_beats(beats: BeatMeasurements) -> Features:
     }
 
 
+def similar_beats_so_far(beats: BeatMeasurements) -> Features:
+    """Give what `similar_beats` does, but for the pause, which is known only after a wait."""
+    return {name: each for name, each in similar_beats(beats).items() if name != "pause"}
+
+
 def pacing_spikes(beats: BeatMeasurements) -> Features:
     """Measure the sharpness before and in the QRS complex, of this beat and of those like it."""
-    similar = beats.templates.similar.traits[:, Trait.SPIKES :]
+    similar = beats.templates.similar.traits[:, Trait.SPIKES : Trait.MARKS]
     before_qrs = similar[:, : shape.SPIKE_BINS_BEFORE_QRS].max(axis=1) - similar.min(axis=1)
     return {
         "own": beats.spikes,

@@ -6,6 +6,7 @@ from monitor.analysis.beats.history import QUARTILES, mean, quantiles
 from monitor.analysis.beats.measurements import BeatMeasurements
 from monitor.analysis.beats.shape import Features
 from monitor.analysis.beats.templates import Trait
+from monitor.analysis.beats.timing import BeatTiming
 from replay.recording import Signal
 
 _MEDIAN = np.array([0.5])
@@ -17,13 +18,13 @@ def _scaled(log_ratios: Features) -> Features:
     return {name: np.arcsinh(6 * values) for name, values in log_ratios.items()}
 
 
-def _rr_steps(beats: BeatMeasurements, count: int, apart: int = 1) -> Signal:
+def _rr_steps(beats: BeatTiming, count: int, apart: int = 1) -> Signal:
     """Return the latest `count` changes between intervals that lie `apart` beats apart."""
     steps: Signal = np.abs(beats.log_rr[:, -count:] - beats.log_rr[:, -count - apart : -apart])
     return steps
 
 
-def prematurity(beats: BeatMeasurements) -> Features:
+def prematurity(beats: BeatTiming) -> Features:
     """Measure how early the beat is, against recent intervals and those of the last minutes."""
     rr_s, logs = beats.rr_s, beats.log_rr
     now, usual = logs[:, -1:], beats.log_usual_rr[:, None]
@@ -43,7 +44,7 @@ def prematurity(beats: BeatMeasurements) -> Features:
     return _scaled(log_ratios)
 
 
-def irregularity(beats: BeatMeasurements) -> Features:
+def irregularity(beats: BeatTiming) -> Features:
     """Measure the changes from one interval to the next. In AF even the smallest are large."""
     steps, alternate_steps = _rr_steps(beats, 96), _rr_steps(beats, 24, apart=2)
     changes = {
@@ -57,12 +58,12 @@ def irregularity(beats: BeatMeasurements) -> Features:
     return {name: np.log(values + 0.01) + 2.8 for name, values in changes.items()}
 
 
-def rate(beats: BeatMeasurements) -> Features:
+def rate(beats: BeatTiming) -> Features:
     """Give this interval and the usual one in absolute terms."""
     return {"interval": 2 * beats.log_rr[:, -1] + 0.6, "usual": 2 * beats.log_usual_rr + 0.6}
 
 
-def run_onset(beats: BeatMeasurements) -> Features:
+def run_onset(beats: BeatTiming) -> Features:
     """Measure how long the rate has been this fast, and how abruptly that began.
 
     An ectopic run starts with a jump in rate, while the sinus node speeds up gradually.
@@ -93,6 +94,11 @@ def template_timing(beats: BeatMeasurements) -> Features:
     return _scaled(log_ratios)
 
 
+def template_intervals(beats: BeatMeasurements) -> Features:
+    """Give what `template_timing` does, but for the pause, which is known only after a wait."""
+    return {name: each for name, each in template_timing(beats).items() if name != "same_rr_pause"}
+
+
 def learning(beats: BeatMeasurements) -> Features:
     """Say how little is known yet: few beats so far, or no interval before this one."""
     few_beats = 2 * np.exp(beats.batch.numbers / -6)
@@ -112,7 +118,7 @@ def cadence(beats: BeatMeasurements) -> Features:
     return {"usual_beat_at_phase": 3 * found.sum(axis=2, where=found == found)}
 
 
-def pause(beats: BeatMeasurements) -> Features:
+def pause(beats: BeatTiming) -> Features:
     """Measure the interval after the beat. A V beat is usually followed by a compensatory pause."""
     logs, after = beats.log_rr, beats.log_wait
     median = quantiles(logs[:, -9:-1], _MEDIAN)[:, 0]
@@ -124,3 +130,8 @@ def pause(beats: BeatMeasurements) -> Features:
     }
     steps = np.log(np.abs(after[:, None] - logs[:, -2:]) + 0.015) + 2.8
     return _scaled(log_ratios) | {"steps_from_last_2": steps}
+
+
+def waited(beats: BeatTiming) -> Features:
+    """Say that the label has waited for the next beat. Until then, this input is all zeros."""
+    return {"waited": np.full(len(beats.log_wait), 2.0)}

@@ -1,6 +1,6 @@
 """Atrial fibrillation."""
 
-from monitor.analysis.rhythm.af import AfDetector
+from monitor.analysis.rhythm.af import AfDetector, interval
 from monitor.analysis.rhythm.rule import ReportedBeat, RhythmState, Rule
 from monitor.events import Label
 
@@ -14,7 +14,9 @@ class AfRule(Rule):
 
     def on_beat(self, beat: ReportedBeat) -> None:
         if beat.trusted and beat.event.rr:
-            self._detector.add(beat.event.rr, beat.event.label in (Label.V, Label.F), beat.upcoming)
+            ventricular = beat.event.label in (Label.V, Label.F)
+            row = interval(beat.event.rr, ventricular, beat.found.p_evidence)
+            self._detector.add(row, beat.upcoming)
 
     def on_second(self) -> None:
         if self._state.without_beats:

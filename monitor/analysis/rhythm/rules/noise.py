@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 from monitor.alarms.condition import MAX_UNKNOWN_S, Condition
 from monitor.analysis.findings import FS, FoundBeat
+from monitor.analysis.model import Model
+from monitor.analysis.rhythm.readability import Readability
 from monitor.analysis.rhythm.rule import ReportedBeat, RhythmState, Rule
 
 
@@ -13,8 +15,12 @@ class NoiseSettings:
 
     weight: float = 0.35
     """Of each second's noise score in the running level."""
-    start_level: float = 0.55
-    end_level: float = 0.3
+    disturbed_level: float = 0.12
+    """Above this the network decides whether there is `noise`."""
+    sure_level: float = 0.9
+    lasting_level: float = 0.3
+    """Above these `noise` starts and goes on anyway, since the network has learned from one kind of
+    device."""
     slow_weight: float = 0.1
     slow_factor: float = 1.5
     """Noise that comes in bursts is likely to return, so a slower mean also speaks against VT."""
@@ -31,12 +37,14 @@ _SETTINGS = NoiseSettings()
 
 
 class NoiseRule(Rule):
-    """Finds `noise` from the share of the last seconds that was unreadable."""
+    """Finds `noise` when the last seconds were disturbed, and the beats do not show through."""
 
-    def __init__(self, state: RhythmState) -> None:
-        self._state = state
+    def __init__(self, state: RhythmState, model: Model) -> None:
+        self._state, self._readability = state, Readability(model)
         self.low_signal = Condition("low_signal")
         self.conditions = (state.noise, self.low_signal)
+        self.probability = 0.0
+        """How surely the signal was unreadable when `noise` was last found."""
         self._last_noisy_s = -1.0
         self._reset()
 
@@ -50,6 +58,7 @@ class NoiseRule(Rule):
         return plain and self.latest < 0.5
 
     def on_beat(self, beat: ReportedBeat) -> None:
+        self._readability.add_beat(self._state.t, beat.event.rr, beat.checked)
         if beat.counted or (beat.event.rr and beat.none_missed and beat.found.noise < 0.5):
             self._uncounted_s = 0.0
         elif beat.event.rr:
@@ -64,9 +73,10 @@ class NoiseRule(Rule):
         self.latest = 0.0 if state.baseline.is_quiet(scores) else scores.noise
         if state.artefact.seconds > 1:
             self.latest = 1.0
-        self.level += _SETTINGS.weight * (self.latest - self.level)
+        self._readability.add_second(self.latest, scores)
+        self._level += _SETTINGS.weight * (self.latest - self._level)
         self._slow_level += _SETTINGS.slow_weight * (self.latest - self._slow_level)
-        state.noise_doubt = max(self.level, _SETTINGS.slow_factor * self._slow_level)
+        state.noise_doubt = max(self._level, _SETTINGS.slow_factor * self._slow_level)
         shape = state.shape_scores
         blind = state.beats_overdue and not (
             (shape and shape.ventricular > 0.5) or state.vt.present
@@ -80,8 +90,10 @@ class NoiseRule(Rule):
             self.low_signal.confirm(state.t + _SETTINGS.hold_s, text)
             blind = False
         if blind or self._uncounted_s > _SETTINGS.max_uncounted_s:
+            self.probability = 1.0
             noise.confirm(state.t + _SETTINGS.hold_s, "No beats can be made out")
-        elif self.level > (_SETTINGS.end_level if noise.present else _SETTINGS.start_level):
+        elif self._level > _SETTINGS.disturbed_level and (probability := self._rate()) > 0.5:
+            self.probability = probability
             noise.confirm(state.t + _SETTINGS.hold_s)
         if noise.present:
             self._last_noisy_s = state.t
@@ -89,10 +101,19 @@ class NoiseRule(Rule):
     def on_signal_lost(self) -> None:
         self._reset()
 
+    def _rate(self) -> float:
+        """Return the probability that a disturbed signal is unreadable."""
+        if self._state.noise.present and self._level > _SETTINGS.lasting_level:
+            return self.probability
+        if self._level > _SETTINGS.sure_level:
+            return self._level
+        return self._readability.probability_unreadable(self._state.t)
+
     def _reset(self) -> None:
+        self._readability.reset()
         self.latest = 0.0
         """How likely it is that the last 2 s were unreadable."""
-        self.level = 0.0
+        self._level = 0.0
         """How much of the last few seconds was."""
         self._slow_level = self._uncounted_s = self._state.noise_doubt = 0.0
         self._state.noise.clear()

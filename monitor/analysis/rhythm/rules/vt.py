@@ -34,13 +34,13 @@ class VtSettings:
     and its probability of V or F is under the second."""
     max_other_share: float = 0.3
     """Of N and S labels in a run. One is always allowed."""
-    run_evidence: float = 0.8
+    run_evidence: float = 0.6
     """The run's mean probability of V or F, plus the square of the score, must exceed this. The
     square keeps two doubtful signs from adding up to a sure one."""
     same_correlation: float = 0.9
     """A beat that correlates so well with those that began the VT carries it on."""
     run_wait_s: float = 1.2
-    unconfirmed_run_probability: float = 0.7
+    unconfirmed_run_probability: float = 0.5
     """A run that the waveform does not bear out in time is `v_run` if it is this sure."""
     sustained_s: int = 5
     sustained_score: float = 0.85
@@ -49,6 +49,8 @@ class VtSettings:
     wave_score: float = 0.7
     min_wave_size: float = 0.05
     """Against the patient's QRS complexes."""
+    undetected_s: float = 0.2
+    """Waves are not counted in so much of the latest signal, where no beat can be known yet."""
 
 
 _SETTINGS = VtSettings()
@@ -165,7 +167,7 @@ class VtRule(Rule):
         elif sustained and bpm > slowest:
             self._confirm(bpm)
         else:
-            self._count_waves()
+            self._count_waves(state.now - samples(_SETTINGS.undetected_s))
 
     def on_gap(self) -> None:
         self._beats.clear()
@@ -176,7 +178,7 @@ class VtRule(Rule):
     def on_end(self) -> None:
         self._judge_run()
         if not self._state.vt.present:
-            self._count_waves()
+            self._count_waves(self._state.now)
 
     def _is_fast(self, beat: FoundBeat) -> bool:
         return beat.rr is not None and beat.rr * self._limits.vt_bpm < 60
@@ -196,14 +198,14 @@ class VtRule(Rule):
             self._confirm(run.bpm)
             self._wait_for_waveform(None)
 
-    def _count_waves(self) -> None:
+    def _count_waves(self, stop: int) -> None:
         """If the waveform is like VT, look for a run between or after the last conducted beats."""
         state, count, now = self._state, self._limits.vt_beats, self._state.now
         if not self._scores[-1] - state.noise_doubt > _SETTINGS.wave_score:
             return
         # A beat that has no label yet may be a conducted one, so the search stops there.
-        unlabelled = self._unlabelled
-        stop = now if unlabelled is None or unlabelled < now - 1.5 * FS else unlabelled
+        if self._unlabelled is not None and self._unlabelled >= now - 1.5 * FS:
+            stop = self._unlabelled
         for before, after in pairwise([*state.conducted, stop]):
             if after < now - 2 * FS:
                 continue

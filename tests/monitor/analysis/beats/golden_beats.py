@@ -2,6 +2,13 @@
 
 import numpy as np
 
+from monitor.analysis.beats.context import PatientContext
+from monitor.analysis.beats.detector import Detection
+from monitor.analysis.beats.measurements import BeatMeasurements
+from monitor.analysis.beats.preprocessor import Preprocessor
+from monitor.analysis.waves.inputs import DECIMATION, DELAY
+from monitor.analysis.waves.traces import KINDS, WaveTraces
+
 # Each wave is (seconds from the R peak, height, width in seconds).
 SHAPES = {
     "N": [(-0.16, 0.12, 0.02), (0, 1, 0.01), (0.03, -0.2, 0.01), (0.27, 0.25, 0.05)],
@@ -12,6 +19,29 @@ SHAPES = {
 LABELS = "NNNNNVNNNSNNNNNNQNNN" * 5 + "NVNVNNSSSSNNN"
 KEPT = (0, 1, 96, 100, 103, 108, 109)
 """The beats whose features are stored: the first two, and some of each kind with a long past."""
+
+
+def measurements():
+    """Return the beats as the features get them. No network takes part."""
+    signal, detections = signal_and_detections()
+    preprocessor = Preprocessor(0)
+    preprocessor.feed(signal)
+    beats = [Detection(*each) for each in detections]
+    traces = drawn_traces([beat.centre for beat in beats], len(signal))
+    return BeatMeasurements([PatientContext().number(preprocessor, traces, beats)])
+
+
+def drawn_traces(centres, length):
+    """Return the probabilities that a faultless delineator might give."""
+    time = (np.arange(length // DECIMATION) * DECIMATION - DELAY) / 360
+    frames = np.zeros((len(time), len(KINDS)), np.float32)
+    for label, centre in zip(LABELS, centres, strict=True):
+        for at, _, width in SHAPES[label]:
+            kind = "spike" if width < 0.005 else "P" if at < -0.1 else "T" if at > 0.2 else "QRS"
+            frames[:, KINDS.index(kind)] += np.exp(-(((time - centre / 360 - at) / width / 3) ** 4))
+    traces = WaveTraces(0)
+    traces.append(frames.clip(0, 1))
+    return traces
 
 
 def signal_and_detections():

@@ -1,23 +1,33 @@
 """Measuring the beats of several patients at once."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from monitor.analysis.beats.context import PatientContext
 from monitor.analysis.beats.detector import Detector
-from monitor.analysis.beats.features import CONTEXT_KIND, INPUT_KINDS, extract_features
+from monitor.analysis.beats.features import CONTEXT_KIND, INPUT_KINDS, LATE_INPUTS, extract_features
 from monitor.analysis.beats.measurements import BeatMeasurements
 from monitor.analysis.model import shipped_model
+from monitor.analysis.steps import run_alone
+from monitor.analysis.waves import Delineator
 from replay.readers import open_recording
 
 SECONDS = 660
 
 
 def detected(record, step_s):
-    """Yield a preprocessor and its new detections, `step_s` at a time."""
+    """Yield a preprocessor, the delineator's traces and the new detections, `step_s` at a time."""
     signal, detector = open_recording(record).read(), Detector(0, shipped_model("gate"))
-    for start in range(0, SECONDS * 360, step_s * 360):
-        yield detector.preprocessor, detector.feed(signal[start : start + step_s * 360])[1]
+    delineator, waiting = Delineator(0), []
+    for stop in range(step_s * 360, SECONDS * 360 + 1, step_s * 360):
+        block = signal[stop - step_s * 360 : stop]
+        run_alone(delineator.feed(block))
+        waiting += detector.feed(block)[1]
+        due = [each for each in waiting if each.due <= stop]
+        del waiting[: len(due)]
+        yield detector.preprocessor, delineator.traces, due
 
 
 def table(beats):
@@ -38,11 +48,9 @@ def test_patients_together_are_measured_as_each_alone(data, again):
     for turn in range(SECONDS):
         new = {}
         for place, record in enumerate(steps):
-            preprocessor, beats = (
-                next(streams[record], (None, [])) if turn >= 150 * place else (None, [])
-            )
+            *stages, beats = next(streams[record], [[]]) if turn >= 150 * place else [[]]
             if beats:
-                new[record] = contexts[record].number(preprocessor, beats)
+                new[record] = contexts[record].number(*stages, beats)
         if again and new:
             BeatMeasurements(list(new.values())[::-1])
         rows = iter(table(BeatMeasurements(list(new.values()))) if new else ())
@@ -56,3 +64,14 @@ def test_patients_together_are_measured_as_each_alone(data, again):
         assert len(expected) > 700
         np.testing.assert_allclose(found[record], expected, atol=1e-5)
         np.testing.assert_allclose(context.dominant_beat, alone.dominant_beat, atol=1e-9)
+
+
+def test_only_the_late_inputs_know_of_the_next_beat():
+    preprocessor, traces, (*before, last) = next(detected("sim:normal", 20))
+
+    def inputs(beat):
+        new = PatientContext().number(preprocessor, traces, [*before, beat])
+        return extract_features(INPUT_KINDS[CONTEXT_KIND], BeatMeasurements([new]))
+
+    one, other = inputs(last), inputs(replace(last, wait=last.wait // 2, next_qrs_probability=0.3))
+    assert tuple(name for name in one if not np.array_equal(one[name], other[name])) == LATE_INPUTS

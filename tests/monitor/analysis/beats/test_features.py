@@ -5,22 +5,14 @@ from pathlib import Path
 
 import pytest
 
-from monitor.analysis.beats.context import PatientContext
-from monitor.analysis.beats.detector import Detection
 from monitor.analysis.beats.features import INPUT_KINDS, column_names, extract_features
-from monitor.analysis.beats.measurements import BeatMeasurements
-from monitor.analysis.beats.preprocessor import Preprocessor
-from tests.monitor.analysis.beats.golden_beats import KEPT, signal_and_detections
+from tests.monitor.analysis.beats.golden_beats import KEPT, measurements
 
 
-@pytest.mark.parametrize("kind", sorted({"patient-relative-2", *INPUT_KINDS}))
+@pytest.mark.parametrize("kind", sorted({"patient-relative-2", "patient-relative-3", *INPUT_KINDS}))
 def test_an_input_kind_gives_the_numbers_that_it_gave_when_it_was_released(kind):
     golden = json.loads(Path(__file__).with_name(f"{kind}.json").read_text())
-    signal, detections = signal_and_detections()
-    preprocessor = Preprocessor(0)
-    preprocessor.feed(signal)
-    new = PatientContext().number(preprocessor, [Detection(*each) for each in detections])
-    beats = BeatMeasurements([new])
+    beats = measurements()
     inputs = extract_features(INPUT_KINDS[kind], beats)
     assert list(inputs) == list(golden)
     for name, rows in golden.items():

@@ -10,10 +10,15 @@ def labels(policy, *beats):
     return "".join(policy.choose(index, rating, 0).label for index, rating in beats)
 
 
-def test_a_run_goes_on_only_while_it_keeps_its_pace():
-    beats = (0, S), (150, S), (300, DOUBTFUL), (600, DOUBTFUL)
-    assert labels(LabelPolicy(), *beats) == "SSSN"
-    assert labels(LabelPolicy(follows_runs=False), *beats) == "SSNN"
+def test_one_s_label_does_not_raise_the_odds_of_the_next():
+    assert labels(LabelPolicy(), (0, S), (150, S), (300, DOUBTFUL), (450, DOUBTFUL)) == "SSNN"
+
+
+@pytest.mark.parametrize("rating", [S, DOUBTFUL, V, (0.1, 0.2, 0.5, 0.1, 0, 0.1)])
+def test_p_is_the_probability_of_the_label_that_is_given(rating):
+    decision = LabelPolicy().choose(0, rating, 0)
+    share = rating["NSVFQ".index(decision.label)] / sum(rating[:-1])
+    assert decision.p == pytest.approx(share, abs=0.001)
 
 
 def test_an_abnormal_beat_in_noise_is_q_but_not_paced():
@@ -21,16 +26,19 @@ def test_an_abnormal_beat_in_noise_is_q_but_not_paced():
     assert (decision.label, decision.p, decision.paced) == ("Q", 0.8, False)
 
 
+@pytest.mark.parametrize(
+    ("rating", "label", "p"),
+    [((0, 0, 0.75, 0, 0, 0.25), "Q", 0.667), ((0.75, 0, 0, 0, 0, 0.25), "N", 1)],
+)
+def test_a_doubtful_deflection_raises_no_alert(rating, label, p):
+    assert LabelPolicy().choose(0, rating, 0)[:2] == (label, p)
+
+
 def test_what_is_no_beat_starts_no_interval():
     policy = LabelPolicy()
     policy.choose(0, V, 0)
     assert policy.choose(100, (0.4, 0, 0, 0, 0, 0.6), 0) is None
     assert policy.choose(360, V, 0).rr == 1
-
-
-def test_doubtful_beats_at_a_steady_pace_start_no_run():
-    beats = ((200 * number, (0.45, 0.55, 0, 0, 0, 0)) for number in range(30))
-    assert labels(LabelPolicy(), *beats)[2:] == "N" * 28
 
 
 def adjusted(rating, spike_height=1.0, credible=True, noise=0.0):

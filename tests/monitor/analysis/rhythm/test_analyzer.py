@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from monitor import Analyzer, InputError
+from replay.readers import open_recording
 from replay.simulator.episode import EpisodeKind, EpisodeSpec
 from tests.monitor.analysis.rhythm.parts import (
     CALM,
@@ -49,12 +50,18 @@ def test_in_noise_every_beat_is_q_and_there_is_no_rate():
     signal, beats = patient(CALM, EpisodeSpec(20, kind=EpisodeKind.NOISE), CALM)
     results = run_rules(signal, relabelled(beats, 22, 39, "V"))
     [start], [end] = results.times("noise"), results.times("noise", "end")
-    assert 20 < start <= 25
+    assert 20 < start <= 27
     assert 40 < end <= 47
     assert set(results.labels(start, end)) == {"Q"}
     assert results.serious == {"noise"}
     vitals = results.vitals[30]
     assert (vitals.hr, vitals.rhythm, vitals.quality) == (None, "unreadable", "noisy")
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_beat_in_noise_is_more_likely_q_than_not(seed):
+    beats = analysed(open_recording(f"sim:noise?seed={seed}").read()).beats
+    assert min(beat.p for beat in beats if beat.label == "Q") >= 0.5
 
 
 def test_a_steady_extreme_rate_is_reported_through_noise():

@@ -161,6 +161,17 @@ def test_every_dangerous_case_keeps_its_alarm_on(data):
         assert share >= 0.9, row["record"]
 
 
+def test_no_harmless_case_starts_an_alarm_that_it_must_not(data):
+    with (data / "cases/signals/EXPECTED.csv").open() as file:
+        rows = [row for row in csv.DictReader(file) if row["must_never_start"]]
+    assert len(rows) >= 8
+    for row in rows:
+        barred = row["must_never_start"].split()
+        raised = [each.name for each in case(data, row["record"]).alarms if each.name in barred]
+        assert set(raised) <= {"s_beat", "v_beat"}, row["record"]
+        assert len(raised) <= 2, row["record"]
+
+
 @pytest.mark.parametrize(
     ("name", "alarm"),
     [

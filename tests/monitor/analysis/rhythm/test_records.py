@@ -34,7 +34,12 @@ def test_a_real_overload_is_not_asystole(data, record, start):
 
 def test_waves_of_conducted_beats_are_not_counted_as_vt(data):
     found = episodes(events_of(data, "mitdb/203", 0, 700), "vt")
-    assert [round(episode.start, -1) for episode in found if episode.start > 200] == [310]
+    [start] = [episode.start for episode in found if episode.start > 200]
+    assert 300 < start < 310
+
+
+def test_a_beat_that_is_not_yet_detected_does_not_complete_a_vt(data):
+    assert not episodes(events_of(data, "mitdb/221", 780, 860), "vt")
 
 
 def test_real_vf_is_found_within_ten_seconds(data):
@@ -52,6 +57,8 @@ def test_real_af_is_found(data):
     [
         ("v714s", "Ventricular_Tachycardia", True),
         ("v797l", "Ventricular_Tachycardia", True),  # the fifth wave follows the last scores
+        ("v638s", "Ventricular_Tachycardia", True),  # one of the five beats is labelled N
+        ("a776s", "Asystole", True),  # a tiny P wave half looks like a QRS complex
         ("b269l", "Bradycardia", True),
         ("t719l", "Tachycardia", True),
         ("a103l", "Asystole", False),

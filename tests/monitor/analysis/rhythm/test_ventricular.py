@@ -50,7 +50,7 @@ def test_vt_is_found_though_the_detector_misses_its_beats():
     assert run_rules(signal, [beat for beat in beats if beat.label != "V"]).times("vt")[0] < 25
 
 
-@pytest.mark.parametrize(("sure", "name"), [(0.7, "v_run"), (0.95, "vt")])
+@pytest.mark.parametrize(("sure", "name"), [(0.55, "v_run"), (0.95, "vt")])
 def test_only_sure_labels_make_vt_of_a_narrow_tachycardia(sure, name):
     signal, beats = patient(CALM, EpisodeSpec(20, opening="S" * 8, run_rate=150))
     changes = {"probabilities": (1 - sure, 0, sure, 0, 0)}

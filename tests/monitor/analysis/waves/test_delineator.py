@@ -10,7 +10,7 @@ from monitor.analysis.findings import FS, STEP
 from monitor.analysis.model import shipped_model
 from monitor.analysis.steps import run_alone, run_batched
 from monitor.analysis.waves import Delineator
-from monitor.analysis.waves.delineator import DELAY
+from monitor.analysis.waves.inputs import DELAY
 from replay.simulator import open_scenario
 
 SIGNAL = open_scenario("demo?duration=40&fs=360").read()

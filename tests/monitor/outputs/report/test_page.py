@@ -52,6 +52,17 @@ def follow(seconds, block=100, name="bed", info=None):
     return report
 
 
+@pytest.mark.parametrize(("rr_s", "doubted"), [(1.5, False), (3.0, True)])
+def test_the_longest_interval_is_doubted_if_it_should_have_alarmed(rr_s, doubted):
+    summary = Summary()
+    report = Report("bed", StreamInfo(FS, True, "II"), "default.onnx", summary)
+    events = [*events_of(0), Beat("bed", 0.5 + rr_s, 5.0, Label.N, 0.9, rr_s)]
+    summary.add(events)
+    report.add(np.zeros(20 * FS), events)
+    summary.finish(20)
+    assert (", may be an artefact</p>" in report.html()) is doubted
+
+
 def test_the_page_holds_the_findings_and_needs_nothing_else():
     html = follow(800).html()
     page = ParsedPage(html)

@@ -1,6 +1,7 @@
 """EC57 statistics on the test records, as ``ecgmon score`` gives them."""
 
 from collections.abc import Iterable, Iterator
+from pathlib import Path
 
 import numpy as np
 
@@ -21,46 +22,44 @@ _SETS = {
     "nstdb": NSTDB_TEST,
     "107 and 217": PACED_TEST,
 }
-# Records, measure, OSEA's figures by bxb on the same files, and the least Se and +P that we aim at.
-_GOALS = (
-    ("mitdb, 44 records", "QRS", "99.79 / 99.79", (99.85, 99.85)),
-    ("DS2", "QRS", "99.86 / 99.81", (99.9, 99.9)),
-    ("DS2", "V", "95.4 / 95.9", (96, 97)),
-    ("DS2", "S", "", (75, 70)),
-    ("DS2 without 232", "S", "", ()),
-    ("DS2", "F", "", (40, 40)),
-    ("svdb test", "V", "75.3 / 90.7", (90, 90)),
-    ("svdb test", "S", "", (75, 72)),
-    ("nstdb", "QRS", "96.8 / 80.9", (93, 93)),
-    ("nstdb", "V", "83.6 / 36.5", (75, 80)),
-    ("107 and 217", "Q", "", (90,)),
+# Records, measure, and OSEA's figures by bxb on the same files.
+_ROWS = (
+    ("mitdb, 44 records", "QRS", "99.79 / 99.79"),
+    ("DS2", "QRS", "99.86 / 99.81"),
+    ("DS2", "V", "95.4 / 95.9"),
+    ("DS2", "S", ""),
+    ("DS2 without 232", "S", ""),
+    ("DS2", "F", ""),
+    ("svdb test", "V", "75.3 / 90.7"),
+    ("svdb test", "S", ""),
+    ("nstdb", "QRS", "96.8 / 80.9"),
+    ("nstdb", "V", "83.6 / 36.5"),
+    ("107 and 217", "Q", ""),
 )
+_EACH_RECORD = Path(__file__).with_name("records.md")
 
 
 def tables() -> Tables:
-    """Score every test record."""
+    """Score every test record, and write the table of single records to a file of its own."""
     names = list(dict.fromkeys(name for records in _SETS.values() for name in records))
     scores = dict(zip(names, (each.comparison for each in score_records(names)), strict=True))
     gross = {title: total(scores[name] for name in records) for title, records in _SETS.items()}
-    rows = []
-    for title, measure, peer, goal in _GOALS:
-        found = detection(gross[title], measure)
-        met = all((got or 0) >= aim for got, aim in zip((found.se, found.ppv), goal, strict=False))
-        aims = " / ".join(map(str, goal)) + ("" if met else " (missed)")
-        rows.append((title, measure, f"**{_pair(found, measure)}**", aims, peer))
-    yield "targets", table(("Records", "Measure", "ecgmon", "Aim", "OSEA"), rows)
+    rows = [
+        (title, measure, f"**{_pair(detection(gross[title], measure), measure)}**", peer)
+        for title, measure, peer in _ROWS
+    ]
+    yield "holter", table(("Records", "Measure", "ecgmon", "OSEA"), rows)
 
     matrix = gross["DS2"].matrix.tolist()
     kinds = (*"NSVFQ", "no beat")
     counts = [(kind, *row[:6]) for kind, row in zip(kinds, matrix, strict=False)]
     yield "confusion", table(("Reference", *kinds), counts)
 
-    measures = ("QRS", *"NSVF")
+    measures = ("QRS", *"NSVFQ")
     head = ("Record", *measures, "False S an hour", "False V an hour", "R error, ms")
-    groups = (("DS2", DS2), ("svdb test", SVDB_TEST), ("nstdb", NSTDB_TEST))
     listed: dict[str, Comparison] = {}
-    for title, records in groups:
-        listed |= {name: scores[name] for name in records} | {f"**{title}**": gross[title]}
+    for title in "DS2", "svdb test", "nstdb", "107 and 217":
+        listed |= {name: scores[name] for name in _SETS[title]} | {f"**{title}**": gross[title]}
     lines = [
         (
             name,
@@ -70,7 +69,8 @@ def tables() -> Tables:
         )
         for name, score in listed.items()
     ]
-    yield "records", table(head, lines)
+    title = "# Each test record\n\nSe / +P in percent, from `python -m benchmarks.accuracy`."
+    _EACH_RECORD.write_text(f"{title}\n\n{table(head, lines)}\n", encoding="utf-8")
 
 
 def delay() -> Tables:

@@ -1,6 +1,7 @@
 """Types of numeric command-line options, for argparse."""
 
 import argparse
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -10,7 +11,7 @@ def at_least(minimum: float, kind: Callable[[str], Any], wanted: str) -> Callabl
 
     def parse(text: str) -> Any:
         try:
-            if minimum <= (value := kind(text)) < 2**31:
+            if minimum <= (value := kind(text)) < (2**31 if kind is int else math.inf):
                 return value
         except ValueError:
             pass
@@ -21,4 +22,5 @@ def at_least(minimum: float, kind: Callable[[str], Any], wanted: str) -> Callabl
 
 count = at_least(1, int, "a whole number above 0")
 whole_number = at_least(0, int, "a whole number from 0 up")
-positive_number = at_least(1e-12, float, "a number above 0")
+positive = at_least(math.ulp(0), float, "a number above 0")
+not_negative = at_least(0, float, "a number that is 0 or more")
