@@ -8,13 +8,9 @@ from trainer.papers.metrics import percent
 from trainer.papers.published import SHIPPED_BEATS, SHIPPED_LIVE, SYSTEMS
 
 Result = Mapping[str, Any]
-"""The content of a result file. It names a ``commit`` if today's code does not reproduce it."""
+"""The content of a result file."""
 
 _NOT_MEASURED = "not measured"
-_FOOTNOTE = """
-
-† From an earlier run of at most four CPU minutes, on another draw of the split. The recipe's
-present defaults have not been measured yet, and will not give this figure."""
 
 
 class Entry(NamedTuple):
@@ -42,15 +38,14 @@ def comparison(systems: list[Entry]) -> str:
     """Return the table of the papers' accuracies and ours."""
     head = ["System", "Paper's accuracy", "Ours, same patients", "Ours, new patients"]
     head += ["Macro F1, same / new", "V Se / +P, new", "S Se / +P, new"]
-    text = table(head, (list(_compared(entry)) for entry in systems))
-    return text + _FOOTNOTE * ("†" in text)
+    return table(head, (list(_compared(entry)) for entry in systems))
 
 
 def _compared(entry: Entry) -> Iterator[str]:
     same, new = entry.same.get("test"), entry.new.get("live")
     yield from (entry.title, percent(entry.paper_accuracy))
-    for figures, result, otherwise in (same, entry.same, _NOT_MEASURED), (new, entry.new, ""):
-        yield percent(figures["accuracy"]) + " †" * ("commit" in result) if figures else otherwise
+    for figures, otherwise in (same, _NOT_MEASURED), (new, ""):
+        yield percent(figures["accuracy"]) if figures else otherwise
     yield " / ".join(percent(each and each["macro_f1"]) for each in (same, new)) if same else ""
     for label in "VS":
         yield " / ".join(percent(new["ec57"][label][key]) for key in ("se", "ppv")) if new else ""
@@ -79,8 +74,6 @@ def budgets(systems: list[Entry]) -> str:
             if "command" not in result:
                 continue
             command = f"`{result['command']}`"
-            if "commit" in result:
-                command += f" at commit {result['commit']}"
             weights, beats = (
                 result.get("parameters"),
                 sum(result.get("training_beats", {}).values()),

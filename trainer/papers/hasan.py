@@ -34,7 +34,10 @@ def _network(x: Any, settings: Settings, *, normalize: bool, transformer: bool) 
 def _architecture(*, normalize: bool, transformer: bool) -> Architecture:
     builder = partial(_network, normalize=normalize, transformer=transformer)
     return Architecture(
-        partial(Network, builder), {"steps": 11_000, "learning_rate": 2e-3}, quick={"steps": 2500}
+        partial(Network, builder),
+        {"steps": 11_000, "learning_rate": 2e-3},
+        quick={"steps": 2500},
+        on_ds1={"steps": 16_000},
     )
 
 

@@ -20,6 +20,7 @@ RECIPE = Recipe(
             partial(Network, _network, kind=f"kachuee-{name}"),
             {"steps": 20_000, "learning_rate": 1e-2, "frame": 7},
             quick={"steps": 2500, "max_per_class": 8000, "max_test": 5000},
+            on_ds1={"steps": 38_000},
             options=(*NETWORK_OPTIONS, "frame"),
         )
         for name in ("emd-dwt", "emd", "dwt")

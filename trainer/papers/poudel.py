@@ -60,10 +60,11 @@ RECIPE = Recipe(
     {
         backbone.__name__: Architecture(
             partial(Transfer, backbone),
-            {"steps": 600, "learning_rate": 5e-4, "tuned_blocks": 1},
-            quick={"steps": 200},
+            {"steps": 600, "learning_rate": 5e-4, "tuned_blocks": 1, "image_size": 224},
+            quick={"steps": 200, "image_size": 64},
             options=(*NETWORK_OPTIONS, "image_size", "tuned_blocks"),
-            on_ds1={"steps": 2200},
+            # At 224 pixels, scoring DS2 through the monitor would take over an hour.
+            on_ds1={"steps": 5200, "image_size": 64},
         )
         for backbone in (backbones.resnet50, backbones.vgg16)
     },

@@ -68,6 +68,7 @@ RECIPE = Recipe(
             partial(_Pretrained, _network),
             {"steps": 16_000, "batch": 128, "learning_rate": 1e-2},
             quick={"steps": 2000},
+            on_ds1={"steps": 18_000},
         )
     },
     balance="adasyn",

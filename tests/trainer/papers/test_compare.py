@@ -51,19 +51,9 @@ def test_the_defaults_are_the_settings_that_were_measured(split):
             recipe = importlib.import_module(f"trainer.papers.{name}").RECIPE
             recipe.configure(parser := argparse.ArgumentParser())
             assert recipe.settings(parser.parse_args(options)) == system.settings(split)
-            result = RESULTS.get(system.result(split))
-            if result and "commit" not in result:
+            if result := RESULTS.get(system.result(split)):
                 assert result["command"] == system.command(split)
                 assert Settings(**result["settings"]) == system.settings(split)
-
-
-def test_a_result_of_earlier_code_is_marked():
-    result = {"test": {"accuracy": 90, "macro_f1": 80}}
-    name = SYSTEMS[0].result("random")
-    assert "†" not in document.comparison(document.entries({name: result}))
-    text = document.comparison(document.entries({name: result | {"commit": "abc"}}))
-    assert "| 90.0 † |" in text
-    assert "will not give this figure" in text
 
 
 def test_a_kept_run_fills_its_row_and_no_other(toy_table, checkout, capsys):
