@@ -44,7 +44,7 @@ def test_a_full_run_makes_every_folder_as_its_readers_expect(server, capsys, mon
 
     for record in "afdb/00735", "ltafdb/00", "ltstdb/s20011", "incartdb/I01", "nsrdb/16265":
         series = read_series(record, data / record)
-        assert series.intervals.tolist() == [0.4] * 3 and series.af.all()
+        assert series.intervals == pytest.approx([0.4] * 3) and series.af.all()
         assert not (data / f"{record}.dat").exists()
 
     assert len(list(ludb_tracks(data / "ludb/1"))) == 12

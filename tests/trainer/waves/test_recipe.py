@@ -10,7 +10,7 @@ def test_a_trained_delineator_finds_the_complexes(data, tmp_path, monkeypatch):
     monkeypatch.setattr(records, "LUDB_TRAIN", ("ludb/1", "ludb/2"))
     monkeypatch.setattr(records, "QTDB", ("qtdb/sel30",))
     monkeypatch.setattr(records, "HOLTER", ("mitdb/119", "svdb/800"))
-    monkeypatch.setattr(records, "hand_held", lambda _: {"challenge-2017/A00001": False})
+    monkeypatch.setattr(records, "hand_held", lambda: {"challenge-2017/A00001": False})
     path = tmp_path / "mine.onnx"
     options = "--steps", 120, "--strips", 200, "--work", tmp_path, "--output", path
     assert main(["waves", *map(str, options)]) == 0
