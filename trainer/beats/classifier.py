@@ -12,7 +12,7 @@ from monitor.analysis.beats.features import CONTEXT_CLASSES
 from monitor.analysis.beats.label_policy import MIN_SPIKE_HEIGHT
 from trainer.balancing import balance
 from trainer.beats import timing
-from trainer.beats.examples import INPUT_KIND, Columns, inputs_of, select
+from trainer.beats.examples import INPUT_KIND, Columns, inputs_of, is_whole_hand_held, select
 from trainer.beats.library import N_OR_FALSE, NOT_A_BEAT, TRAINING_RECORDS, UNKNOWN, F, N, Q, S, V
 from trainer.beats.networks import fit_sampled
 from trainer.beats.strips import Origin
@@ -45,7 +45,7 @@ def train_classifier(
     columns, weights = [*inputs_of(table), _targets(table)], _sampling_weights(table)
     if balancing.startswith("weights"):
         weights *= np.bincount(label, weights)[label] ** -0.25
-    if (hand_held := _is_hand_held(table)).any():
+    if (hand_held := is_whole_hand_held(table)).any():
         others = weights[~hand_held].sum() / (1 - _HAND_HELD_SHARE)
         weights[hand_held] = table["chance"][hand_held] ** -0.5
         weights[hand_held] *= _HAND_HELD_SHARE * others / weights[hand_held].sum()
@@ -94,10 +94,6 @@ def fit_classifier(
     return network
 
 
-def _is_hand_held(table: Columns) -> NDArray[np.bool]:
-    return np.asarray(table["hand_held"] & (table["origin"] == Origin.WHOLE))
-
-
 def _sampling_weights(table: Columns) -> NDArray[np.float64]:
     """Return how often to draw each row, so that no one patient dominates a class."""
     group = (table["record"] * 8 + table["label"]) * 4 + table["origin"]
@@ -114,7 +110,7 @@ def _targets(table: Columns) -> NDArray[np.float16]:
     label = table["label"]
     target = np.asarray(label[:, None] == np.arange(len(CONTEXT_CLASSES)), np.float16)
     target[label == N_OR_FALSE, N] = target[label == N_OR_FALSE, NOT_A_BEAT] = 1
-    hand_held = _is_hand_held(table)
+    hand_held = is_whole_hand_held(table)
     target[hand_held, S] = target[hand_held, V] = _HAND_HELD_ECTOPY
     # svdb's annotators almost never marked fusion, so their N and V beats may be F.
     numbers = [number for number, name in enumerate(TRAINING_RECORDS) if name.startswith("svdb")]

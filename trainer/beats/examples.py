@@ -60,6 +60,11 @@ def select(table: Columns, rows: NDArray[Any]) -> Columns:
     return {name: column[rows] for name, column in table.items()}
 
 
+def is_whole_hand_held(table: Columns) -> NDArray[np.bool]:
+    """Say of each row whether it comes from a hand-held recording as it is."""
+    return np.asarray(table["hand_held"] & (table["origin"] == Origin.WHOLE))
+
+
 def inputs_of(table: Columns, rows: NDArray[Any] | slice = slice(None)) -> list[NDArray[Any]]:
     """Return the classifier's inputs, in order."""
     return [table[name][rows] for name in INPUT_KIND]

@@ -9,11 +9,10 @@ import numpy as np
 
 from monitor.analysis.beats.preprocessor import FAR, GATE_KIND, GATE_LAG, GATE_OUTPUTS, NEAR
 from monitor.analysis.model import ModelInfo
-from trainer.beats.examples import cached, gate_examples, select
+from trainer.beats.examples import cached, gate_examples, is_whole_hand_held, select
 from trainer.beats.library import N_OR_FALSE, NOISE_RECORDS, NOT_A_BEAT, UNKNOWN, F, V
 from trainer.beats.networks import averaged, fit_sampled
 from trainer.beats.options import add_training_options, training_records, work_file
-from trainer.beats.strips import Origin
 from trainer.export import export_keras
 
 UNREADABLE_NOISE = 0.15
@@ -41,7 +40,7 @@ def main(args: argparse.Namespace) -> int:
     network = _network()
     columns = table["wave"], table["features"], target.astype(np.float32)
     weights = table["chance"] ** -0.5 * np.where(label == UNKNOWN, 0.3, 1)
-    weights *= np.where(table["hand_held"] & (table["origin"] == Origin.WHOLE), 3, 1)
+    weights *= np.where(is_whole_hand_held(table), 3, 1)
     checkpoint = work_file(args, "gate-weights", args.steps)
     fit_sampled(network, columns, weights, _loss, args.steps, args.seed, checkpoint)
 
