@@ -9,12 +9,11 @@ export ECGMON_DATA ?= $(CURDIR)/data
 
 BIN := $(VENV)/bin
 TRAIN := $(BIN)/ecgmon-train
-WAVES_FOLD := --steps 10000 --strips 20000 --output benchmarks/folds/waves
 INSTALL := $(BIN)/python -m pip install --disable-pip-version-check --quiet --no-compile --editable
 # pip compiles on one core, and that is most of its time.
 COMPILE := $(BIN)/python -W ignore -m compileall -qq -j 0 -x '/tests/' $(VENV)/lib monitor replay || true
 
-.PHONY: help demo install test lint pytest format bench data models figures clean
+.PHONY: help demo install test lint pytest format bench data models signal-network beat-network figures clean
 
 help:
 	@echo "make demo     install the monitor and show a simulated patient"
@@ -53,26 +52,18 @@ bench: install
 data: install
 	$(TRAIN) data $(ARGS)
 
-# From the gate on, each network learns from what the earlier ones give it. The folds and the last
-# two commands train networks that only `make figures` reports on.
-models: $(VENV)/.dev data
-	$(TRAIN) waves
-	$(TRAIN) waves --fold 0 $(WAVES_FOLD)-0.onnx
-	$(TRAIN) waves --fold 1 $(WAVES_FOLD)-1.onnx
-	$(TRAIN) waves --fold 2 $(WAVES_FOLD)-2.onnx
-	$(TRAIN) waveform --folds benchmarks/folds
-	$(TRAIN) gate
-	$(TRAIN) default
-	$(TRAIN) noise
-	$(TRAIN) af --folds benchmarks/folds
-	$(TRAIN) validate --out benchmarks/accuracy/validation.json
-	$(TRAIN) same-patients
+# Neither network needs the other, so `make -j2 models` trains both at once.
+models: signal-network beat-network
+
+signal-network: $(VENV)/.dev data
+	$(TRAIN) signal --folds benchmarks/folds
+
+beat-network: $(VENV)/.dev data
+	$(TRAIN) beats --folds benchmarks/folds
 
 # The last three commands need Chromium.
 figures: $(VENV)/.dev data
 	$(BIN)/python -m benchmarks.accuracy
-	$(BIN)/python -m benchmarks.alarms
-	$(BIN)/python -m benchmarks.waves
 	$(TRAIN) papers --score
 	$(BIN)/python -m benchmarks.speed
 	$(BIN)/python -m benchmarks.files
@@ -81,6 +72,7 @@ figures: $(VENV)/.dev data
 	$(BIN)/python -m benchmarks.faults
 	$(BIN)/python -m benchmarks.dashboard
 	$(BIN)/python -m benchmarks.dashboard.pictures
+	$(BIN)/python -m benchmarks.how_it_works_picture
 	$(BIN)/python -m benchmarks.web
 	$(BIN)/python -m benchmarks.web.pictures
 	$(BIN)/python -m benchmarks.report_picture

@@ -1,6 +1,7 @@
 """The events that the monitor emits."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any, ClassVar
 
@@ -107,6 +108,8 @@ class Beat(_Event):
     """The model's probability for `label`."""
     rr: float | None
     """Seconds since the previous beat; None for the first beat, and the first after a gap."""
+    probabilities: Sequence[float] = field(default=(), kw_only=True, compare=False, repr=False)
+    """Of N, S, V, F and Q, for the dashboard. Not in the JSON form, and not a stable interface."""
 
 
 @dataclass(frozen=True, slots=True)

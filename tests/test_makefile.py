@@ -46,7 +46,7 @@ def parse(monkeypatch):
     return options
 
 
-def test_models_writes_every_shipped_model_and_fold_after_those_that_feed_it(parse):
+def test_models_writes_every_shipped_model_and_fold(parse):
     written = []
     for program, *arguments in commands("models"):
         assert program == "ecgmon-train"
@@ -58,8 +58,6 @@ def test_models_writes_every_shipped_model_and_fold_after_those_that_feed_it(par
             written.append(path)
     committed = [*ROOT.glob("models/*.onnx"), *ROOT.glob("benchmarks/folds/*.onnx")]
     assert sorted(written) == sorted(path.relative_to(ROOT) for path in committed)
-    shipped = [path.stem for path in written if path.parent.name == "models"]
-    assert shipped == ["waves", "waveform", "gate", "default", "noise", "af"]
 
 
 def test_figures_names_commands_that_exist(parse):

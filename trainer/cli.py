@@ -7,17 +7,12 @@ import sys
 from collections.abc import Sequence
 
 from replay.errors import EcgmonError, InputError, install_command
+from trainer import retired
 
 RECIPES = {
     "data": ("data.command", "download the public databases that the models and figures need"),
-    "default": ("beats.default", "the shipped beat classifier, which knows the patient"),
-    "gate": ("beats.gate", "the network that sorts QRS candidates and rates noise"),
-    "validate": ("beats.validate", "cross-validate the shipped classifier by patient"),
-    "same-patients": ("beats.same_patients", "the shipped architecture on the papers' split"),
-    "waveform": ("rhythm.waveform", "the network that tells VF, VT, no QRS and noise apart"),
-    "noise": ("rhythm.noise", "the network that decides whether a disturbed signal can be read"),
-    "af": ("rhythm.af", "the network that finds atrial fibrillation in RR intervals and P waves"),
-    "waves": ("waves.recipe", "the network that marks P, QRS and T waves and pacing spikes"),
+    "signal": ("networks.signal", "the network that marks waves, VF and unreadable signal"),
+    "beats": ("networks.beats", "the network that labels beats and finds AF"),
     "rajagopal": ("papers.rajagopal", "convolutional autoencoder, then LSTM"),
     "poudel": ("papers.poudel", "GASF, GADF and MTF images, an ImageNet network, then LSTM"),
     "hasan": ("papers.hasan", "CNN, transformer encoder and LSTM"),
@@ -46,10 +41,14 @@ def main(argv: Sequence[str] | None = None) -> int:
                     os.environ.setdefault("TF_ENABLE_ONEDNN_OPTS", "1")
                 recipe = importlib.import_module(f"trainer.{module}")
                 recipe.configure(command)
+        for name in retired.RECIPES:
+            retired.configure(commands.add_parser(name), name)
         args = parser.parse_args(arguments)
         if args.recipe == "list":
             print("\n".join(f"{name:15}{summary}" for name, (_, summary) in RECIPES.items()))
             return 0
+        if args.recipe in retired.RECIPES:
+            return main(retired.forwarded(args))
         return int(recipe.main(args))
     except ModuleNotFoundError as error:
         message, status = f"{error.name} is missing: {install_command('train')}", 2

@@ -1,54 +1,44 @@
-"""Alerts and alarms on the test recordings of the PhysioNet/CinC Challenge 2017."""
+"""Alerts and alarms on the recordings of the PhysioNet/CinC Challenge 2017."""
 
-from collections import Counter
-from collections.abc import Iterable
+from collections import defaultdict
 
-from benchmarks.accuracy.holter import Tables
-from benchmarks.alarms.running import percent, run
-from benchmarks.tables import table
+from benchmarks.accuracy.bench import Bench, Mistake, Rows
+from benchmarks.alarms.running import episodes, percent
 from monitor.alarms.catalog import LETHAL
-from monitor.events import Alarm, Beat, Label
 from trainer.databases import hand_held_records
+from trainer.recordings.folds import is_held_out
 
-_CLASSES = {"N": "Normal", "A": "AF", "O": "Other", "~": "Noisy"}
 _ALARMS = {
-    "S, V or F alert": {"s_beat", "v_beat", "f_beat"},
-    "V alert": {"v_beat"},
-    "`noise`": {"noise"},
-    "`af`": {"af"},
-    "`vt`, `vf` or `asystole`": set(LETHAL),
+    "alert": ("s_beat", "v_beat", "f_beat"),
+    "noise": ("noise",),
+    "af": ("af",),
+    "lethal": LETHAL,
 }
 
 
-def count(records: Iterable[str]) -> Counter[str]:
-    """Count recordings, beats, Q beats, and the recordings with each column's alarms."""
-    counts: Counter[str] = Counter()
-    for record in records:
-        events = run(record)
-        names = {event.name for event in events if isinstance(event, Alarm)}
-        labels = [event.label for event in events if isinstance(event, Beat)]
-        counts.update(column for column, alarms in _ALARMS.items() if names & alarms)
-        counts.update(recordings=1, beats=len(labels), q_beats=labels.count(Label.Q))
-    return counts
-
-
-def tables() -> Tables:
+def measure(bench: Bench) -> Rows:
     """Run each recording through a new analyzer."""
-    kinds = hand_held_records(test=True)
-    counts = {
-        title: count(name for name in kinds if kinds[name] == kind)
-        for kind, title in _CLASSES.items()
-    }
-    counts["All"] = every = sum(counts.values(), Counter())
-    rows = [
-        (
-            title,
-            own["recordings"],
-            *(percent(own[column], own["recordings"]) for column in _ALARMS),
-            percent(own["q_beats"], own["beats"]),
-        )
-        for title, own in counts.items()
-    ]
-    text = table(("Class", "Recordings", *_ALARMS, "Beats labelled Q"), rows)
-    f1 = 2 * counts["AF"]["`af`"] / (counts["AF"]["recordings"] + every["`af`"])
-    yield "hand-held", f"{text}\n\nThe F1 of `af`, over all four classes, is {f1:.3f}."
+    raised: dict[tuple[str, str], list[bool]] = defaultdict(list)
+    for record, kind in hand_held_records(test=bench.test).items():
+        if not (bench.test or is_held_out(record)):
+            continue
+        run = bench.run(record)
+        for column, names in _ALARMS.items():
+            found = episodes(run.events, *names)
+            raised[kind, column].append(bool(found))
+            raised["all", column].append(bool(found))
+            if found and (kind == "N" or column == "lethal"):
+                weight = {"lethal": 3, "alert": 2}.get(column, 1)
+                bench.mistakes.append(Mistake(run, found[0].start, f"{kind}, {column}", weight))
+
+    def share(kind: str, column: str) -> str:
+        return percent(sum(raised[kind, column]), len(raised[kind, column]))
+
+    yield "Normal recordings with an S, V or F alert, %", share("N", "alert")
+    yield "Normal recordings with `noise`, %", share("N", "noise")
+    yield "Noisy recordings with `noise`, %", share("~", "noise")
+    yield "Normal recordings with `vt`, `vf` or `asystole`, %", share("N", "lethal")
+    yield "Recordings of any class with one of those, %", share("all", "lethal")
+    yield "AF recordings with `af`, %", share("A", "af")
+    f1 = 2 * sum(raised["A", "af"]) / (len(raised["A", "af"]) + sum(raised["all", "af"]))
+    yield "F1 of `af`, over all four classes", f"{f1:.3f}"

@@ -1,84 +1,77 @@
-"""EC57 statistics on the test records, as ``ecgmon score`` gives them."""
+"""EC57 statistics on the Holter records, as ``ecgmon score`` gives them."""
 
-from collections.abc import Iterable, Iterator
-from pathlib import Path
+from collections.abc import Iterable
 
 import numpy as np
 
-from benchmarks.tables import table
-from monitor.scoring import Comparison
-from monitor.scoring.comparison import DetectionCounts
-from monitor.scoring.records import score_records
-from replay.splits import DS1, DS2, NSTDB_TEST, PACED_TEST, SVDB_TEST
+from benchmarks.accuracy.bench import Bench, Mistake, Rows, Run
+from benchmarks.alarms.running import out_of, read
+from monitor.events import Beat, Event
+from monitor.scoring import Comparison, compare, read_reference
+from monitor.scoring.comparison import LEARNING_S, DetectionCounts
+from replay.readers import locate_record
+from replay.splits import DS2, NSTDB_TEST, PACED_TEST, SVDB_TEST
+from trainer.recordings.folds import HELD_OUT
 
-Tables = Iterator[tuple[str, str]]
-"""Pieces of the document, each with the name of its place."""
-
-_SETS = {
-    "mitdb, 44 records": DS1 + DS2,
-    "DS2": DS2,
-    "DS2 without 232": tuple(name for name in DS2 if name != "mitdb/232"),
-    "svdb test": SVDB_TEST,
-    "nstdb": NSTDB_TEST,
-    "107 and 217": PACED_TEST,
+_TEST_SETS = {
+    "DS2": (DS2, ("QRS", "V", "S", "F")),
+    "DS2 without 232": (tuple(name for name in DS2 if name != "mitdb/232"), ("S",)),
+    "`svdb` test": (SVDB_TEST, ("QRS", "V", "S")),
+    "`nstdb`": (NSTDB_TEST, ("QRS", "V")),
+    "Paced records 107 and 217": (PACED_TEST, ("Q",)),
 }
-# Records, measure, and OSEA's figures by bxb on the same files.
-_ROWS = (
-    ("mitdb, 44 records", "QRS", "99.79 / 99.79"),
-    ("DS2", "QRS", "99.86 / 99.81"),
-    ("DS2", "V", "95.4 / 95.9"),
-    ("DS2", "S", ""),
-    ("DS2 without 232", "S", ""),
-    ("DS2", "F", ""),
-    ("svdb test", "V", "75.3 / 90.7"),
-    ("svdb test", "S", ""),
-    ("nstdb", "QRS", "96.8 / 80.9"),
-    ("nstdb", "V", "83.6 / 36.5"),
-    ("107 and 217", "Q", ""),
-)
-_EACH_RECORD = Path(__file__).with_name("records.md")
+_TUNING_SETS = {
+    f"`{name}` held out": (tuple(each for each in HELD_OUT if name in each), ("QRS", "V", "S"))
+    for name in ("mitdb", "svdb")
+}
+_MATCH_S = 0.15
+_FAST_BPM, _MAX_SPEED, _FAST_TOLERANCE = 150, 2.2, 0.03
 
 
-def tables() -> Tables:
-    """Score every test record, and write the table of single records to a file of its own."""
-    names = list(dict.fromkeys(name for records in _SETS.values() for name in records))
-    scores = dict(zip(names, (each.comparison for each in score_records(names)), strict=True))
-    gross = {title: total(scores[name] for name in records) for title, records in _SETS.items()}
-    rows = [
-        (title, measure, f"**{_pair(detection(gross[title], measure), measure)}**", peer)
-        for title, measure, peer in _ROWS
-    ]
-    yield "holter", table(("Records", "Measure", "ecgmon", "OSEA"), rows)
-
-    matrix = gross["DS2"].matrix.tolist()
-    kinds = (*"NSVFQ", "no beat")
-    counts = [(kind, *row[:6]) for kind, row in zip(kinds, matrix, strict=False)]
-    yield "confusion", table(("Reference", *kinds), counts)
-
-    measures = ("QRS", *"NSVFQ")
-    head = ("Record", *measures, "False S an hour", "False V an hour", "R error, ms")
-    listed: dict[str, Comparison] = {}
-    for title in "DS2", "svdb test", "nstdb", "107 and 217":
-        listed |= {name: scores[name] for name in _SETS[title]} | {f"**{title}**": gross[title]}
-    lines = [
-        (
-            name,
-            *(_pair(detection(score, measure), measure) for measure in measures),
-            *(f"{score.false_per_hour(label):.0f}" for label in "SV"),
-            f"{1000 * (score.r_error or 0):.0f}",
-        )
-        for name, score in listed.items()
-    ]
-    title = "# Each test record\n\nSe / +P in percent, from `python -m benchmarks.accuracy`."
-    _EACH_RECORD.write_text(f"{title}\n\n{table(head, lines)}\n", encoding="utf-8")
+def patients(bench: Bench) -> tuple[str, ...]:
+    """Return the Holter records that a bench's networks have not seen."""
+    return DS2 + PACED_TEST + SVDB_TEST if bench.test else HELD_OUT
 
 
-def delay() -> Tables:
-    """Feed DS2 in pieces of 40 ms, and time each label from its R peak."""
-    delays = np.concatenate([each.delays for each in score_records(DS2, measure_delay=True)])
-    median, late = np.percentile(delays, (50, 99))
-    row = f"{median:.2f} s", f"{late:.2f} s", f"{100 * np.mean(delays <= 1.5):.2f}%"
-    yield "delay", table(("Median", "99th percentile", "Within 1.5 s"), [row])
+def measure(bench: Bench) -> Rows:
+    """Score each set of records."""
+    sets = _TEST_SETS if bench.test else _TUNING_SETS
+    scores: dict[str, Comparison] = {}
+    for title, (records, measures) in sets.items():
+        for record in records:
+            if record not in scores:
+                run = bench.run(record)._replace(reference=read_reference(locate_record(record)))
+                scores[record] = scored(record, run.events)
+                bench.mistakes += _mistakes(run)
+        gross = total(scores[record] for record in records)
+        for name in measures:
+            yield f"{title}: {name}", pair(detection(gross, name), 2 if name == "QRS" else 1)
+        if title == "DS2":
+            for kind in "couplet", "short_run", "long_run":
+                yield f"DS2: V {kind.replace('_', ' ')}s", pair(gross.runs(kind), 1)
+
+
+def measure_fast(bench: Bench) -> Rows:
+    """Play five minutes of each record so fast that it has an infant's rate and narrow waves."""
+    counted = []
+    for record in patients(bench):
+        (signal, fs), times = read(record), read_reference(locate_record(record)).times
+        times = times[times < LEARNING_S]
+        speed = float(np.clip(_FAST_BPM * np.median(np.diff(times)) / 60, 1, _MAX_SPEED))
+        signal = signal[: round(LEARNING_S * fs)]
+        run = Run(record, signal, fs * speed, bench.analyse(signal, fs * speed, record))
+        found = sum(isinstance(event, Beat) for event in run.events)
+        counted.append(abs(found / len(times) - 1) <= _FAST_TOLERANCE)
+        if not counted[-1]:
+            bench.mistakes.append(Mistake(run, 60, f"{found} beats for {len(times)}"))
+    yield "Records sped up to 150 bpm, by at most 2.2: beats counted within 3%", out_of(counted)
+
+
+def scored(record: str, events: list[Event]) -> Comparison:
+    """Compare the beats with a record's reference."""
+    beats = [event for event in events if isinstance(event, Beat)]
+    times, labels = [beat.t for beat in beats], [beat.label for beat in beats]
+    return compare(read_reference(locate_record(record)), times, labels)
 
 
 def total(comparisons: Iterable[Comparison]) -> Comparison:
@@ -91,6 +84,30 @@ def detection(score: Comparison, measure: str) -> DetectionCounts:
     return score.qrs if measure == "QRS" else score.beats(measure)
 
 
-def _pair(found: DetectionCounts, measure: str) -> str:
-    places = 2 if measure == "QRS" else 1
+def pair(found: DetectionCounts, places: int) -> str:
+    """Return sensitivity and positive predictivity, for a table."""
     return " / ".join("-" if x is None else f"{x:.{places}f}" for x in (found.se, found.ppv))
+
+
+def _mistakes(run: Run) -> Iterable[Mistake]:
+    """Yield a typical example of each kind of confusion, weighed by how often it occurs."""
+    assert run.reference
+    beats = [event for event in run.events if isinstance(event, Beat)]
+    ours = np.array([beat.t for beat in beats]), np.array([beat.label for beat in beats])
+    theirs = run.reference.times, np.array([*run.reference.labels])
+    confusions = np.char.add(theirs[1], _labels_at(theirs[0], *ours))
+    false = ours[0][_labels_at(ours[0], *theirs) == "-"]
+    places = {
+        f"{a} labelled {b}": theirs[0][confusions == a + b]
+        for a in "NSVFQ"
+        for b in "NSVFQ-"
+        if a != b
+    }
+    for what, times in (places | {"false beats": false}).items():
+        if len(times):
+            yield Mistake(run, times[len(times) // 2], f"{len(times)} {what}", len(times))
+
+
+def _labels_at(times: np.ndarray, others: np.ndarray, labels: np.ndarray) -> np.ndarray:
+    nearest = np.searchsorted((others[1:] + others[:-1]) / 2, times)
+    return np.where(np.abs(others[nearest] - times) <= _MATCH_S, labels[nearest], "-")

@@ -7,11 +7,13 @@ from functools import partial
 import numpy as np
 from scipy.signal import butter, resample_poly, sosfilt
 
-from benchmarks.accuracy.holter import Tables, detection, total
-from benchmarks.tables import table
-from monitor.scoring.records import Transform, score_records
+from benchmarks.accuracy.bench import Bench, Rows
+from benchmarks.accuracy.holter import detection, scored, total
+from benchmarks.alarms.running import read
+from monitor.scoring.records import Transform
 from replay.recording import Signal
 from replay.splits import DS2
+from trainer.recordings.folds import HELD_OUT
 
 _MEASURES = ("QRS", "V", "S")
 
@@ -50,17 +52,17 @@ CHANGES: dict[str, Transform] = {
 }
 
 
-def tables(records: Sequence[str] = DS2) -> Tables:
-    """Score the records as they are, and after each change."""
-    plain = _f1(records, None)
-    rows = [("None", *(f"{value:.2f}" for value in plain.values()))]
+def measure(bench: Bench) -> Rows:
+    """Score the records as they are, and after each change. A change gives points of F1."""
+    records = DS2 if bench.test else HELD_OUT
+    plain = f1_scores(bench, records, partial(_scaled, 1))
+    yield "F1 of QRS; V; S, as recorded", "; ".join(f"{value:.2f}" for value in plain)
     for name, change in CHANGES.items():
-        changed = _f1(records, change)
-        cells = (f"{round(changed[each] - plain[each], 2) + 0:+.2f}" for each in _MEASURES)
-        rows.append((name, *cells))
-    yield "robustness", table(("Change", *(f"{measure} F1" for measure in _MEASURES)), rows)
+        changes = np.subtract(f1_scores(bench, records, change), plain).round(2) + 0
+        yield name, "; ".join(f"{value:+.2f}" for value in changes)
 
 
-def _f1(records: Sequence[str], change: Transform | None) -> dict[str, float]:
-    gross = total(each.comparison for each in score_records(records, transform=change))
-    return {measure: detection(gross, measure).f1 for measure in _MEASURES}
+def f1_scores(bench: Bench, records: Sequence[str], change: Transform) -> list[float]:
+    """Return the F1 of QRS, V and S."""
+    gross = total(scored(name, bench.analyse(*change(*read(name)), name)) for name in records)
+    return [detection(gross, measure).f1 for measure in _MEASURES]

@@ -1,38 +1,43 @@
-"""AF by duration, from the reference beat times of two Holter databases."""
+"""AF by duration, from the reference beat times of the MIT-BIH Atrial Fibrillation Database.
 
-from pathlib import Path
+We have no signal of it. So one drawn complex, with no P wave, is put at every beat's time, and the
+monitor must go by the intervals alone.
+"""
 
 import numpy as np
-from numpy.typing import NDArray
+from scipy.signal import oaconvolve
 
-from benchmarks.alarms.running import Table, percent, unseen_by
-from monitor.analysis.rhythm.af import AfDetector, interval
-from trainer.beat_times import RrSeries, read_series
-from trainer.databases import records_in
+from benchmarks.accuracy.bench import Bench, Rows
+from benchmarks.alarms.running import episodes, percent
+from monitor.analysis.findings import FS
+from trainer.databases import data_folder, records_in
+from trainer.recordings.beat_times import read_beat_times
+from trainer.strip import AF
 
-
-def measure(data: Path) -> Table:
-    """Return Se and Sp."""
-    rows: Table = [("Database", "Se", "Sp", "Episodes raised", "Episodes annotated")]
-    for database in "afdb", "ltafdb":
-        seconds, onsets = np.zeros(4), np.zeros(2, int)
-        for record in records_in(data / database):
-            series = read_series(record, data / record)
-            said = _judge(series)
-            seconds += np.bincount(2 * series.af + said, series.intervals, minlength=4)
-            onsets += [np.count_nonzero(np.diff(x, prepend=0) > 0) for x in (said, series.af)]
-        tn, fp, fn, tp = seconds
-        rows.append((database, percent(tp, tp + fn), percent(tn, tn + fp), *map(str, onsets)))
-    return rows
+_HOURS = 2
+"""Of each record of ten hours, from its start."""
+_LAGS_S = np.arange(-0.4, 0.4, 1 / FS)
+_COMPLEX = sum(
+    size * np.exp(-0.5 * ((_LAGS_S - at_s) / width_s) ** 2)
+    for size, at_s, width_s in ((1, 0, 0.011), (-0.25, 0.028, 0.01), (0.2, 0.22, 0.04))
+)
 
 
-def _judge(series: RrSeries) -> NDArray[np.bool_]:
-    """Say of each interval whether AF was present when it began."""
-    detector = AfDetector(unseen_by("af", series.record))
-    ventricular = np.isin(series.labels, ["V", "F"])
-    rows = list(map(interval, series.intervals.tolist(), ventricular.tolist()))
-    said = np.empty_like(series.af)
-    for place, row in enumerate(rows):
-        said[place] = detector.present
-        detector.add(row, map(rows.__getitem__, range(place + 1, len(rows))))
-    return said
+def measure(bench: Bench) -> Rows:
+    """Judge each interval by whether `af` was on when it ended."""
+    rng, seconds = np.random.default_rng(0), np.zeros(4)
+    for record in records_in(data_folder("afdb") / "afdb"):
+        beats = read_beat_times(record)
+        beats = beats[beats["at"] < _HOURS * 3600 * FS - 1]
+        impulses = np.bincount(beats["at"].round().astype(int))
+        signal = oaconvolve(impulses, _COMPLEX, "same") + rng.normal(0, 0.03, len(impulses))
+        times, said = beats["at"][1:] / FS, np.zeros(len(beats) - 1, bool)
+        for alarm in episodes(bench.analyse(signal, FS, record), "af"):
+            said[slice(*times.searchsorted((alarm.start, alarm.stop)))] = True
+        true = beats["rhythm"][1:] == AF
+        seconds += np.bincount(2 * true + said, np.diff(beats["at"]), minlength=4)
+    tn, fp, fn, tp = seconds
+    yield (
+        "AF time from the beat times of `afdb`: Se; Sp",
+        f"{percent(tp, tp + fn)}; {percent(tn, tn + fp)}",
+    )

@@ -1,16 +1,14 @@
 """How surely spliced emergencies keep their alarm on, and harmless changes raise none."""
 
 from collections.abc import Iterator, Sequence
-from pathlib import Path
 
+from benchmarks.accuracy.bench import Bench, Mistake, Rows, Run
+from benchmarks.accuracy.holter import patients
 from benchmarks.alarms.references import overlap
-from benchmarks.alarms.running import Episode, Table, analyse, episodes, percent
+from benchmarks.alarms.running import Episode, episodes, out_of
 from benchmarks.alarms.splicing import Case, Lead, splice
 from monitor.events import Event
-from replay.splits import DS1, DS2, PACED_TEST, PACED_TRAIN, SVDB_TEST, SVDB_TRAIN
 
-TUNING = DS1 + PACED_TRAIN + SVDB_TRAIN
-UNSEEN = DS2 + PACED_TEST + SVDB_TEST
 _GRACE_S, _MIN_SHARE = 15, 0.9
 
 EMERGENCIES = {
@@ -60,20 +58,19 @@ def cases(records: Sequence[str]) -> Iterator[tuple[str, Lead, Case]]:
                 yield kind, lead, case
 
 
-def measure(_data: Path) -> Table:
-    """Return the cases that are right, on the patients that the rules were tuned on and others."""
-    columns = []
-    for records in UNSEEN, TUNING:
-        right: dict[str, list[bool]] = {kind: [] for kind in (*EMERGENCIES, "recovery", *HARMLESS)}
-        for kind, _, case in cases(records):
-            events = analyse(case.signal, case.fs)
-            right[kind].append(is_right(kind, case, events))
-            if kind in EMERGENCIES:
-                right["recovery"].append(has_recovered(kind, case, events))
-        columns.append(
-            [f"{sum(x)} of {len(x)} ({percent(sum(x), len(x))}%)" for x in right.values()]
-        )
-    recovery = "The patient's own rhythm returns after any of these", ()
-    titles = (title for title, _ in (*EMERGENCIES.values(), recovery, *HARMLESS.values()))
-    head = "What happens", "Right on test patients", "Right on training patients"
-    return [head, *zip(titles, *columns, strict=True)]
+def measure(bench: Bench) -> Rows:
+    """Count the cases that are right."""
+    right: dict[str, list[bool]] = {kind: [] for kind in (*EMERGENCIES, "recovery", *HARMLESS)}
+    for kind, lead, case in cases(patients(bench)):
+        events = bench.analyse(case.signal, case.fs, lead.record)
+        results = {kind: (is_right(kind, case, events), case.onset_s + 6)}
+        if kind in EMERGENCIES:
+            results["recovery"] = has_recovered(kind, case, events), case.end_s + 6
+        for row, (result, t) in results.items():
+            right[row].append(result)
+            if not result:
+                run = Run(f"{lead.record} lead {lead.number}", case.signal, case.fs, events)
+                bench.mistakes.append(Mistake(run, t, row))
+    recovery = {"recovery": ("The patient's own rhythm returns after any of these", ())}
+    for kind, (title, _) in (EMERGENCIES | recovery | HARMLESS).items():
+        yield title, out_of(right[kind])

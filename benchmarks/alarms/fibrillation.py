@@ -1,14 +1,12 @@
 """How surely and how soon VF and flutter raise an alarm."""
 
 import math
-from collections.abc import Iterator
-from pathlib import Path
 from statistics import median
 
-from benchmarks.alarms import running
+from benchmarks.accuracy.bench import Bench, Mistake, Rows
 from benchmarks.alarms.references import FIBRILLATION, annotated, overlap
-from benchmarks.alarms.running import Episode, Table, episodes, percent
-from trainer.databases import records_in
+from benchmarks.alarms.running import Episode, episodes, out_of, percent
+from trainer.databases import data_folder, records_in
 
 _LONG_S = _IN_TIME_S = 10
 
@@ -19,35 +17,22 @@ def delay(episode: Episode, alarms: list[Episode]) -> float:
     return max(0, min(starts, default=math.inf) - episode.start)
 
 
-def _outcomes(record: str) -> Iterator[tuple[float, float, float, float]]:
-    """Yield each long episode's delay to either alarm and to `vf`, time in noise, and length."""
-    long = [e for e in annotated(record, *FIBRILLATION) if e.stop - e.start >= _LONG_S]
-    events = running.run(record) if long else []
-    either, vf, noise = (episodes(events, *names) for names in (["vf", "vt"], ["vf"], ["noise"]))
-    for one in long:
-        yield delay(one, either), delay(one, vf), overlap([one], noise), one.stop - one.start
-
-
-def measure(data: Path) -> Table:
-    """Return the share of long episodes that raise `vf` or `vt` in time, and the delay."""
-    table: Table = [
-        (
-            "Database",
-            "`vf` or `vt` within 10 s",
-            "%",
-            "Median delay, s",
-            "`vf` itself within 10 s",
-            "VF time called `noise`, %",
-        )
-    ]
-    rows = {
-        database: [row for record in records_in(data / database) for row in _outcomes(record)]
-        for database in ("vfdb", "cudb")
-    }
-    for name, found in {**rows, "Both": rows["vfdb"] + rows["cudb"]}.items():
-        delays, to_vf, noisy, lengths = zip(*found, strict=True)
-        caught, named = (sum(seconds <= _IN_TIME_S for seconds in x) for x in (delays, to_vf))
-        share = f"{caught} of {len(found)}", percent(caught, len(found))
-        rest = f"{median(delays):.1f}", str(named), percent(sum(noisy), sum(lengths))
-        table.append((name, *share, *rest))
-    return table
+def measure(bench: Bench) -> Rows:
+    """Count the long episodes that raise `vf` or `vt` in time."""
+    data, delays, named, noisy_s, total_s = data_folder("vfdb", "cudb"), [], [], 0.0, 0.0
+    for record in records_in(data / "vfdb") + records_in(data / "cudb"):
+        long = [e for e in annotated(record, *FIBRILLATION) if e.stop - e.start >= _LONG_S]
+        if not long:
+            continue
+        run = bench.run(record)
+        for one in long:
+            delays.append(delay(one, episodes(run.events, "vf", "vt")))
+            named.append(delay(one, episodes(run.events, "vf")) <= _IN_TIME_S)
+            if not named[-1]:
+                bench.mistakes.append(Mistake(run, one.start + 6, "late `vf`", delays[-1]))
+        noisy_s += overlap(long, episodes(run.events, "noise"))
+        total_s += overlap(long, long)
+    yield "`vf` or `vt` within 10 s", out_of([seconds <= _IN_TIME_S for seconds in delays])
+    yield "`vf` itself within 10 s", out_of(named)
+    yield "Median delay to either, s", f"{median(delays):.1f}"
+    yield "VF time called `noise`, %", percent(noisy_s, total_s)

@@ -1,14 +1,13 @@
 """Agreement with experts on the bedside alarms of the PhysioNet/CinC Challenge 2015."""
 
-from collections import Counter
-from pathlib import Path
+from collections import defaultdict
 
-from benchmarks.alarms import running
-from benchmarks.alarms.running import Table, episodes, percent
+from benchmarks.accuracy.bench import Bench, Mistake, Rows
+from benchmarks.alarms.running import episodes, out_of, percent
 from monitor.events import Event
-from trainer.rhythm.tracks import icu_alarms
+from trainer.recordings.intensive_care import JUDGED_S, bedside_alarms
 
-_JUDGED_FROM_S = 120 - 16
+_LENGTH_S = 120
 MATCHING = {
     "Asystole": ("asystole",),
     "Bradycardia": ("extreme_brady", "asystole"),
@@ -20,22 +19,21 @@ MATCHING = {
 
 def agrees(events: list[Event], kind: str) -> bool:
     """Tell whether a condition that matches the bedside alarm was active in the last 16 s."""
-    return any(episode.stop > _JUDGED_FROM_S for episode in episodes(events, *MATCHING[kind]))
+    return any(each.stop > _LENGTH_S - JUDGED_S for each in episodes(events, *MATCHING[kind]))
 
 
-def measure(data: Path) -> Table:
-    """Return the alarms raised and avoided, by kind."""
-    counts: dict[str, Counter[tuple[bool, bool]]] = {kind: Counter() for kind in (*MATCHING, "All")}
-    for record, (kind, true) in icu_alarms(data).items():
-        outcome = true, agrees(running.run(record), kind)
-        counts[kind][outcome] += 1
-        counts["All"][outcome] += 1
-    table: Table = [("Bedside alarm", "True raised", "%", "False avoided", "%", "Score")]
-    for kind, count in counts.items():
-        tp, fn = count[True, True], count[True, False]
-        tn, fp = count[False, False], count[False, True]
-        true_raised = f"{tp} of {tp + fn}", percent(tp, tp + fn)
-        avoided = f"{tn} of {tn + fp}", percent(tn, tn + fp)
-        score = percent(tp + tn, tp + tn + fp + 5 * fn)
-        table.append((kind.replace("_", " "), *true_raised, *avoided, score))
-    return table
+def measure(bench: Bench) -> Rows:
+    """Count the true alarms that are raised, and the false ones that are avoided."""
+    right: dict[tuple[str, bool], list[bool]] = defaultdict(list)
+    for record, (kind, true) in bedside_alarms().items():
+        run = bench.run(record)
+        for row in kind, "All":
+            right[row, true].append(agrees(run.events, kind) == true)
+        if not right[kind, true][-1]:
+            what = f"{'true' if true else 'false'} {kind}"
+            bench.mistakes.append(Mistake(run, _LENGTH_S, what, 1 + true))
+    for kind in *MATCHING, "All":
+        counts = f"{out_of(right[kind, True])}; {out_of(right[kind, False])}"
+        yield f"{kind.replace('_', ' ')}: true raised; false avoided", counts
+    decisions = right["All", True] + right["All", False]
+    yield "Score", percent(sum(decisions), len(decisions) + 4 * right["All", True].count(False))

@@ -1,17 +1,16 @@
-"""False alarms, ventricular runs and AF on the MIT-BIH Arrhythmia Database."""
+"""False alarms and AF on the MIT-BIH Arrhythmia Database."""
 
 from collections import Counter
-from collections.abc import Iterable
 from itertools import groupby, pairwise
-from pathlib import Path
 
-from benchmarks.alarms import running
+from benchmarks.accuracy.bench import Bench, Mistake, Rows
 from benchmarks.alarms.references import FIBRILLATION, annotated, overlap
-from benchmarks.alarms.running import Episode, Table, episodes, percent
-from monitor.events import Beat, Event
-from monitor.scoring import Comparison, compare, read_reference
+from benchmarks.alarms.running import Episode, episodes, percent
+from monitor.events import Event
+from monitor.scoring import read_reference
 from replay.readers import locate_record
 from replay.splits import DS1, DS2, NSTDB_TEST, PACED_TEST, PACED_TRAIN
+from trainer.recordings.folds import HELD_OUT
 
 _ALL = (*DS1, *DS2, *PACED_TRAIN, *PACED_TEST)
 _SLACK_S = 5
@@ -38,10 +37,14 @@ def false_alarms(events: list[Event], name: str, true: list[Episode]) -> list[Ep
     return [alarm for alarm in episodes(events, name) if not overlap([alarm], widened)]
 
 
-def _count(record: str, events: list[Event]) -> Counter[str]:
+def _count(bench: Bench, record: str) -> Counter[str]:
+    run = bench.run(record, unseen=not bench.test)
+    run, events = run._replace(reference=read_reference(locate_record(record))), run.events
     counts: Counter[str] = Counter()
     for name, true in true_conditions(record).items():
-        counts[f"false {name}"] = len(false_alarms(events, name, true))
+        for alarm in false_alarms(events, name, true):
+            counts[f"false {name}"] += 1
+            bench.mistakes.append(Mistake(run, alarm.start, f"false {name}"))
     fibrillation, alarms = annotated(record, "AFIB"), episodes(events, "af")
     counts["af both"] = round(overlap(fibrillation, alarms))
     counts["af true"] = round(overlap(fibrillation, fibrillation))
@@ -52,52 +55,36 @@ def _count(record: str, events: list[Event]) -> Counter[str]:
         for episode in fibrillation
     )
     counts["noise"] = round(sum(e.stop - e.start for e in episodes(events, "noise")))
+    counts["regular"] = sum(getattr(event, "rhythm", None) == "regular" for event in events)
     counts["seconds"] = round(events[-1].t)
     return counts
 
 
-def measure(_data: Path) -> Table:
-    """Return the figures for all 48 records, and for DS2, which no network trained on."""
-    counts, comparison = {}, Comparison()
-    for record in _ALL:
-        events = running.run(record)
-        counts[record] = _count(record, events)
-        if record in DS2:
-            beats = [event for event in events if isinstance(event, Beat)]
-            times, labels = [beat.t for beat in beats], [beat.label for beat in beats]
-            comparison += compare(read_reference(locate_record(record)), times, labels)
-
-    def column(records: Iterable[str]) -> list[str]:
-        total = sum((counts[record] for record in records), Counter[str]())
-        af = (percent(total["af both"], total[whole]) for whole in ("af true", "af said"))
-        falses = (str(total[f"false {name}"]) for name in ("asystole", "vf", "vt"))
-        alerts = f"{3600 * total['s in af'] / total['af true']:.0f}"
-        return [*falses, " / ".join(af), alerts, percent(total["noise"], total["seconds"])]
-
-    titles = (
-        "False `asystole`",
-        "False `vf`",
-        "False `vt`",
-        "AF time, Se / +P",
-        "`s_beat` alerts an hour of AF",
-        "Time in `noise`, %",
-    )
-    table: Table = [("Measure", "48 records", "DS2")]
-    table += zip(titles, column(_ALL), column(DS2), strict=True)
-    for kind in "couplet", "short_run", "long_run":
-        found = comparison.runs(kind)
-        figures = f"{found.se or 0:.1f} / {found.ppv or 0:.1f}"
-        table.append((f"V {kind.replace('_', ' ')}s, Se / +P", "", figures))
-    return table
+def measure(bench: Bench) -> Rows:
+    """Measure all 48 records and the noise stress test, or else the held-out Holter patients."""
+    counts = {record: _count(bench, record) for record in (_ALL if bench.test else HELD_OUT)}
+    total = sum(counts.values(), Counter[str]())
+    labelled = sum((own for record, own in counts.items() if "mitdb" in record), Counter[str]())
+    yield "False `asystole`; `vf`; `vt`", _false_lethal(total)
+    yield "AF time, Se / +P", _af(labelled)
+    yield "`s_beat` alerts an hour of AF", f"{3600 * total['s in af'] / total['af true']:.0f}"
+    yield "Time in `noise`, %", percent(total["noise"], total["seconds"])
+    if bench.test:
+        yield "AF time in DS2 alone, Se / +P", _af(sum(map(counts.__getitem__, DS2), Counter()))
+        yield "False `vt` in record 208", str(counts["mitdb/208"]["false vt"])
+        sick_sinus = counts["mitdb/232"]
+        yield (
+            "Time that record 232 is called regular, %",
+            percent(sick_sinus["regular"], sick_sinus["seconds"]),
+        )
+        stress = sum((_count(bench, record) for record in NSTDB_TEST), Counter[str]())
+        yield "`nstdb`: false `asystole`; `vf`; `vt`", _false_lethal(stress)
+        yield "`nstdb`: time in `noise`, %", percent(stress["noise"], stress["seconds"])
 
 
-def measure_noise(_data: Path) -> Table:
-    """Return what electrode motion raises. It fills 43% of each noise stress test record."""
-    table: Table = [("SNR, dB", "Time in `noise`, %", "`asystole`", "`vf`", "`vt`")]
-    for level in dict.fromkeys(record[-2:] for record in NSTDB_TEST):
-        records = [record for record in NSTDB_TEST if record.endswith(level)]
-        total = sum((_count(record, running.run(record)) for record in records), Counter[str]())
-        falses = (str(total[f"false {name}"]) for name in ("asystole", "vf", "vt"))
-        noisy = percent(total["noise"], total["seconds"])
-        table.append((str(int(level.replace("_", "-"))), noisy, *falses))
-    return table
+def _false_lethal(counts: Counter[str]) -> str:
+    return "; ".join(str(counts[f"false {name}"]) for name in ("asystole", "vf", "vt"))
+
+
+def _af(counts: Counter[str]) -> str:
+    return " / ".join(percent(counts["af both"], counts[whole]) for whole in ("af true", "af said"))

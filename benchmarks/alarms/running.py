@@ -1,19 +1,16 @@
-"""Running recordings through the monitor, with networks that have not seen them."""
+"""Running signals through the monitor, with networks that have not seen them."""
 
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
-from monitor.alarms.limits import Limits
 from monitor.analysis.analyzer import Analyzer
+from monitor.analysis.core import Core
 from monitor.analysis.model import Model, shipped_model
-from monitor.analysis.rhythm import RhythmAnalyzer
 from monitor.events import Alarm, AlarmState, Event
+from replay.errors import InputError
 from replay.readers import open_recording
 from replay.recording import Signal
-
-Table = list[tuple[str, ...]]
-"""A heading row, and the rows under it."""
 
 _FOLDS = Path(__file__).parents[1] / "folds"
 
@@ -28,27 +25,34 @@ class Episode:
 
 
 @cache
-def _folds(name: str) -> list[Model]:
-    return [Model(path) for path in sorted(_FOLDS.glob(f"{name}-*.onnx"))]
+def _networks(name: str) -> list[Model]:
+    return [shipped_model(name), *map(Model, sorted(_FOLDS.glob(f"{name}-*.onnx")))]
 
 
 def unseen_by(name: str, record: str) -> Model:
     """Return the shipped network, or if that trained on `record`, a fold's that did not."""
-    models = (shipped_model(name), *_folds(name))
-    return next((m for m in models if record not in m.info.training_records), models[0])
+    for model in _networks(name):
+        if record not in model.info.training_records:
+            return model
+    raise InputError(f"no {name}-*.onnx in {_FOLDS} has left out {record}; run: make models")
 
 
 def analyse(samples: Signal, fs: float, record: str = "") -> list[Event]:
-    """Return the events of a signal, with default settings."""
+    """Return the events of a signal from `record`, with default settings.
+
+    The comparison with another commit calls this function in that commit's code.
+    """
     analyzer = Analyzer(fs)
-    analyzer._rhythm = RhythmAnalyzer("ecg", Limits(), 0, waveform=unseen_by("waveform", record))
+    analyzer._core = Core(
+        analyzer._rules, unseen_by("default", record), unseen_by("signal", record)
+    )
     return analyzer.feed(samples) + analyzer.flush()
 
 
-def run(record: str) -> list[Event]:
-    """Return the events of a record such as ``vfdb/418`` or ``sim:vf``."""
+def read(record: str) -> tuple[Signal, float]:
+    """Return the signal and rate of a record such as ``vfdb/418`` or ``sim:vf``."""
     recording = open_recording(record)
-    return analyse(recording.read(), recording.info.fs, record)
+    return recording.read(), recording.info.fs
 
 
 def episodes(events: list[Event], *names: str) -> list[Episode]:
@@ -65,3 +69,8 @@ def episodes(events: list[Event], *names: str) -> list[Episode]:
 def percent(part: float, whole: float) -> str:
     """Return a share for a table."""
     return f"{100 * part / whole:.1f}" if whole else "-"
+
+
+def out_of(results: list[bool]) -> str:
+    """Return a count for a table."""
+    return f"{sum(results)} of {len(results)}"

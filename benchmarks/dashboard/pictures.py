@@ -32,6 +32,9 @@ async def main() -> None:
     await picture(
         "dashboard-beat", "The dominant beat, enlarged", ["sim:normal"], (80, 24), 42, "i"
     )
+    await picture(
+        "dashboard-stages", "How beats are found", ["sim:demo"], (120, 40), 42, "s", *["comma"] * 2
+    )
     await picture("dashboard-alarm", "A high alarm", ["sim:vt"], (100, 30), 35.1)
     await picture("dashboard-ward", "A ward of six beds", _WARD, (140, 36), 38.6)
 

@@ -1,33 +1,31 @@
 """The causal core: samples in, events out."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Generator, Iterable
 from numbers import Real
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from monitor.alarms.limits import Limits
 from monitor.alarms.manager import AlarmManager
-from monitor.analysis.beats import BeatFinder, load_model
-from monitor.analysis.beats.preprocessor import FIRST_BLOCK
+from monitor.analysis.classifiers import load_model
 from monitor.analysis.continuity import Continuity
-from monitor.analysis.findings import FS, STEP, Span, Wave
-from monitor.analysis.model import Model, shipped_model
+from monitor.analysis.core import Core, advance
+from monitor.analysis.findings import FS
+from monitor.analysis.model import Model
 from monitor.analysis.resample import Resampler
-from monitor.analysis.rhythm import RhythmAnalyzer
-from monitor.analysis.steps import Steps, run_alone
-from monitor.analysis.waves import BeatWaves, Delineator, IntervalMeter, MedianBeat
+from monitor.analysis.rules import Rules
+from monitor.analysis.waves import BeatWaves, MedianBeat
 from monitor.events import Event, Quality
 from replay.errors import InputError
 from replay.recording import Signal
 
 MIN_RATE_HZ, MAX_RATE_HZ = 50, 192_000
-_BLOCK_S = 200
+_BLOCK_S = 240
 _NOTHING: Signal = np.empty(0)
-_RELEARN_AFTER = 30 * FS
-"""After an outage this long, the electrodes or the patient may have changed."""
 
 
 class Analyzer:
@@ -66,18 +64,12 @@ class Analyzer:
         start: float = 0.0,
     ) -> None:
         self._set_rate(fs, start)
-        self._beats = BeatFinder(model if isinstance(model, Model) else load_model(model))
-        self._index = self._signal_ended = self._origin_index
-        self._rhythm = RhythmAnalyzer(bed, limits or Limits(), self._index)
+        self._rules = Rules(bed, limits or Limits(), self._origin_index)
+        self._core = Core(self._rules, model if isinstance(model, Model) else load_model(model))
         self.on_beat_waves: Callable[[BeatWaves], None] | None = None
-        self._wave_model = shipped_model("waves")
-        self._delineator = Delineator(self._index, self._wave_model)
-        self._meter = IntervalMeter()
         self._resampler: Resampler | None = None
         self._pending: list[Signal] = []
         self._pending_size = 0
-        self._held = _NOTHING
-        self._next_work = self._index + STEP
         self._ended = False
 
     @property
@@ -88,22 +80,21 @@ class Analyzer:
     @property
     def dominant_beat(self) -> Signal | None:
         """The patient's usual beat at 360 Hz, from 0.3 s before the R peak to 0.4 s after."""
-        protected = self._rhythm.protected_beat
-        return self._beats.context.dominant_beat if protected is None else protected
+        return self._rules.usual_beat.signal
 
     @property
     def median_beat(self) -> MedianBeat | None:
         """The beat on which the latest vitals' intervals were measured, with its boundaries."""
-        return self._meter.median_beat
+        return self._core.meter.median_beat
 
     @property
     def alarms(self) -> AlarmManager:
         """The bed's alarms, which a ward hands on to a new analyzer. Not a stable interface."""
-        return self._rhythm.alarms
+        return self._rules.alarms
 
     @alarms.setter
     def alarms(self, alarms: AlarmManager) -> None:
-        self._rhythm.report_to(alarms)
+        self._rules.report_to(alarms)
 
     def feed(self, samples: ArrayLike, *, lead_off: bool = False) -> list[Event]:
         """Take the next samples, in any unit, and return the events that they complete.
@@ -122,41 +113,62 @@ class Analyzer:
             raise InputError(f"samples must be one lead, not an array of shape {values.shape}")
         if not (lead_off and len(values)) and self.buffer(values):
             return []
-        return run_alone(self.steps(values, lead_off))
+        self.receive(values, lead_off)
+        analyse_together([self])
+        return self.take_events()
 
     def buffer(self, values: Signal) -> bool:
         """Keep samples for later if they can complete no event, and return whether it did.
 
-        This and `steps` are the two halves of `feed`, for a ward that batches its beds. They take
-        an array that the caller leaves alone afterwards, and are not a stable interface.
+        This, `receive`, `analyse_together` and `take_events` are the parts of `feed`, for a ward
+        that batches its beds. They take an array that the caller leaves alone afterwards, and are
+        not a stable interface.
         """
         size = self._pending_size + len(values)
+        reached = self._origin_index + (self._taken + size) * FS / self._fs
         # Small chunks are far cheaper taken together.
-        if size * FS >= (self._next_work - self._index - len(self._held)) * self._fs:
+        if self._resampler is None or reached >= self._core.next_tick:
             return False
         if len(values):
             self._pending.append(values)
             self._pending_size = size
         return True
 
-    stow = buffer  # Its name in the first release.
-
-    def steps(self, values: Signal, lead_off: bool) -> Steps[list[Event]]:
-        """Analyse samples now, along with those that were buffered."""
+    def receive(self, values: Signal, lead_off: bool) -> None:
+        """Take samples, along with those that were buffered, and leave their last ticks waiting."""
         arrived = self._taken + self._pending_size + len(values)
         self.alarms.at = round(self._origin + arrived / self._fs, 4)
         if lead_off and len(values):
-            yield from self._take_pending()
-            yield from self._take(np.full(len(values), np.nan), Quality.LEAD_OFF)
+            self._take_pending()
+            self._take(np.full(len(values), np.nan), Quality.LEAD_OFF)
         else:
             self._pending.append(values)
-            yield from self._take_pending()
-        return self._take_events()
+            self._take_pending()
 
-    def last_steps(self) -> Steps[list[Event]]:
+    def end_signal(self) -> list[Event]:
         """Do the analysis that `flush` begins with, which must come next."""
-        yield from self._settle(self.t)
-        return self._take_events()
+        self._settle(self.t)
+        return self.take_events()
+
+    def take_events(self) -> list[Event]:
+        """Return the new events, or raise what stopped the analysis."""
+        if self._core.error:
+            raise self._core.error
+        return self._core.meter.measure(self.alarms.take(), self.on_beat_waves)
+
+    stow = buffer  # Its name in the first release.
+
+    def steps(self, values: Signal, lead_off: bool) -> Generator[Any, Any, list[Event]]:
+        """Deprecated. It does what `feed` does, as a generator that never pauses."""
+        from monitor.compat.names import as_steps
+
+        return as_steps("Analyzer.steps", lambda: self.feed(values, lead_off=lead_off))
+
+    def last_steps(self) -> Generator[Any, Any, list[Event]]:
+        """Deprecated. It does the analysis that `flush` begins with, as such a generator."""
+        from monitor.compat.names import as_steps
+
+        return as_steps("Analyzer.last_steps", self.end_signal)
 
     def gap(self, seconds: float) -> list[Event]:
         """Note that time passed without samples. No interval spans a gap, even one of 0 s."""
@@ -164,10 +176,10 @@ class Analyzer:
         if not 0 <= seconds < math.inf:
             raise InputError(f"a gap must last 0 s or more, not {seconds}")
         at = self.t + seconds
-        run_alone(self._settle(at))
+        self._settle(at)
         self._set_rate(self._fs, at)
         self._outage(Quality.NO_DATA)
-        return self._take_events()
+        return self.take_events()
 
     def change_rate(self, fs: float) -> list[Event]:
         """Go on at another sample rate."""
@@ -183,37 +195,33 @@ class Analyzer:
         if self._ended:
             return []
         self._ended = True
-        run_alone(self._settle(self.t))
-        self._rhythm.finish()
-        events = self._take_events()
-        self._meter.finish(self.on_beat_waves)
+        self._settle(self.t)
+        self._rules.finish()
+        events = self.take_events()
+        self._core.meter.finish(self.on_beat_waves)
         return events
 
     def acknowledge(self, alarm_id: str | None = None) -> list[Event]:
         """Acknowledge one alarm, or all."""
         self.alarms.at = round(self.t, 4)
         self.alarms.acknowledge(alarm_id)
-        return self._take_events()
+        return self.take_events()
 
     def report_fault(self, name: str, active: bool, text: str = "") -> list[Event]:
         """Start or end a technical alarm whose cause lies outside the signal."""
         self.alarms.at = round(self.t, 4)
         self.alarms.report_fault(name, active, text)
-        return self._take_events()
+        return self.take_events()
 
     def set_limits(self, limits: Limits) -> list[Event]:
         """Go on with other alarm limits. A latched alarm stays latched."""
         self.alarms.at = round(self.t, 4)
-        self._rhythm.set_limits(limits)
-        return self._take_events()
+        self._rules.set_limits(limits)
+        return self.take_events()
 
     def relearn(self) -> None:
         """Learn the dominant beat afresh, as after electrodes are moved."""
-        self._beats.relearn()
-        self._rhythm.relearn()
-
-    def _take_events(self) -> list[Event]:
-        return self._meter.measure(self.alarms.take(), self.on_beat_waves)
+        self._core.relearn()
 
     def _check_open(self) -> None:
         if self._ended:
@@ -225,63 +233,47 @@ class Analyzer:
         self._origin_index = round(now * FS)
         self._continuity = Continuity(fs)
 
-    def _settle(self, at: float) -> Steps[None]:
+    def _settle(self, at: float) -> None:
         self.alarms.at = round(at, 4)
-        yield from self._take_pending()
-        yield from self._end_stretch()
+        self._take_pending()
+        self._end_stretch()
 
-    def _take_pending(self) -> Steps[None]:
+    def _take_pending(self) -> None:
         values = np.concatenate(self._pending, dtype=np.float64) if self._pending else _NOTHING
         self._pending, self._pending_size = [], 0
-        return self._take(values, Quality.NO_DATA)
+        self._take(values, Quality.NO_DATA)
 
-    def _take(self, values: Signal, loss: Quality) -> Steps[None]:
+    def _take(self, values: Signal, loss: Quality) -> None:
         size = round(_BLOCK_S * self._fs)
         for first in range(0, len(values), size):
+            if first:
+                advance([self._core])
             for run, quality in self._continuity.split(values[first : first + size], loss):
-                yield from self._analyse(run) if quality is Quality.GOOD else self._end_stretch()
+                self._add(run) if quality is Quality.GOOD else self._end_stretch()
                 self._taken += len(run)
                 if quality is not Quality.GOOD:
                     self._outage(quality)
 
-    def _analyse(self, run: Signal) -> Steps[None]:
+    def _add(self, run: Signal) -> None:
         if self._resampler is None:
             self._resampler = Resampler(self._fs, FS, self._taken)
-            self._delineator = Delineator(self._index, self._wave_model)
-            self._next_work = self._index + FIRST_BLOCK
-            if self._index - self._signal_ended > _RELEARN_AFTER:
-                self.relearn()
-        signal = self._resampler.feed(run)
-        if len(self._held):
-            signal, self._held = np.concatenate((self._held, signal)), _NOTHING
-        if self._index + len(signal) < self._next_work:
-            self._held = signal
-            return
-        waves = yield from self._delineator.feed(signal)
-        span = yield from self._beats.feed(self._index, signal, self._delineator.traces)
-        self._index += len(signal)
-        self._next_work = min((self._index // STEP + 1) * STEP, self._beats.next_due)
-        yield from self._interpret(span, waves)
+            self._core.begin(self._rules.now)
+        self._core.add(self._resampler.feed(run))
 
-    def _end_stretch(self) -> Steps[None]:
-        if self._resampler is None:
-            return
-        rest = np.concatenate((self._held, self._resampler.flush()))
-        self._resampler, self._held = None, _NOTHING
-        waves = yield from self._delineator.finish(rest)
-        span = yield from self._beats.finish(self._index, rest, self._delineator.traces)
-        self._index = self._signal_ended = self._index + len(rest)
-        yield from self._interpret(span, waves)
-
-    def _interpret(self, span: Span, waves: list[Wave]) -> Steps[None]:
-        span.waves = waves
-        self._meter.add(span)
-        return self._rhythm.feed(span)
+    def _end_stretch(self) -> None:
+        if self._resampler is not None:
+            self._core.add(self._resampler.flush())
+            self._resampler = None
+            self._core.end()
 
     def _outage(self, quality: Quality) -> None:
-        start = self._index
-        self._index = max(start, self._origin_index + math.ceil(self._taken / (self._fs / FS)))
-        self._rhythm.outage(start, self._index, quality)
+        stop = self._origin_index + math.ceil(self._taken / (self._fs / FS))
+        self._rules.outage(self._rules.now, max(self._rules.now, stop), quality)
+
+
+def analyse_together(analyzers: Iterable[Analyzer]) -> None:
+    """Analyse what the analyzers have received, with one call of each network for all of them."""
+    advance([analyzer._core for analyzer in analyzers])
 
 
 def _check_rate(fs: object) -> None:

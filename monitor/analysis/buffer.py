@@ -21,6 +21,8 @@ class SignalBuffer:
         self.start = start
         self.stop = start
         """Index of the next sample to come."""
+        self.offset = 0.0
+        """What was subtracted from the signal before it was put here."""
         self._buffer: Signal = np.empty(0)
         self._keep = keep
 

@@ -2,32 +2,34 @@
 
 import numpy as np
 
-from monitor.analysis.analyzer import Analyzer
-from monitor.analysis.waves import BeatWaves
-from monitor.events import Quality, Rhythm, Vitals
+from monitor.analysis.filters import MAINS_NOTCH
+from monitor.analysis.findings import FS
+from monitor.analysis.model import shipped_model
+from monitor.analysis.resample import Resampler
+from monitor.analysis.signal_inputs import LOOK_AHEAD, TICK
+from monitor.analysis.signal_network import SignalState, read_signal
 from replay.recording import Signal
 
-_MAX_BEAT_DISTANCE_S = 1.5
-_VF_DELAY_S = 5
+_MAX_BEAT_DISTANCE = round(1.5 * FS)
 
 
 def ecg_likeness(samples: Signal, fs: float) -> float:
     """Return the share of `samples`, from 0 to 1, that reads as ECG. Above 0.5, it is an ECG.
 
-    A second counts if it lies near VF, or is readable and lies near a beat that has a QRS complex
-    and a T wave. A flat line does not count, although it may be a true asystole.
+    A moment counts if the signal network takes it for VF, or can read it and sees a QRS complex
+    near it. A flat line does not count, although it may be a true asystole.
     """
-    beats: list[BeatWaves] = []
-    analyzer = Analyzer(fs)
-    analyzer.on_beat_waves = beats.append
-    seconds = [e for e in analyzer.feed(samples) + analyzer.flush() if isinstance(e, Vitals)]
-    times = np.array([beat.t for beat in beats if beat.qt_ms is not None])
-    vf = np.array([second.t for second in seconds if second.rhythm is Rhythm.VF])
-    count = sum(
-        np.any(abs(vf - second.t) <= _VF_DELAY_S)
-        or (
-            second.quality is Quality.GOOD and np.any(abs(times - second.t) <= _MAX_BEAT_DISTANCE_S)
+    signal = Resampler(fs).feed(samples - samples[:1])
+    length = len(signal) // TICK * TICK
+    if length <= LOOK_AHEAD:
+        return 0.0
+    model, raw = shipped_model("signal"), np.pad(signal[:length], (len(MAINS_NOTCH) - 1, 0))
+    [reading], _ = read_signal(model, raw[None], SignalState.blank(model), np.zeros(1, np.intp))
+    beats = np.array([seen.position for seen in reading.complexes if seen.p > 0.5])
+    counted = [
+        tick.vf > 0.5 or (tick.unreadable < 0.5 and np.any(abs(beats - at) <= _MAX_BEAT_DISTANCE))
+        for tick, at in zip(
+            reading.ticks[LOOK_AHEAD // TICK :], range(0, length, TICK), strict=False
         )
-        for second in seconds
-    )
-    return float(count / max(1, len(seconds)))
+    ]
+    return sum(map(bool, counted)) / len(counted)

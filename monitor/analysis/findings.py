@@ -1,27 +1,21 @@
-"""What the beat stages hand to the rhythm stages.
+"""What one stage of the core hands to the next. Nothing changes a finding once it is made.
 
-All positions are indices on the bed's 360 Hz time axis, gaps included. Nothing changes a
-finding once it is made; they are not frozen only because that makes them slow to build.
+Positions are indices on the bed's 360 Hz time axis, gaps included.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from enum import StrEnum
+from typing import NamedTuple
 
 from monitor.events import Label
-from replay.recording import Signal
 
 FS = 360
 """The rate at which all analysis runs."""
 
-STEP = 90
-"""The core does no work until the signal reaches a multiple of this, or a label falls due."""
+LABELS = tuple(Label)
 
 NOISE_LAG_S = 6.0
 """Noise may have lasted this long, and spoilt beats, by the time that the vitals report it."""
-
-MAX_HALF_QRS = 43
-"""A QRS complex lies within this many samples, 0.12 s, of its R peak."""
 
 
 def samples(seconds: float) -> int:
@@ -29,45 +23,8 @@ def samples(seconds: float) -> int:
     return round(seconds * FS)
 
 
-@dataclass(slots=True)
-class ProvisionalBeat:
-    """A likely QRS complex. Its labelled beat follows, unless the classifier rejects it."""
-
-    index: int
-    due: int
-    """How much signal it took to know this. Findings are acted on in this order."""
-
-
-@dataclass(slots=True)
-class FoundBeat:
-    """A beat with its final label."""
-
-    index: int
-    due: int
-    label: Label
-    p: float
-    rr: float | None
-    """Seconds since the previous beat of this stretch of signal."""
-    probabilities: tuple[float, ...]
-    """Of N, S, V, F and Q, before any beat was turned to Q for noise."""
-    qrs_probability: float
-    """Probability that this is a QRS complex at all."""
-    noise: float
-    """Probability that the signal around the beat is unreadable."""
-    correlation: float
-    """Correlation with the patient's dominant beat."""
-    amplitude: float
-    """Peak-to-peak size of the QRS complex, in the units of the input."""
-    paced: bool
-    """The label is Q because the beat is paced."""
-    learning: bool
-    """The dominant beat is not known yet."""
-    p_evidence: Sequence[float] = ()
-    """The signs of a P wave before the beat, if they were measured; see `BeatMeasurements`."""
-
-
 class WaveKind(StrEnum):
-    """What the delineator can find."""
+    """What the signal network marks."""
 
     P = "P"
     QRS = "QRS"
@@ -76,9 +33,8 @@ class WaveKind(StrEnum):
     """A pacemaker's spike. If it captures the ventricles, the QRS complex begins with it."""
 
 
-@dataclass(slots=True)
-class Wave:
-    """A wave that the delineator found. Its boundaries may lie between samples."""
+class Wave(NamedTuple):
+    """A wave that the signal network marked. Its boundaries may lie between samples."""
 
     kind: WaveKind
     onset: float
@@ -86,20 +42,57 @@ class Wave:
     p: float
     """The highest probability that the network gave to this kind within the wave."""
     due: int
-
-    @property
-    def width_s(self) -> float:
-        """Seconds from the onset to the end."""
-        return (self.end - self.onset) / FS
+    """How much signal it took to know this."""
 
 
-@dataclass(slots=True)
-class Span:
-    """Continuous, finite signal and everything that became known during it."""
+class SeenComplex(NamedTuple):
+    """A place where the signal network sees a QRS complex."""
 
-    start: int
-    signal: Signal
-    """Resampled but not filtered, in the units of the input."""
-    provisional: list[ProvisionalBeat]
-    beats: list[FoundBeat]
-    waves: Sequence[Wave] = ()
+    position: int
+    p: float
+    due: int
+
+
+class Tick(NamedTuple):
+    """What the signal network says of 0.2 s of signal, and how far that signal moved."""
+
+    vf: float
+    unreadable: float
+    complex_pending: float
+    """How probable a QRS complex is in its last part, for which no beat can be given yet."""
+    low: float
+    high: float
+    swing: float
+    """The largest change within 33 ms, which baseline wander hardly adds to."""
+
+
+class Detection(NamedTuple):
+    """A QRS complex that has no label yet."""
+
+    position: int
+    """Of the R peak."""
+    p: float
+    due: int
+    disputed: bool
+    """Pan-Tompkins has no peak here, or has one as strong that the network rejected just before."""
+
+
+class LabelledBeat(NamedTuple):
+    """A beat with its final label."""
+
+    detection: Detection
+    label: Label
+    probabilities: Sequence[float]
+    """Of N, S, V, F and Q."""
+    paced: bool
+    """The label is Q because the beat is paced. Any other Q may be no beat at all."""
+    af: float
+    """The probability that the rhythm is AF."""
+
+    @classmethod
+    def likeliest(
+        cls, beat: Detection, probabilities: Sequence[float], paced: bool, af: float
+    ) -> "LabelledBeat":
+        """Return a beat with its likeliest label. `paced` says what a Q would mean."""
+        label = LABELS[probabilities.index(max(probabilities))]
+        return cls(beat, label, probabilities, paced and label is Label.Q, af)

@@ -1,30 +1,26 @@
-"""Pan and Tompkins' filters, and the peaks that they bring out, for many beds at once."""
+"""Pan and Tompkins' filters, and the peaks that they bring out. Arrays have a row for each bed."""
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from monitor.analysis.buffer import Indices, SignalBuffer
-from monitor.analysis.filters import MAINS, Kernel, average, cascade, complement
+from monitor.analysis.buffer import Indices
+from monitor.analysis.filters import MAINS, average, cascade, complement, filter_rows
 from monitor.analysis.findings import FS
-from monitor.analysis.rows import sliding, split
 from replay.recording import Signal
 
 BAND_PASS = cascade(average(9), average(9), average(5), MAINS, complement(average(51)))
 """About 5-17 Hz."""
-
-_FILTER = Kernel(BAND_PASS)
-_DERIVATIVE = Kernel(np.array([1.0, 1, 2, 2, 0, -2, -2, -1, -1]))
-_INTEGRATION = Kernel(np.hanning(57)[1:-1])
+_DERIVATIVE = np.array([1.0, 1, 2, 2, 0, -2, -2, -1, -1])
+_INTEGRATION = np.hanning(57)[1:-1]
 
 _RADIUS = round(0.09 * FS)
 """A peak is the largest value this far to either side."""
-_QRS_RADIUS = 20
+_AROUND, _AROUND_QRS = np.arange(-_RADIUS, _RADIUS + 1), np.arange(-20, 21)
 
-_BEFORE = _FILTER.before + _DERIVATIVE.before + _INTEGRATION.before + _RADIUS
-AFTER = _FILTER.after + _DERIVATIVE.after + _INTEGRATION.after + _RADIUS
-"""Samples that must follow a peak before it is known to be one."""
+FILTER_REACH = len(BAND_PASS) // 2 + len(_DERIVATIVE) // 2 + len(_INTEGRATION) // 2
+PEAK_REACH = FILTER_REACH + _RADIUS
+"""It takes this many samples on each side to know a peak."""
 
 
 class Peak(NamedTuple):
@@ -40,76 +36,39 @@ class Peak(NamedTuple):
     """From 1 if the complex only points up, through 0 for equal R and S waves, to -1."""
 
 
-class PeakSearch(NamedTuple):
-    """One bed's signal, which began at `origin`, and the indices between which peaks are wanted."""
+def filter_stages(raw: Signal) -> tuple[Signal, Signal, Signal]:
+    """Return the band-passed signal, its slope and the integrated square of that.
 
-    signal: SignalBuffer
-    origin: int
-    start: int
-    stop: int
-
-
-class FoundPeaks(NamedTuple):
-    """The peaks in order, and the integrated signal from index `first` as far as it is known."""
-
-    peaks: list[Peak]
-    first: int
-    integrated: Signal
+    Each lacks the first and the last `FILTER_REACH` samples.
+    """
+    filtered = filter_rows(raw, BAND_PASS)
+    slope = filter_rows(filtered, _DERIVATIVE)
+    integrated = filter_rows(slope * slope, _INTEGRATION)
+    spare = len(_INTEGRATION) // 2, len(_INTEGRATION) // 2 + len(_DERIVATIVE) // 2
+    return filtered[:, spare[1] : -spare[1]], slope[:, spare[0] : -spare[0]], integrated
 
 
-def find_peaks(_: None, searches: Sequence[PeakSearch]) -> list[FoundPeaks]:
-    """Return what each search finds."""
-    # The beds' signals are joined end to end. Each brings all the samples that its outputs need.
-    pieces = [buffer.between(start - _BEFORE, stop + AFTER) for buffer, _, start, stop in searches]
-    origins, starts, stops = np.array([search[1:] for search in searches]).T
-    lengths = stops - starts + (_BEFORE + AFTER)
-    ends = lengths.cumsum()
-    begins, firsts = ends - lengths, starts - _RADIUS
-    integrated, filtered, slope = _filter(np.concatenate(pieces), begins, origins - firsts)
-
-    rising = integrated[1:] > integrated[:-1]
-    places = (rising[:-1] > rising[1:]).nonzero()[0] + 1
-    owners = ends.searchsorted(places, "right")
-    centres = places + (firsts - begins)[owners]
-    chosen = ((centres >= starts[owners]) & (centres < stops[owners])).nonzero()[0]
-    around = sliding(integrated, 2 * _RADIUS + 1)[places[chosen] - _RADIUS]
-    chosen = chosen[around.argmax(axis=1) == _RADIUS]
-    places, centres = places[chosen], centres[chosen]
-    deflections, slopes = (
-        sliding(each, 2 * _QRS_RADIUS + 1)[places - _QRS_RADIUS] for each in (filtered, slope)
-    )
-    top, bottom = deflections.argmax(axis=1) - _QRS_RADIUS, deflections.argmin(axis=1) - _QRS_RADIUS
-    up, down = np.abs(filtered[places + top]), np.abs(filtered[places + bottom])
+def find_peaks(raw: Signal, starts: Indices) -> list[list[Peak]]:
+    """Return each bed's peaks, in a signal whose first sample has the index in `starts`."""
+    filtered, slope, integrated = filter_stages(raw)
+    rising = np.diff(integrated[:, _RADIUS - 1 : 1 - _RADIUS]) > 0
+    beds, places = (rising[:, :-1] > rising[:, 1:]).nonzero()
+    places += _RADIUS
+    highest = integrated[beds[:, None], places[:, None] + _AROUND].argmax(axis=1) == _RADIUS
+    beds, places = beds[highest], places[highest]
+    near = beds[:, None], places[:, None] + _AROUND_QRS
+    deflections, centres = filtered[near], starts[beds] + FILTER_REACH + places
+    top, bottom = deflections.max(axis=1), deflections.min(axis=1)
     columns = (
         centres,
-        centres + top,
-        centres + bottom,
-        np.sqrt(integrated[places]),
-        np.maximum(up, down),
-        np.abs(slopes).max(axis=1),
-        ((filtered[places + top] + filtered[places + bottom]) / (up + down + 1e-300)),
+        centres + _AROUND_QRS[deflections.argmax(axis=1)],
+        centres + _AROUND_QRS[deflections.argmin(axis=1)],
+        np.sqrt(integrated[beds, places]),
+        np.maximum(top, -bottom),
+        np.abs(slope[near]).max(axis=1),
+        (top + bottom) / (np.abs(top) + np.abs(bottom) + 1e-300),
     )
-    peaks = map(Peak._make, zip(*(column.tolist() for column in columns), strict=True))
-    own_peaks = split(peaks, np.bincount(owners[chosen], minlength=len(searches)).tolist())
-    own = map(slice, begins.tolist(), (begins + stops - starts + 2 * _RADIUS).tolist())
-    return list(map(FoundPeaks, own_peaks, firsts.tolist(), (integrated[part] for part in own)))
-
-
-def _filter(joined: Signal, begins: Indices, early: Indices) -> tuple[Signal, Signal, Signal]:
-    """Return the integrated, the filtered and the slope signal, on the indices of the first.
-
-    `early` is how many of each bed's integrated samples lie before its signal. There, every
-    filter's output is zero.
-    """
-    lead = _DERIVATIVE.before + _INTEGRATION.before
-    starting = (early + lead > 0).nonzero()[0].tolist()
-
-    def zero_start(signal: Signal, lead: int) -> Signal:
-        for bed in starting:
-            signal[begins[bed] : begins[bed] + max(0, early[bed] + lead)] = 0
-        return signal
-
-    filtered = zero_start(_FILTER.apply(joined), lead)
-    slope = zero_start(_DERIVATIVE.apply(filtered), _INTEGRATION.before)
-    integrated = zero_start(_INTEGRATION.apply(slope * slope), 0)
-    return integrated, filtered[lead:], slope[_INTEGRATION.before :]
+    peaks: list[list[Peak]] = [[] for _ in starts]
+    for bed, *fields in zip(*(each.tolist() for each in (beds, *columns)), strict=True):
+        peaks[bed].append(Peak(*fields))
+    return peaks

@@ -64,7 +64,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def main(args: argparse.Namespace) -> int:
     """Analyse the recordings, write the files that were asked for, and print a summary."""
-    from monitor.analysis.beats import load_model
+    from monitor.analysis.classifiers import load_model
     from monitor.cli.one_recording import analyse_recording, open_finite
     from monitor.config import load_config
     from monitor.runtime.process import tune_memory

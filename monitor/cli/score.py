@@ -44,7 +44,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def main(args: argparse.Namespace) -> int:
     """Score the records and print the results."""
-    from monitor.analysis.beats import load_model
+    from monitor.analysis.classifiers import load_model
     from monitor.scoring.records import score_records
     from monitor.scoring.results import to_json, to_text
     from monitor.scoring.selection import select_records

@@ -13,7 +13,7 @@ from itertools import count, islice
 from pathlib import Path
 from typing import TextIO
 
-from monitor.analysis.beats import load_model
+from monitor.analysis.classifiers import load_model
 from monitor.analysis.model import Model
 from monitor.cli.one_recording import (
     AnalysisResult,
@@ -63,7 +63,7 @@ def analyse_study(args: argparse.Namespace, config: Config, out: TextIO) -> None
     for bed in sorted(config.beds.keys() - set(names)):
         _log.warning("%s sets limits for %r, but no recording has that name", args.config, bed)
     _prepare.cache_clear()
-    _prepare(args.model)  # A bad model is refused once, and not for each recording.
+    load_model(args.model)  # A bad model is refused once, and not for each recording.
     several, results = len(names) > 1, []
     with naming_write_errors(), ExitStack() as stack:
         table = args.summary and stack.enter_context(replacing(args.summary, "the summary"))
@@ -158,7 +158,7 @@ def _run(config: Config, job: _Job) -> _JobResult:
 @cache
 def _prepare(model: Path | None) -> Model:
     """Do what a process needs only once, however many recordings it is given."""
-    loaded = load_model(model)
+    loaded = load_model(model, quiet=True)
     tune_memory()
     return loaded
 

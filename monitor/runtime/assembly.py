@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from monitor.analysis.analyzer import Analyzer
-from monitor.analysis.beats import load_model
+from monitor.analysis.classifiers import load_model
 from monitor.analysis.ecg_likeness import ecg_likeness
 from monitor.config import Config, load_config
 from monitor.events import Event

@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from contextlib import aclosing
 from time import monotonic
 
-from monitor.analysis.steps import Steps, run_alone
 from monitor.runtime.backlog import Backlog
+from monitor.runtime.batching import Work, run_together
 from monitor.runtime.load import LagMonitor
 from monitor.runtime.scheduler import BatchScheduler
 from monitor.runtime.supervisor import Supervisor
@@ -180,15 +180,16 @@ class Bed:
     def _analyse_rest(self) -> None:
         """Analyse all that is left, without waiting for a batch."""
         self._release_held()
-        run_alone(self._analyse(math.inf))
+        run_together([self._analyse(math.inf)])
 
-    def _job(self, until: float) -> Steps[None]:
+    def _job(self, until: float) -> Work[None]:
         yield from self._analyse(until)
         self._end_job()
 
-    def _last_job(self, until: float) -> Steps[None]:
+    def _last_job(self, until: float) -> Work[None]:
+        yield from ()
         try:
-            self._fanout.events(self.name, (yield from self.core.last_steps()))
+            self._fanout.events(self.name, self.core.end_signal())
         except Exception as error:
             self._error = error
         self._end_job()
@@ -200,7 +201,7 @@ class Bed:
         elif self._backlog_done:
             self._backlog_done.set()
 
-    def _analyse(self, until: float) -> Steps[None]:
+    def _analyse(self, until: float) -> Work[None]:
         backlog, now = self._backlog, monotonic()
         waited_s = backlog.waited(now)
         self._waited_s = max(self._waited_s, waited_s)

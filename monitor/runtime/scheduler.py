@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from time import monotonic
 
-from monitor.analysis.steps import Steps, run_batched
+from monitor.runtime.batching import Work, run_together
 from monitor.runtime.fanout import Fanout
 
 SMALL_WARD_BEDS, LARGE_WARD_BEDS = 10, 200
@@ -29,7 +29,7 @@ MAX_LOW_PRIORITY_JOBS = 8
 _ALARM_PAUSE_S, _MAX_ALARM_PAUSES = 0.001, 5
 """A batch is followed by a pause for each of its alarms, in which a hook can deliver it."""
 
-Job = Callable[[float], Steps[None]]
+Job = Callable[[float], Work[None]]
 """Works until the given monotonic time, or a little past it. It raises nothing."""
 
 
@@ -92,7 +92,7 @@ class BatchScheduler:
         try:
             # An observer may act on any bed, so none is called while beds are half way through.
             with self.fanout.deferred():
-                run_batched(
+                run_together(
                     self._start_jobs(began + BATCH_S + LARGE_WARD_EXTRA_S * self._ward_size)
                 )
         finally:
@@ -111,7 +111,7 @@ class BatchScheduler:
             if self._jobs or self._low_priority:
                 self._schedule_after_interval()
 
-    def _start_jobs(self, until: float) -> Iterator[Steps[None]]:
+    def _start_jobs(self, until: float) -> Iterator[Work[None]]:
         for _ in range(min(len(self._low_priority), MAX_LOW_PRIORITY_JOBS)):
             yield self._low_priority.popleft()(until)
         for _ in range(min(len(self._jobs), MAX_JOBS)):

@@ -2,12 +2,11 @@
 
 import logging
 from collections.abc import Callable
-from functools import partial
 from typing import TYPE_CHECKING
 
 from monitor.alarms.limits import Limits
-from monitor.analysis.steps import Steps, run_alone
 from monitor.events import Event
+from monitor.runtime.batching import Work
 from monitor.text import describe
 from replay.recording import Signal
 
@@ -55,15 +54,26 @@ class Supervisor:
         """See `Analyzer.buffer`. After a failure all samples go through `feed`, to be counted."""
         return self._healthy_s is None and self.analyzer.buffer(values)
 
-    def feed(self, values: Signal, lead_off: bool) -> Steps[list[Event]]:
-        steps = partial(self.analyzer.steps, values, lead_off)
-        return self._guard(steps, len(values) / self.fs, signal=True)
+    def feed(self, values: Signal, lead_off: bool) -> Work[list[Event]]:
+        t, seconds = self.analyzer.t, len(values) / self.fs
+        try:
+            self.analyzer.receive(values, lead_off)
+            yield self.analyzer
+            events = self.analyzer.take_events()
+        except Exception as error:
+            return self._restart(error, t + seconds)
+        if self._healthy_s is not None:
+            self._healthy_s += seconds
+            if self._healthy_s >= RECOVERY_S:
+                self._healthy_s = None
+                events += self.report_fault("analysis_failed", False)
+        return events
 
     def gap(self, seconds: float) -> list[Event]:
         return self._call(lambda: self.analyzer.gap(seconds), seconds)
 
-    def last_steps(self) -> Steps[list[Event]]:
-        return self._guard(self.analyzer.last_steps)
+    def end_signal(self) -> list[Event]:
+        return self._call(self.analyzer.end_signal)
 
     def flush(self) -> list[Event]:
         events = self._call(self.analyzer.flush)
@@ -111,30 +121,18 @@ class Supervisor:
         return self.analyzer.acknowledge(alarm_id)
 
     def _call(self, action: Callable[[], list[Event]], seconds: float = 0.0) -> list[Event]:
-        def steps() -> Steps[list[Event]]:
-            yield from ()
-            return action()
-
-        return run_alone(self._guard(steps, seconds))
-
-    def _guard(
-        self, steps: Callable[[], Steps[list[Event]]], seconds: float = 0.0, *, signal: bool = False
-    ) -> Steps[list[Event]]:
         t = self.analyzer.t
         try:
-            events = yield from steps()
+            return action()
         except Exception as error:
-            _log.debug("the analysis of %r failed", self.bed, exc_info=error)
-            self._replace(t + seconds)
-            self._healthy_s = 0.0
-            text = f"Analysis failed and was restarted: {describe(error)}"
-            return self.report_fault("analysis_failed", True, text)
-        if signal and self._healthy_s is not None:
-            self._healthy_s += seconds
-            if self._healthy_s >= RECOVERY_S:
-                self._healthy_s = None
-                events += self.report_fault("analysis_failed", False)
-        return events
+            return self._restart(error, t + seconds)
+
+    def _restart(self, error: Exception, t: float) -> list[Event]:
+        _log.debug("the analysis of %r failed", self.bed, exc_info=error)
+        self._replace(t)
+        self._healthy_s = 0.0
+        text = f"Analysis failed and was restarted: {describe(error)}"
+        return self.report_fault("analysis_failed", True, text)
 
     def _replace(self, t: float) -> None:
         self.analyzer = self._make(self.bed, self.fs, t)

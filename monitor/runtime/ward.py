@@ -8,6 +8,7 @@ from itertools import count
 from time import monotonic
 
 from monitor.alarms.limits import Limits
+from monitor.analysis.explain import Labelling, labelling_of
 from monitor.analysis.waves import MedianBeat
 from monitor.config import Config
 from monitor.events import Alarm
@@ -208,6 +209,10 @@ class Ward:
     def median_beat(self, bed: str) -> MedianBeat | None:
         """Return the beat behind a bed's intervals, as `Analyzer.median_beat` gives it."""
         return self._beds[bed].core.analyzer.median_beat
+
+    def labelling(self, bed: str) -> Labelling:
+        """Return how a bed's beats get their labels. Not a stable interface."""
+        return labelling_of(self._beds[bed].core.analyzer)
 
     def report_fault(self, bed: str, name: str, active: bool, text: str = "") -> None:
         """Start or end a technical alarm at a bed. Repeating a state changes nothing."""

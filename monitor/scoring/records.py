@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from monitor.analysis.analyzer import Analyzer
-from monitor.analysis.beats import load_model
+from monitor.analysis.classifiers import load_model
 from monitor.events import Beat
 from monitor.offline import analyse
 from monitor.parallel import parallel_map
@@ -63,7 +63,7 @@ def score_record(
     reference = read_reference(path)
     if not reference.labels:
         raise InputError(f"the annotations of {record} mark no beats to score against")
-    loaded = load_model(model)
+    loaded = load_model(model, quiet=True)
     recording = open_recording(f"{path}.hea", lead=lead)
     held_s = (recording.length or 0) / recording.info.fs
     if held_s < min(reference.length / reference.fs, reference.times[-1]) - 1:

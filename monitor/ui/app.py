@@ -152,6 +152,7 @@ class Dashboard(App[None]):
     def _arrange(self) -> None:
         state, view = self.state, self.state.view
         lower = "-reviewing" if view.review else "-beat-detail" if view.beat_detail else ""
+        lower = "-stages" if view.stages else lower
         layout = state.page, lower, len(state.beds) > 1
         if layout != self._layout:
             self._layout = layout

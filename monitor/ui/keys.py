@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 from monitor.runtime.station.bed import BedState
+from monitor.ui.state import chosen_beat
 from monitor.ui.state.dashboard import DashboardState as State
 from monitor.ui.state.dashboard import FormKind, Page
 from monitor.ui.state.history_list import HistoryList
@@ -75,7 +76,11 @@ def _viewing(test: Callable[[View], object]) -> Callable[[State], bool]:
 _live = _viewing(lambda view: view.review is None)
 _reviewing = _viewing(lambda view: view.review)
 _detail = _viewing(lambda view: view.review is None and view.beat_detail)
-_grouped = _viewing(lambda view: (r := view.review) and r.alert and len(r.alert.times) > 1)
+_stages = _viewing(lambda view: view.stages)
+_live_stages = _viewing(lambda view: view.review is None and view.stages)
+_grouped = _viewing(
+    lambda view: not view.stages and (r := view.review) and r.alert and len(r.alert.times) > 1
+)
 _replay = _bed(lambda bed: bed.transport)
 _playing = _bed(lambda bed: bed.transport and not bed.ended)
 
@@ -179,6 +184,13 @@ KEYS: Mapping[str, tuple[Keys, ...]] = {
         Keys("i", "Enlarge the measured beat", _bed(),
             {"i": _on_bed(State.toggle_beat_detail)}, "Beat", 4),
         Keys("Esc", "", _detail, {"escape": _on_bed(State.toggle_beat_detail)}, "Close", 1),
+        Keys("s", "Show how beats are found", _bed(),
+            {"s": lambda state: state.view.toggle_stages()}, "Stages", 6),
+        Keys(", .", "Choose a beat in the stages", _stages,
+            {"comma": _on_bed(chosen_beat.step, -1),
+             "full_stop": _on_bed(chosen_beat.step, 1)}, "Choose beat", 2),
+        Keys("Esc", "", _live_stages,
+            {"escape": lambda state: state.view.toggle_stages()}, "Close", 1),
         Keys("+ -", "Larger, smaller", _bed(),
             {"plus": _zoom(1), "equals_sign": _zoom(1), "minus": _zoom(-1)}, "Gain", 8),
         Keys("[ ]", "More seconds, fewer seconds", _bed(),
@@ -221,7 +233,8 @@ KEYS: Mapping[str, tuple[Keys, ...]] = {
         Keys("Tab", "Next bed", _several,
             {"tab": lambda state: state.cycle(1), "shift+tab": lambda state: state.cycle(-1)}),
         Keys("Esc", "Back to the ward",
-            lambda state: _several(state) and _live(state) and not _detail(state),
+            lambda state: _several(state) and _live(state)
+                and not (_detail(state) or _stages(state)),
             {"escape": _on_bed(State.close_bed)}, "Ward", 1),
     ),
     "Screen": (
@@ -272,6 +285,8 @@ def _why_unavailable(state: State, name: str) -> str:
         return "Monitoring has ended at this bed" if state.bed.ended else "No patient is admitted"
     if state.page is Page.WARD:
         return "Open a bed first, with Enter" if groups & {"Review", "Trace", "Replay"} else ""
+    if name in ("comma", "full_stop"):
+        return "Open the stages with s, or the strip of an alert that has repeats"
     if not groups & {"Trace", "Replay"}:
         return ""
     if state.bed.transport is None:

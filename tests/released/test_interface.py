@@ -50,6 +50,7 @@ def broken_parameters(old, new):
 
 
 @pins("names")
+@pytest.mark.filterwarnings(r"ignore:\w+ is deprecated; use monitor:DeprecationWarning")
 def test_names_can_be_imported(name, old):
     assert [member for member in old if not hasattr(import_module(name), member)] == []
 

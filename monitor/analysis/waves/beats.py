@@ -2,12 +2,11 @@
 
 import math
 from collections import deque
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from monitor.analysis.findings import FS, Wave, WaveKind
 
-MIN_SURE_PROBABILITY = 0.5
 MIN_LONE_P_PROBABILITY = 0.9
 """AF and noise often pass for a P wave, so a less probable one must repeat a recent PR interval."""
 PR_TOLERANCE_MS = 25
@@ -44,11 +43,6 @@ class BeatWaves:
         return _interval_ms(self.qrs_onset, self.t_end)
 
 
-def sure_waves(waves: Iterable[Wave]) -> list[Wave]:
-    """Return the waves that are probable enough to be measured."""
-    return [wave for wave in waves if wave.p >= MIN_SURE_PROBABILITY]
-
-
 class WaveMatcher:
     """Gives successive beats their waves."""
 
@@ -56,7 +50,7 @@ class WaveMatcher:
         self._recent_pr_ms: deque[float] = deque(maxlen=2)
 
     def match(self, t: float, waves: Sequence[Wave]) -> BeatWaves:
-        """Pick the waves of the beat at `t` seconds from sure `waves`, given in order of time."""
+        """Pick the waves of the beat at `t` seconds from `waves`, given in order of time."""
         p_wave, qrs, t_wave = _around(t, waves)
         pr_ms = 1000 * (qrs.onset - p_wave.onset) / FS if p_wave and qrs else math.nan
         if p_wave and p_wave.p < MIN_LONE_P_PROBABILITY:

@@ -13,17 +13,16 @@ import numpy as np
 
 from monitor.analysis.buffer import SignalBuffer
 from monitor.analysis.filters import SMOOTH
-from monitor.analysis.findings import FS, NOISE_LAG_S, STEP, Span, Wave
+from monitor.analysis.findings import FS, NOISE_LAG_S, Wave
+from monitor.analysis.signal_inputs import LOOK_AHEAD, TICK
 from monitor.analysis.waves.beats import (
     MAX_PR_S,
     MAX_QT_S,
     PR_TOLERANCE_MS,
     BeatWaves,
     WaveMatcher,
-    sure_waves,
 )
 from monitor.analysis.waves.hrv import WINDOW_S, Rmssd
-from monitor.analysis.waves.inputs import DELAY
 from monitor.events import Beat, Event, Label, Quality, Rhythm, Vitals
 from replay.recording import Signal
 
@@ -39,7 +38,7 @@ MAX_RMSSD_TO_RR_WITHOUT_P = 0.15
 MEDIAN_BEAT_S = 0.45, 0.65
 """What the median beat shows before and after the R peak."""
 
-_SETTLED_S = MAX_QT_S + (DELAY + STEP) / FS
+_SETTLED_S = MAX_QT_S + (LOOK_AHEAD + TICK) / FS
 """By this long after an R peak, all of the beat's waves are known."""
 _MAX_LABEL_DELAY_S = 10
 _WITHOUT_INTERVALS = (Rhythm.SVT, Rhythm.VT, Rhythm.VF, Rhythm.ASYSTOLE, Rhythm.UNREADABLE)
@@ -80,12 +79,10 @@ class IntervalMeter:
         self._matcher = WaveMatcher()
         self._rmssd = Rmssd()
 
-    def add(self, span: Span) -> None:
-        """Take the next signal with its waves, before the events that it led to."""
-        if self._signal is None or self._signal.stop != span.start:
-            self._signal = SignalBuffer(span.start, (MAX_BEAT_AGE_S + 2) * FS)
-        self._signal.append(span.signal)
-        self._waves += sure_waves(span.waves)
+    def add(self, signal: SignalBuffer, waves: list[Wave]) -> None:
+        """Take the next waves of a stretch of signal, before the events that they led to."""
+        self._signal = signal
+        self._waves += waves
 
     def measure(self, events: list[Event], report: Report = None) -> list[Event]:
         """Return the next events with the measurements filled in, and `report` settled beats."""

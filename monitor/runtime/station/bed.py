@@ -266,7 +266,7 @@ class BedState:
         self.counts[beat.label] += 1
         if not self.keeps_trace:
             return
-        self.history.add_beat(beat.t, beat.label, beat.rr is not None)
+        self.history.add_beat(beat.t, beat.label, beat.rr is not None, beat.probabilities)
         if beat.label in (Label.S, Label.V, Label.F):
             self._cut_abnormal(finished=False)
             self._pending_abnormal = beat

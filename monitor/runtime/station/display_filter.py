@@ -9,6 +9,7 @@ from monitor.analysis.filters import SMOOTH, Fir
 from monitor.analysis.findings import FS
 from monitor.analysis.resample import Resampler
 from monitor.events import Quality
+from monitor.runtime.station.ring import Values
 from replay.recording import Signal
 
 HIGH_PASS_HZ = 0.3
@@ -58,6 +59,11 @@ class DisplayFilter:
         if self._segment is not None:
             self._segment.flush()
             self._segment = None
+
+
+def with_baseline(trace: Values) -> Signal:
+    """Undo the high-pass, but for a constant. It tilts wide beats, which the analysis does not."""
+    return np.asarray(trace + (1 / _DECAY[0] - 1) * np.nancumsum(trace, dtype=float))
 
 
 class _SegmentFilter:

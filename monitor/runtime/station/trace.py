@@ -3,6 +3,7 @@
 from array import array
 from bisect import bisect_left
 from collections import deque
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from replay.recording import Signal
 HISTORY_S = 660
 
 _MAX_BREAKS = 1000
+_CLASSES = len(Label)
 
 
 class TraceHistory:
@@ -23,6 +25,8 @@ class TraceHistory:
         self._ring = RingBuffer(round(seconds * FS))
         self._times = array("d")
         self._labels: list[Label] = []
+        self._probabilities = array("f")
+        """Five for each beat, which are zeros if they are not known."""
         self._breaks: deque[float] = deque(maxlen=_MAX_BREAKS)
         self._without_rr: deque[float] = deque(maxlen=_MAX_BREAKS)
         """The beats that have no RR interval, such as the first after VF."""
@@ -63,15 +67,19 @@ class TraceHistory:
         samples = self.samples(round(start * FS), round(stop * FS))
         return not np.isnan(samples).any() and not any(start < t < stop for t in self._breaks)
 
-    def add_beat(self, t: float, label: Label, has_rr: bool = True) -> None:
+    def add_beat(
+        self, t: float, label: Label, has_rr: bool = True, probabilities: Sequence[float] = ()
+    ) -> None:
         """Store a beat, and forget those whose signal has gone."""
         if not has_rr:
             self._without_rr.append(t)
         place = bisect_left(self._times, t)
         self._times.insert(place, t)
         self._labels.insert(place, label)
+        first = _CLASSES * place
+        self._probabilities[first:first] = array("f", probabilities or [0] * _CLASSES)
         gone = bisect_left(self._times, self.oldest)
-        del self._times[:gone], self._labels[:gone]
+        del self._times[:gone], self._labels[:gone], self._probabilities[: _CLASSES * gone]
         self.version += 1
 
     def samples(self, start: int, stop: int) -> Values:
@@ -83,6 +91,12 @@ class TraceHistory:
         found = slice(bisect_left(self._times, start), bisect_left(self._times, stop))
         return list(zip(self._times[found], self._labels[found], strict=True))
 
+    def probabilities(self, t: float) -> Sequence[float]:
+        """Return those of N, S, V, F and Q for one of the `beats`, or none if they are unknown."""
+        first = _CLASSES * bisect_left(self._times, t)
+        found = self._probabilities[first : first + _CLASSES]
+        return found if any(found) else ()
+
     def clip(self, start: float, stop: float) -> "TraceHistory":
         """Return a copy of one stretch, which outlives its place here."""
         stop = max(stop, start + 1 / FS)
@@ -91,5 +105,5 @@ class TraceHistory:
         first = round(start * FS)
         clip._ring.write(first, self.samples(first, round(stop * FS)))
         for t, label in self.beats(start, stop):
-            clip.add_beat(t, label, t not in self._without_rr)
+            clip.add_beat(t, label, t not in self._without_rr, self.probabilities(t))
         return clip

@@ -311,6 +311,7 @@ class DashboardState:
     def toggle_beat_detail(self, bed: BedState) -> None:
         view = self.view
         view.beat_detail, view.review = view.review is not None or not view.beat_detail, None
+        view.stages = False
 
     def scroll(self, bed: BedState, seconds: float) -> None:
         """Move the held strip, freezing first if need be."""

@@ -33,6 +33,13 @@ class Review:
     """The moment of the alert that is being looked at."""
     span: float = 5.0
     """The seconds that the strip held when it was last drawn."""
+    chosen: float | None = None
+    """The time at which the user has chosen a beat to be explained."""
+
+    @property
+    def start(self) -> float:
+        """The time at the left edge."""
+        return self.t - self.place * self.span
 
 
 @dataclass(slots=True)
@@ -45,6 +52,8 @@ class View:
     review: Review | None = None
     beat_detail: bool = False
     """The dominant beat is enlarged, except while a `review` takes its place."""
+    stages: bool = False
+    """The stages of Pan-Tompkins are stacked under the trace, whether it is live or a `review`."""
     reference: ReferenceLabels | None = None
     """The record's own labels, while they are shown."""
     _auto: int = _DEFAULT
@@ -65,6 +74,10 @@ class View:
     def reset_scales(self) -> None:
         """Leave gain and time scale to the monitor."""
         self.zoom = self.scale = 0
+
+    def toggle_stages(self) -> None:
+        """Show or hide the stages of Pan-Tompkins."""
+        self.stages, self.beat_detail = not self.stages, False
 
     def toggle_sweep(self) -> None:
         """Change between a trace that scrolls and one that is overwritten from left to right."""

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from monitor.analysis.filters import SHARP, SMOOTH, Fir
+from monitor.analysis.filters import MAINS_NOTCH, SMOOTH, Fir
 from monitor.analysis.peaks import BAND_PASS
 
 
@@ -11,13 +11,14 @@ def gain(kernel, hz):
     return abs(kernel @ np.exp(2j * np.pi * hz / 360 * np.arange(len(kernel))))
 
 
-@pytest.mark.parametrize("kernel", [SMOOTH, SHARP, BAND_PASS])
+@pytest.mark.parametrize("kernel", [SMOOTH, MAINS_NOTCH, BAND_PASS])
 def test_mains_is_removed(kernel):
     assert max(gain(kernel, 50), gain(kernel, 60)) < 1e-9
 
 
 def test_pass_bands():
     assert [gain(SMOOTH, hz) for hz in (0, 10, 25)] == pytest.approx([1, 1, 1], abs=0.02)
+    assert [gain(MAINS_NOTCH, hz) for hz in (0, 10, 25)] == pytest.approx([1, 1, 1], abs=0.15)
     assert gain(BAND_PASS, 10) > 20 * max(gain(BAND_PASS, 0.5), gain(BAND_PASS, 40))
 
 

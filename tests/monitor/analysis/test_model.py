@@ -1,15 +1,19 @@
 import json
+import re
 import tracemalloc
+from itertools import pairwise
 
 import numpy as np
 import onnx
 import pytest
 
-from monitor import Analyzer, InputError
+from monitor import Analyzer, EcgmonError, InputError
+from monitor.analysis.beat_inputs import COLUMNS
 from monitor.analysis.model import Model, shipped_model
+from monitor.analysis.signal_inputs import FEATURES
+from replay.simulator import open_scenario
 from replay.splits import DS2, NSTDB_TEST, PACED_TEST, SVDB_TEST
-from tests.monitor.parts import until
-from tests.monitor.runtime.parts import INFO, Script, ecg, watched
+from trainer.recordings.folds import LUDB_TEST
 
 
 def altered(folder, **changes):
@@ -24,7 +28,7 @@ def altered(folder, **changes):
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        ({"format_version": None}, "no ecgmon metadata"),
+        ({"format_version": None}, "must have one input"),
         ({"format_version": 2}, "model format 2"),
         ({"rate": 250}, "made for 250 Hz"),
         ({"window": "wide"}, "damaged"),
@@ -46,57 +50,78 @@ def test_files_that_are_no_classifier_are_refused(tmp_path):
         (tmp_path, "cannot read"),
         (tmp_path / "empty.onnx", "not an ONNX model"),
         (tmp_path / "cut.onnx", "not an ONNX model"),
-        (shipped_model("gate").path, "not a beat classifier"),
+        (shipped_model("signal").path, "not a beat classifier"),
     ]:
         with pytest.raises(InputError, match=message):
             Analyzer(360, model=path)
 
 
-@pytest.mark.parametrize("name", ["default", "gate", "af"])
+@pytest.mark.parametrize("name", ["default", "signal"])
 def test_shipped_models_are_small_and_never_saw_a_test_record(name):
     model = shipped_model(name)
     assert model.path.stat().st_size < 2_000_000
     assert "mitdb/208" in model.info.training_records
-    assert not {*DS2, *SVDB_TEST, *NSTDB_TEST, *PACED_TEST} & {*model.info.training_records}
+    assert not {*DS2, *SVDB_TEST, *NSTDB_TEST, *PACED_TEST, *LUDB_TEST} & {
+        *model.info.training_records
+    }
 
 
-@pytest.mark.parametrize("name", ["default", "gate", "noise", "af"])
+@pytest.mark.parametrize("name", ["default", "signal"])
 def test_shipped_models_saw_only_the_odd_hand_held_recordings(name):
     records = shipped_model(name).info.training_records
     assert {int(each[-5:]) % 2 for each in records if each.startswith("challenge-2017")} == {1}
 
 
-def test_a_row_gets_the_same_answer_alone_and_in_a_batch():
-    rng, gate = np.random.default_rng(0), shipped_model("gate")
-    inputs = [rng.normal(size=shape).astype(np.float32) for shape in ((37, 128, 1), (37, 64))]
-    alone = [gate.run(*(each[row : row + 1] for each in inputs)) for row in range(37)]
-    assert np.array_equal(np.concatenate(alone), gate.run(*inputs))
+@pytest.mark.parametrize("name", ["default", "signal"])
+def test_shipped_models_say_how_they_were_made(name):
+    made_by = shipped_model(name).info.made_by
+    assert made_by["command"].startswith("ecgmon-train ")
+    assert re.fullmatch("[0-9a-f]{7,}", made_by["commit"])
+    assert made_by["data"]
+
+
+@pytest.mark.parametrize(
+    ("name", "unit", "width"), [("signal", 6, FEATURES), ("default", 1, COLUMNS)]
+)
+def test_a_bed_gets_the_same_bits_in_any_batch_and_in_pieces_of_any_length(name, unit, width):
+    rng, model = np.random.default_rng(0), shipped_model(name)
+    inputs = {"frames": 0.1 * rng.normal(size=(3, 120 * unit, width)).astype(np.float32)}
+    if name == "default":
+        inputs = {"beats": inputs["frames"], "admitted": (rng.random((3, 120)) < 0.9).astype("f4")}
+    whole, state, pieces = (
+        model.step(state=model.blank_state().repeat(3, 0), **inputs),
+        model.blank_state(),
+        [],
+    )
+    for start, stop in pairwise(unit * np.array([0, 1, 2, 5, 22, 23, 119, 120])):
+        pieces.append(
+            model.step(state=state, **{key: each[1:2, start:stop] for key, each in inputs.items()})
+        )
+        state = pieces[-1].pop("next_state")
+    for key in pieces[0]:
+        assert np.array_equal(np.concatenate([each[key] for each in pieces], 1), whole[key][1:2]), (
+            key
+        )
 
 
 def test_a_model_with_nan_weights_is_refused_at_the_start(tmp_path):
     graph = onnx.load(shipped_model().path)
+    weights = max(graph.graph.initializer, key=lambda each: len(each.raw_data))
+    weights.raw_data = np.full(len(weights.raw_data) // 4, np.nan, np.float32).tobytes()
     for each in graph.graph.initializer:
-        if each.data_type == onnx.TensorProto.FLOAT and len(each.dims) == 2:
-            each.raw_data = np.full(tuple(each.dims), np.nan, np.float32).tobytes()
+        if list(each.dims) == [6]:
+            each.raw_data = np.full(6, np.nan, np.float32).tobytes()
     onnx.save(graph, tmp_path / "nan.onnx")
     with pytest.raises(InputError, match="not finite; its weights may be damaged"):
         Analyzer(360, model=tmp_path / "nan.onnx")
 
 
-async def test_an_output_that_is_not_finite_later_raises_analysis_failed(monkeypatch):
-    model = Model(shipped_model().path)
-    run = model._session.run
-
-    async def damage():
-        await until(lambda: seen.beats())
-        monkeypatch.setattr(model._session, "run", lambda *given: [np.nan * run(*given)[0]])
-
-    ward, seen = watched(
-        Script(INFO, *ecg(0, 5), damage, *ecg(5, 10)),
-        make=lambda bed, fs, start: Analyzer(fs, bed=bed, start=start, model=model),
-    )
-    await ward.run()
-    assert "gives values that are not finite" in seen.alarms("analysis_failed")[0].text
+def test_an_output_that_is_not_finite_later_stops_the_analysis():
+    analyzer, signal = Analyzer(360), open_scenario("normal?duration=10").read()
+    analyzer.feed(signal[:1800])
+    analyzer._core._labeller.state[:] = np.nan
+    with pytest.raises(EcgmonError, match=r"default\.onnx gives values that are not finite"):
+        analyzer.feed(signal[1800:])
 
 
 def test_a_huge_file_is_refused_without_being_read(tmp_path):

@@ -8,7 +8,6 @@ import pytest
 from websockets.asyncio.client import connect
 
 from monitor.analysis.analyzer import Analyzer
-from monitor.analysis.filters import FilteredBuffer
 from monitor.analysis.model import Model
 from monitor.events import Beat
 from monitor.outputs.observer import Observer
@@ -31,13 +30,13 @@ def _whole_batches(monkeypatch, untimed):
 @pytest.fixture
 def batches(monkeypatch):
     """The most rows that each kind of network was given at once."""
-    most, run = Counter(), Model.run
+    most, run = Counter(), Model.step
 
-    def counted(model, *inputs):
-        most[model.path.stem] = max(most[model.path.stem], len(inputs[0]))
-        return run(model, *inputs)
+    def counted(model, **inputs):
+        most[model.path.stem] = max(most[model.path.stem], len(inputs["state"]))
+        return run(model, **inputs)
 
-    monkeypatch.setattr(Model, "run", counted)
+    monkeypatch.setattr(Model, "step", counted)
     return most
 
 
@@ -65,7 +64,7 @@ def events_of(seen, bed):
 async def assert_as_alone(beds, batches):
     ward, seen = watched(*(Script(INFO, *items, name=bed) for bed, items in beds.items()))
     await ward.run()
-    assert min(batches[network] for network in ("gate", "default", "waveform")) >= 4
+    assert min(batches[network] for network in ("signal", "default")) >= 2
     for bed, items in beds.items():
         assert events_of(seen, bed) == lone_events(bed, items)
 
@@ -100,12 +99,11 @@ async def test_so_do_websocket_senders_whose_messages_mostly_wake_no_task(in_ste
         assert events_of(seen, bed) == lone_events(bed, items)
 
 
-async def test_beds_that_end_together_have_their_last_beats_labelled_a_few_at_a_time(batches):
+async def test_beds_that_end_together_each_have_their_last_beat_labelled():
     # The only beat is still waiting for its label when the signal ends.
     items = pieces("sim:demo", FS, seconds=1)
     ward, seen = watched(*(Script(INFO, *items, name=f"{bed}") for bed in range(30)))
     await ward.run()
-    assert 1 < batches["default"] <= 8
     assert all(len(seen.beats(f"{bed}")) == 1 for bed in range(30))
 
 
@@ -127,24 +125,21 @@ async def test_a_source_that_reached_the_duration_is_closed_only_after_its_last_
 class Damaged(Analyzer):
     """After 10 s, a part of its state is such that a pass over a batch raises half way."""
 
-    def steps(self, values, lead_off):
+    def receive(self, values, lead_off):
         if self.t >= 10:
             self.damage()
-        return super().steps(values, lead_off)
+        return super().receive(values, lead_off)
 
 
 def fail(*_):
     raise FloatingPointError
 
 
-class Unreadable(FilteredBuffer):
-    values = property(fail)
-
-
 DAMAGE = {
-    "gate": lambda core: setattr(core._beats._detector.preprocessor._smooth, "catch_up", fail),
-    "context": lambda core: setattr(core._beats.context.deviations, "_values", np.zeros((31, 1))),
-    "waveform": lambda core: setattr(core._rhythm._state.waveform._smooth, "__class__", Unreadable),
+    "signal network": lambda bed: bed._core._state.network.fill(np.nan),
+    "detector": lambda bed: setattr(bed._core._detector, "detect", fail),
+    "beat network": lambda bed: bed._core._labeller.state.fill(np.nan),
+    "rules": lambda bed: setattr(bed._rules, "end_tick", fail),
 }
 
 

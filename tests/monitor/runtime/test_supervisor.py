@@ -14,10 +14,10 @@ POISON = Samples(np.full(FS, 666.0))
 
 
 class Fragile(Analyzer):
-    def steps(self, values, lead_off):
+    def receive(self, values, lead_off):
         if values[0] == 666:
             raise FloatingPointError("poisoned")
-        return super().steps(values, lead_off)
+        return super().receive(values, lead_off)
 
 
 def fragile(bed, fs, start):

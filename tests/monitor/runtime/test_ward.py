@@ -260,9 +260,9 @@ async def test_a_live_bed_whose_analysis_is_too_slow_raises_overload(monkeypatch
     monkeypatch.setattr(bed_module, "_MAX_REAL_TIME_SPEED", 0)
 
     class Sluggish(Analyzer):
-        def steps(self, values, lead_off):
+        def receive(self, values, lead_off):
             time.sleep(0.15)
-            return super().steps(values, lead_off)
+            return super().receive(values, lead_off)
 
     ward, seen = watched(
         Script(INFO, *small(0, 1), FOREVER, live=True),
@@ -285,9 +285,9 @@ class Counting(Analyzer):
     def buffer(self, values):
         return False
 
-    def steps(self, values, lead_off):
+    def receive(self, values, lead_off):
         self.sizes.append(len(values))
-        return super().steps(values, lead_off)
+        return super().receive(values, lead_off)
 
 
 def small(start, stop):

@@ -6,7 +6,7 @@ from replay.readers.wfdb_header import read_header
 from trainer.data import twelve_lead
 from trainer.data.catalog import FOLDERS
 from trainer.data.fingerprint import fingerprint
-from trainer.waves.records import LUDB_TEST, LUDB_TRAIN, QTDB
+from trainer.recordings.folds import LUDB_TEST, LUDB_TRAIN, QTDB
 
 
 def listed(*names):

@@ -17,9 +17,11 @@ from trainer.cli import main
 from trainer.data.catalog import FOLDERS
 from trainer.data.fingerprint import fingerprint
 from trainer.databases import hand_held_records, records_in
-from trainer.rhythm.intervals import read_series
-from trainer.rhythm.tracks import icu_alarms, load_noise
-from trainer.waves.marked import ludb_tracks, read_marks
+from trainer.recordings.beat_times import read_beat_times
+from trainer.recordings.intensive_care import bedside_alarms
+from trainer.recordings.library import noise_records
+from trainer.recordings.marked import ludb, read_marks
+from trainer.strip import AF
 
 SIGNAL = "/files/mitdb/1.0.0/101.dat"
 ARCHIVE = "/files/challenge-2017/1.0.0/training2017.zip"
@@ -42,14 +44,14 @@ def test_a_full_run_makes_every_folder_as_its_readers_expect(server, capsys, mon
     for record in "mitdb/100", "svdb/800", "nstdb/118e00", "vfdb/418", "cudb/cu01":
         assert [label for _, label in open_recording(record).reference_beats()] == list("NNVN")
     assert [f"svdb/{name}" for name in (data / "svdb/TEST").read_text().split()] == list(SVDB_TEST)
-    assert len(load_noise()) == 5
+    assert sum(len(each.leads) for each in noise_records()) == 5
 
     for record in "afdb/00735", "ltafdb/00", "ltstdb/s20011", "incartdb/I01", "nsrdb/16265":
-        series = read_series(record, data / record)
-        assert series.intervals == pytest.approx([0.4] * 3) and series.af.all()
+        beats = read_beat_times(record)
+        assert np.diff(beats["at"]) == pytest.approx([144] * 3) and all(beats["rhythm"] == AF)
         assert not (data / f"{record}.dat").exists()
 
-    assert len(list(ludb_tracks(data / "ludb/1"))) == 12
+    assert len(list(ludb("ludb/1"))) == 12
     assert [mark.kind for mark in read_marks(data / "qtdb/sel30", "q1c")] == ["P", "QRS", "T"]
     assert (data / "aami-ec13/aami3a.csv").read_text() == "0.185\n0\n-0.531\n0.2\n"
     assert names(data / "vitaldb-arrhythmia") == ["Annotation_file_12.csv", "metadata.csv"]
@@ -63,7 +65,7 @@ def test_a_full_run_makes_every_folder_as_its_readers_expect(server, capsys, mon
 
 def test_an_alarm_record_is_one_lead_of_the_two_minutes_before_the_alarm(server):
     assert main(["data", "icu-alarms"]) == 0
-    assert icu_alarms(server.data) == {
+    assert bedside_alarms() == {
         "icu-alarms/a103l": ("Asystole", False),
         "icu-alarms/b349l": ("Bradycardia", True),
     }

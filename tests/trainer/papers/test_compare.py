@@ -8,7 +8,7 @@ import pytest
 
 from benchmarks.tables import ROOT
 from monitor import Analyzer, Beat
-from monitor.analysis.beats import load_model
+from monitor.analysis.classifiers import load_model
 from monitor.analysis.paper_inputs import beat_encoder
 from monitor.scoring import pair_beats
 from replay.errors import InputError

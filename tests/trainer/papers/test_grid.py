@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 import tensorflow as tf
 
-from monitor.analysis.beats import load_model
+from monitor.analysis.classifiers import load_model
 from replay.errors import InputError
 from trainer import fitting
 from trainer.cli import main

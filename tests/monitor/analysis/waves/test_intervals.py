@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from monitor import Analyzer, Beat, Vitals
-from monitor.analysis.findings import FS, Span, Wave, WaveKind
+from monitor.analysis.buffer import SignalBuffer
+from monitor.analysis.findings import FS, Wave, WaveKind
 from monitor.analysis.waves import IntervalMeter
 from monitor.analysis.waves.beats import WaveMatcher
 from monitor.events import Label, Quality, Rhythm
@@ -29,7 +30,7 @@ def measure(seconds, rr=lambda n: 0.8, pr=lambda t: 0.16, label=lambda n: "N", *
         rhythm = states.get("rhythm", lambda t: "regular")(now)
         quality = states.get("quality", lambda t: "good")(now)
         events.append((now, Vitals("bed", now, 0, 75, Rhythm(rhythm), Quality(quality))))
-    meter.add(Span(0, np.zeros(seconds * FS), [], [], waves))
+    meter.add(SignalBuffer(0, 0), waves)
     measured = meter.measure([event for _, event in sorted(events, key=lambda pair: pair[0])])
     return {event.t: event for event in measured if isinstance(event, Vitals)}
 

@@ -1,0 +1,1 @@
+"""Frozen code that only released models and names need. It is imported only for them."""

@@ -1,0 +1,1 @@
+"""The wave network, some of whose outputs the features read."""

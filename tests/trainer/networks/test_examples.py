@@ -1,0 +1,67 @@
+"""The synthesiser's labels fit its signals."""
+
+import numpy as np
+import pytest
+
+from monitor.analysis.findings import FS
+from trainer import strip as bits
+from trainer.networks.examples import beat_pieces, signal_pieces
+from trainer.recordings.folds import HELD_OUT, fold_of, is_held_out
+from trainer.recordings.twelve_lead import twelve_lead
+from trainer.recordings.unlabelled import label_usual_beats
+from trainer.synthesiser import disturbances, rhythms, scenes
+from trainer.synthesiser.heart import Population, anyones_heart
+from trainer.synthesiser.mixing import Synthesiser
+from trainer.synthesiser.render import render
+
+
+def drawn(library, seed, *parts):
+    rng = np.random.default_rng(seed)
+    heart = anyones_heart(rng, Population.of(library.people))
+    return render(rng, heart, scenes.played(rng, 0.8, parts), FS * sum(s for _, s in parts))
+
+
+@pytest.mark.parametrize("make", [signal_pieces, beat_pieces])
+def test_a_seed_gives_the_same_finite_pieces_in_which_every_target_allows_a_class(library, make):
+    first, second = (Synthesiser(library, np.random.default_rng(1)) for _ in range(2))
+    for _ in range(150):
+        for piece, again in zip(make(first), make(second), strict=True):
+            for name, values in piece.items():
+                assert np.array_equal(values, again[name])
+                assert np.isfinite(values).all() if values.dtype.kind == "f" else values.all(), name
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_beats_lie_on_the_steep_parts_and_none_is_in_a_standstill(library, seed):
+    strip = drawn(library, seed, (rhythms.sinus, 10), (rhythms.standstill, 10))
+    at = strip.beats["at"].astype(int)
+    assert 11 <= len(at) <= 16
+    assert at.max() < 11 * FS
+    assert np.all(strip.marks[at] & bits.QRS)
+    assert not np.any(strip.marks[12 * FS :] & bits.QRS)
+    sizes = np.ptp(strip.signal.take(at[1:, None] + np.arange(-30, 30)), axis=1)
+    assert np.median(sizes) == pytest.approx(1, abs=0.35)
+
+
+@pytest.mark.parametrize(("size", "kinds"), [(0.01, bits.ECG), (2, bits.UNREADABLE)])
+def test_noise_is_unreadable_only_where_it_can_hide_a_beat(library, size, kinds):
+    strip, rng = drawn(library, 0, (rhythms.sinus, 20)), np.random.default_rng(0)
+    disturbances.add_noise(rng, strip, size * rng.standard_normal(len(strip)), detected=False)
+    assert set(strip.marks[FS:-FS] & bits.ANY_KIND) == {kinds}
+
+
+def test_model_labelled_beats_are_the_annotators_beats(library):
+    recording = library.holter[0]
+    marks, beats = label_usual_beats(recording.leads[0, : 60 * FS])
+    reference = bits.between(recording.beats, 0, 60 * FS)
+    distances = np.abs(beats["at"][:, None] - reference["at"])
+    assert len(beats) > 40
+    assert distances.min(axis=1).max() < 0.05 * FS
+    missed = reference["at"][distances.min(axis=0) > 0.05 * FS].astype(int)
+    assert np.all(marks[missed] & bits.UNCOUNTED)
+
+
+def test_test_patients_and_held_out_ones_stay_out(data):
+    assert twelve_lead("chapman/JS00010") is None
+    assert is_held_out("qtdb/sel114") and "mitdb/114" in HELD_OUT
+    assert {fold_of(f"cudb/cu{number:02}") for number in range(1, 19)} == {0, 1, 2}

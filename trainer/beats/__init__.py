@@ -1,1 +1,0 @@
-"""Training the gate and the shipped classifier."""

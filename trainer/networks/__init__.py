@@ -1,0 +1,1 @@
+"""The monitor's two networks: their layers, their training and their export."""

@@ -1,0 +1,1 @@
+"""The public databases, read as labelled signals, beat times and people's waves."""

@@ -1,1 +1,0 @@
-"""Recipes for the two networks behind the rhythm alarms: the waveform's, and AF's."""

@@ -1,0 +1,279 @@
+"""Which signals a network learns from, and how much of each."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from monitor.analysis.findings import FS
+from trainer import strip as bits
+from trainer.recordings.annotated import vf_waves
+from trainer.recordings.library import Library
+from trainer.recordings.people import Person
+from trainer.recordings.recording import Recording
+from trainer.strip import Rng, Strip, uniform_strip
+from trainer.synthesiser import disturbances, not_ecg, rhythms, scenes
+from trainer.synthesiser.chance import below, factor, log_uniform, one_of, row_of, weighted
+from trainer.synthesiser.heart import Population, any_lead, anyones_heart, draw_heart
+from trainer.synthesiser.render import Rhythm, render
+
+_MIN_RR = 0.2 * FS
+_NO_BEATS = bits.ANY_WAVE | bits.SPIKE | bits.NO_SPIKE
+
+
+class Synthesiser:
+    """Makes labelled strips from a library. A strip may be shorter than was asked for."""
+
+    def __init__(self, library: Library, rng: Rng) -> None:
+        self.rng, self._library = rng, library
+        self._people = Population.of(library.people)
+        self._real_rhythms = scenes.RealRhythms(library.beat_times)
+        self._holter_places = scenes.EctopyFinder([each.beats for each in library.holter])
+        self._fibrillating = [
+            (recording, places)
+            for recording in library.malignant
+            if len(places := FS * np.flatnonzero(recording.marks[::FS] & bits.ANY_KIND == bits.VF))
+        ]
+
+    def for_signal_network(self, length: int) -> Strip:
+        """Return a strip in which the waves, and whether there are any, are hard to tell."""
+        rng, late = self.rng, bool(self._library.intensive_care)
+        sources = {
+            self._ordinary: 18,
+            self._on_real_times: 4,
+            self._standstill: 20,
+            self._slow_beats: 8,
+            self._running: 1.5,
+            self._vt: 8,
+            self._holter: 12,
+            self._holter_standstill: 8,
+            self._hand_held: 22,
+            self._twelve_lead: 14,
+            self._marked: 45,
+            self._not_ecg: 4,
+            self._vf: 1,
+            self._malignant: 14 * late,
+            self._intensive_care: 18 * late,
+        }
+        source = weighted(rng, sources)
+        strip = self._disturbed(source, length, 0.1 if source == self._marked else 0.3, False)
+        if source != self._marked and rng.random() < 0.22:
+            others = {
+                self._vf: 3 + 2 * late,
+                self._not_ecg: 3,
+                self._holter: 1.5,
+                self._ordinary: 1.5,
+            }
+            self._interrupt(strip, weighted(rng, others), False)
+        return self._finished(strip, 0.13)
+
+    def for_beat_network(self, length: int) -> Strip:
+        """Return a strip whose beats are those that a detector might find."""
+        rng, late = self.rng, bool(self._library.intensive_care)
+        sources = {
+            self._ordinary: 32,
+            self._on_real_times: 22,
+            self._healthy: 4,
+            self._running: 5,
+            self._new_lead: 2,
+            self._vt: 9,
+            self._svt: 5,
+            self._slow_beats: 1.5,
+            self._holter: 26,
+            self._hand_held: 55,
+            self._twelve_lead: 8,
+            self._malignant: 3 * late,
+            self._intensive_care: 9 * late,
+        }
+        strip = self._disturbed(weighted(rng, sources), length, 0.15, True)
+        if rng.random() < 0.01:
+            self._interrupt(strip, self._vf, True)
+        if rng.random() < 0.08:
+            disturbances.detection_errors(rng, strip)
+        return self._finished(strip, 0.07)
+
+    def _disturbed(
+        self, source: Callable[[int], Strip], length: int, heavy: float, detected: bool
+    ) -> Strip:
+        rng, noises = self.rng, self._library.noise
+        speed = rng.uniform(1, 2.3) if rng.random() < 0.1 else factor(rng, 0.06)
+        strip = source(round(length * speed) + 3)
+        if len(strip) < length * speed:  # A short recording is needed whole, so it is only slowed.
+            speed = speed if detected else min(speed, 1 / speed) ** 0.3
+        if len(strip.beats) > 5:
+            speed = min(speed, max(1, np.percentile(np.diff(strip.beats["at"]), 10) / _MIN_RR))
+        if speed > 1.2 and np.any(strip.marks & bits.VF):
+            speed = 1.0
+        strip = strip.faster(speed).cut(0, length)
+        noise = np.zeros(len(strip))
+        if rng.random() < (0.95 if source in self._drawn else 0.4):
+            noise += disturbances.everyday_noise(rng, noises, len(strip))
+        if rng.random() < (0.4 if source == self._running else heavy):
+            noise += disturbances.heavy_noise(rng, noises, len(strip))
+        if rng.random() < (0.3 if detected else 0.5 * heavy):
+            noise += disturbances.real_artefacts(rng, self._library.artefacts, len(strip))
+        if source == self._running:
+            onset = np.arange(len(strip)) > rng.uniform(-0.3, 0.5) * len(strip)
+            noise += onset * log_uniform(rng, 0.08, 0.6) * not_ecg.footsteps(rng, len(strip))
+        if noise.any():
+            disturbances.add_noise(rng, strip, noise, detected=detected)
+        return strip
+
+    @property
+    def _drawn(self) -> tuple[Callable[[int], Strip], ...]:
+        ordinary = self._ordinary, self._on_real_times, self._healthy, self._new_lead, self._running
+        return *ordinary, self._standstill, self._slow_beats, self._vt, self._svt
+
+    def _interrupt(self, strip: Strip, source: Callable[[int], Strip], detected: bool) -> None:
+        """Put another signal, of another size, in the place of the end or of some seconds."""
+        rng = self.rng
+        start = round(log_uniform(rng, 2 * FS, 0.8 * len(strip)))
+        first = source == self._not_ecg and rng.random() < 0.3
+        length = len(strip) - start
+        length = max(2 * FS, length if rng.random() < 0.6 else round(log_uniform(rng, FS, length)))
+        start, length = (0, start) if first else (start, length)
+        other = self._disturbed(source, length, 0.05, detected)
+        smallest = 0.35 if source in (self._vf, self._not_ecg) else 0.07
+        other.signal *= log_uniform(rng, smallest, 3)
+        if source == self._not_ecg and not first:
+            # After beats, what moves too little to hide one may as well be asystole.
+            moves = np.abs(other.signal[10:] - other.signal[:-10]) > 0.15
+            other.marks[~bits.near(len(other), np.flatnonzero(moves)[::20], 30, FS)] |= bits.ECG
+        strip.overwrite(start, other)
+
+    def _finished(self, strip: Strip, gain_changes: float) -> Strip:
+        if self.rng.random() < gain_changes:
+            disturbances.change_gain(self.rng, strip)
+        if self.rng.random() < 0.05:
+            disturbances.overload(self.rng, strip)
+        disturbances.through_a_device(self.rng, strip)
+        if self.rng.random() < 0.08:
+            disturbances.lose_samples(self.rng, strip)
+        return strip
+
+    def _render(
+        self, rhythm: Rhythm, length: int, person: Person | None = None, *, smooth: bool = False
+    ) -> Strip:
+        return render(
+            self.rng, anyones_heart(self.rng, self._people, person, smooth=smooth), rhythm, length
+        )
+
+    def _ordinary(self, length: int) -> Strip:
+        return self._render(scenes.ordinary(self.rng, length / FS), length)
+
+    def _new_lead(self, length: int) -> Strip:
+        """Return a sinus rhythm whose waves all change at once, as when an electrode is moved."""
+        rng, start = self.rng, below(self.rng, length)
+        rhythm = scenes.played(rng, scenes.resting_rr_s(rng), [(rhythms.sinus, length / FS)])
+        strip, other = self._render(rhythm, length), self._render(rhythm, length).cut(start, length)
+        other.signal *= log_uniform(rng, 0.1, 3)
+        other.beats["label"][:2] |= bits.V | bits.F
+        strip.overwrite(start, other)
+        return strip
+
+    def _running(self, length: int) -> Strip:
+        parts = [(rhythms.exercise, length / FS)]
+        return self._render(scenes.played(self.rng, self.rng.uniform(0.4, 0.95), parts), length)
+
+    def _on_real_times(self, length: int) -> Strip:
+        return self._render(self._real_rhythms.any(self.rng, length / FS), length)
+
+    def _healthy(self, length: int) -> Strip:
+        return self._render(self._real_rhythms.healthy(self.rng, length / FS), length)
+
+    def _standstill(self, length: int) -> Strip:
+        rng = self.rng
+        usual = rhythms.paced if rng.random() < 0.15 else None
+        rhythm = scenes.episode(rng, length / FS, rhythms.standstill, usual, from_start=0.35)
+        person = one_of(rng, self._people.holter) if rng.random() < 0.3 else None
+        strip = self._render(rhythm, length, person)
+        if not len(strip.beats) or strip.beats["at"][0] > 3 * FS:
+            # Until a beat has shown the scale, a quiet line cannot be told from a poor lead.
+            strip.marks[: round(strip.beats["at"][0]) if len(strip.beats) else None] |= (
+                bits.UNREADABLE
+            )
+        return strip
+
+    def _slow_beats(self, length: int) -> Strip:
+        rhythm = scenes.episode(self.rng, length / FS, rhythms.escape)
+        return self._render(rhythm, length, smooth=self.rng.random() < 0.55)
+
+    def _vt(self, length: int) -> Strip:
+        rng = self.rng
+        person = one_of(rng, self._people.ventricular) if rng.random() < 0.4 else None
+        rhythm = scenes.episode(rng, length / FS, rhythms.vt)
+        strip = self._render(rhythm, length, None if person and person.paced else person)
+        at = strip.beats["at"][1:][np.diff(strip.beats["at"]) < 0.29 * FS]
+        strip.marks[bits.near(length, at, 100, 100)] |= bits.VF
+        return strip
+
+    def _svt(self, length: int) -> Strip:
+        return self._render(scenes.episode(self.rng, length / FS, rhythms.svt), length)
+
+    def _excerpt(self, recording: Recording, length: int, at: float | None = None) -> Strip:
+        """Return a stretch that holds the position `at`, in any lead."""
+        rng, spare = self.rng, max(0, len(recording) - length)
+        start = rng.uniform(0, spare) if at is None else at - length * rng.random()
+        start = round(min(max(start, 0), spare))
+        return recording.strip(any_lead(rng, len(recording.leads)), start, start + length)
+
+    def _holter(self, length: int) -> Strip:
+        number, at = self._holter_places.pick(self.rng)
+        return self._excerpt(self._library.holter[number], length, at)
+
+    def _holter_standstill(self, length: int) -> Strip:
+        """Return a real rhythm, after which only the patient's P waves or drawn spikes go on."""
+        rng, person = self.rng, one_of(self.rng, self._people.holter)
+        recording = next(each for each in self._library.holter if each.record == person.record)
+        lead, start = any_lead(rng, 2), below(rng, len(recording) - length)
+        strip = recording.strip(lead, start, start + length)
+        onset = round(log_uniform(rng, 2 * FS, 0.7 * length))
+        rhythm = scenes.played(rng, 1, [(rhythms.standstill, (length - onset) / FS)])
+        stopped = render(rng, draw_heart(rng, self._people, person, lead), rhythm, length - onset)
+        stopped.signal += log_uniform(rng, 0.001, 0.02) * rng.standard_normal(len(stopped))
+        strip.overwrite(onset, stopped)
+        return strip
+
+    def _hand_held(self, length: int) -> Strip:
+        return self._excerpt(one_of(self.rng, self._library.hand_held), length)
+
+    def _twelve_lead(self, length: int) -> Strip:
+        return self._excerpt(one_of(self.rng, self._library.twelve_lead), length)
+
+    def _marked(self, length: int) -> Strip:
+        return self._excerpt(one_of(self.rng, self._library.marked), length)
+
+    def _malignant(self, length: int) -> Strip:
+        recording = one_of(self.rng, self._library.malignant)
+        ventricular = recording.beats["at"][recording.beats["label"] == bits.V]
+        at = (
+            row_of(self.rng, ventricular) if len(ventricular) and self.rng.random() < 0.75 else None
+        )
+        return self._excerpt(recording, length, at)
+
+    def _intensive_care(self, length: int) -> Strip:
+        recording = one_of(self.rng, self._library.intensive_care)
+        return self._excerpt(recording, length, len(recording) if self.rng.random() < 0.6 else None)
+
+    def _vf(self, length: int) -> Strip:
+        rng = self.rng
+        if self._fibrillating and rng.random() < 0.8:
+            recording, places = one_of(rng, self._fibrillating)
+            return self._excerpt(recording, length, row_of(rng, places))
+        signal = 0.22 * not_ecg.fibrillation(rng, length)
+        strip = uniform_strip(signal, bits.UNMARKED | bits.VF)
+        strip.beats = vf_waves(signal)
+        return strip
+
+    def _not_ecg(self, length: int) -> Strip:
+        rng = self.rng
+        drawn = not_ecg.pulse, not_ecg.compressions, not_ecg.loose_lead, not_ecg.other_sensor
+        if rng.random() < 0.25:
+            signal = disturbances.recorded_noise(rng, one_of(rng, self._library.noise[1:]), length)
+        else:
+            signal = one_of(
+                rng, (*drawn, *drawn, not_ecg.loose_lead, not_ecg.tone, not_ecg.clicks)
+            )(rng, length)
+        if rng.random() < 0.4:
+            signal += disturbances.heavy_noise(rng, self._library.noise, length)
+        signal += log_uniform(rng, 0.002, 0.08) * rng.standard_normal(length)
+        return uniform_strip(0.4 * signal, _NO_BEATS | bits.UNREADABLE)
