@@ -86,7 +86,7 @@ def _centre_of_energy(smooth: Signal) -> Signal:
 
 
 def _detrended(rows: Signal) -> Signal:
-    ramp = np.linspace(-1, 1, rows.shape[1])
+    ramp = np.arange(1.0 - rows.shape[1], rows.shape[1], 2)
     rows = rows - rows.mean(axis=1, keepdims=True)
     return np.asarray(rows - (rows * ramp).sum(axis=1, keepdims=True) * (ramp / (ramp @ ramp)))
 

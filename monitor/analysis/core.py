@@ -19,13 +19,12 @@ from monitor.analysis.beat_network import BeatLabeller, rate_beats
 from monitor.analysis.buffer import SignalBuffer
 from monitor.analysis.classifiers import classifier_for
 from monitor.analysis.detector import Detector
-from monitor.analysis.filters import MAINS_NOTCH
 from monitor.analysis.findings import FS, Detection, LabelledBeat
 from monitor.analysis.model import Model, shipped_model
 from monitor.analysis.peaks import PEAK_REACH, Peak, find_peaks
 from monitor.analysis.rules import Rules
 from monitor.analysis.signal_inputs import TICK
-from monitor.analysis.signal_network import SEEN_AFTER, Reading, SignalState, read_signal
+from monitor.analysis.signal_network import SEEN_AFTER, Reading, blank_signal_state, read_signal
 from monitor.analysis.waves import IntervalMeter
 from replay.recording import Signal
 
@@ -61,8 +60,8 @@ class Core:
         )
         self._labeller = BeatLabeller(self.networks.beats)
         self._unclassified: deque[LabelledBeat] = deque()
-        self._state = SignalState.blank(self.networks.signal)
-        self._history, self._waiting = np.zeros(_HISTORY), _NOTHING
+        self._forget_signal()
+        self._waiting = _NOTHING
         self._peaks: list[Peak] = []
         self._reading = Reading([], [], [])
         self._found: list[Detection] = []
@@ -74,7 +73,7 @@ class Core:
     def begin(self, index: int) -> None:
         """Begin a stretch of signal at an index."""
         if index - self._end > _RELEARN_AFTER:
-            self._state, self._history = SignalState.blank(self.networks.signal), np.zeros(_HISTORY)
+            self._forget_signal()
             self.relearn()
         self._begin_stretch(index)
         self.rules.begin(index)
@@ -85,15 +84,15 @@ class Core:
             return
         if self._offset is None:
             # The networks keep their state across a gap, so its sides are joined without a step.
-            self._offset = self._signal.offset = signal[0] - self._history[-1]
-            self._waiting = np.full(self._start - self._done, self._history[-1])
+            self._offset = self._signal.offset = signal[0] - self._last_sample
+            self._waiting = np.full(self._start - self._done, self._last_sample)
         self._waiting = np.concatenate((self._waiting, signal - self._offset))
 
     def end(self) -> None:
         """End the stretch, and give its last beats their labels."""
         self._end = max(self._start, self._done + len(self._waiting))
         if self._offset is not None:
-            last = self._waiting[-1] if len(self._waiting) else self._history[-1]
+            last = self._waiting[-1] if len(self._waiting) else self._last_sample
             padding = SEEN_AFTER + -(len(self._waiting) + SEEN_AFTER) % TICK
             self._waiting = np.append(self._waiting, np.full(padding, last))
             advance([self])
@@ -112,6 +111,10 @@ class Core:
     def next_tick(self) -> int:
         """The index that the signal must reach before there is more to do."""
         return self._done + TICK
+
+    def _forget_signal(self) -> None:
+        state = blank_signal_state(self.networks.signal, _HISTORY)
+        self._state, self._layout, self._last_sample = state.view(np.uint8), state.dtype, 0.0
 
     def _begin_stretch(self, index: int) -> None:
         self._start, self._done, self._end = index, index // TICK * TICK, math.inf
@@ -190,15 +193,16 @@ def _in_batches(
 def _read(cores: list[Core]) -> None:
     """Run Pan and Tompkins' filters and the signal network on the beds' next ticks."""
     length = cores[0]._ticks_ready * TICK
-    raw = np.hstack(([core._history for core in cores], [core._waiting[:length] for core in cores]))
+    raw = np.array([core._waiting[:length] for core in cores])
     starts = np.array([core._done for core in cores])
-    before = SignalState(*map(np.concatenate, zip(*(core._state for core in cores), strict=True)))
-    peaks = find_peaks(raw, starts - _HISTORY)
-    with_past = raw[:, _HISTORY + 1 - len(MAINS_NOTCH) :]
-    readings, after = read_signal(cores[0].networks.signal, with_past, before, starts)
+    # The records are joined as plain bytes, which is several times faster.
+    rows = np.array([core._state for core in cores])
+    state = rows.view(cores[0]._layout)[:, 0]
+    peaks = find_peaks(np.concatenate((state["history"], raw), axis=1), starts - _HISTORY)
+    readings = read_signal(cores[0].networks.signal, raw, state, starts)
     for bed, core in enumerate(cores):
-        core._state = SignalState._make(rows[bed : bed + 1] for rows in after)
-        core._history, core._peaks, core._reading = raw[bed, -_HISTORY:], peaks[bed], readings[bed]
+        core._state, core._last_sample = rows[bed], raw[bed, -1]
+        core._peaks, core._reading = peaks[bed], readings[bed]
 
 
 def _rate(cores: list[Core]) -> None:

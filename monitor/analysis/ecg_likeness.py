@@ -7,7 +7,7 @@ from monitor.analysis.findings import FS
 from monitor.analysis.model import shipped_model
 from monitor.analysis.resample import Resampler
 from monitor.analysis.signal_inputs import LOOK_AHEAD, TICK
-from monitor.analysis.signal_network import SignalState, read_signal
+from monitor.analysis.signal_network import blank_signal_state, read_signal
 from replay.recording import Signal
 
 _MAX_BEAT_DISTANCE = round(1.5 * FS)
@@ -23,8 +23,9 @@ def ecg_likeness(samples: Signal, fs: float) -> float:
     length = len(signal) // TICK * TICK
     if length <= LOOK_AHEAD:
         return 0.0
-    model, raw = shipped_model("signal"), np.pad(signal[:length], (len(MAINS_NOTCH) - 1, 0))
-    [reading], _ = read_signal(model, raw[None], SignalState.blank(model), np.zeros(1, np.intp))
+    model = shipped_model("signal")
+    state = blank_signal_state(model, len(MAINS_NOTCH))
+    [reading] = read_signal(model, signal[None, :length], state, np.zeros(1, np.intp))
     beats = np.array([seen.position for seen in reading.complexes if seen.p > 0.5])
     counted = [
         tick.vf > 0.5 or (tick.unreadable < 0.5 and np.any(abs(beats - at) <= _MAX_BEAT_DISTANCE))

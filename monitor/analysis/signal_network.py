@@ -7,11 +7,10 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from monitor.analysis.buffer import Indices
-from monitor.analysis.filters import MAINS_NOTCH, filter_rows
+from monitor.analysis.filters import MAINS_NOTCH, filter_rows, sliding
 from monitor.analysis.findings import SeenComplex, Tick, Wave, WaveKind
 from monitor.analysis.model import Model
 from monitor.analysis.signal_inputs import FRAME, LOOK_AHEAD, TICK, Envelopes, Floats, signal_inputs
@@ -30,24 +29,21 @@ _WAVE_HISTORY = 72
 _MIN_WAVE_WIDTHS = np.array([11, 7, 14, 0])
 
 
-class SignalState(NamedTuple):
-    """What the next ticks need from those before."""
+SignalState = NDArray[np.void]
+"""What the next ticks need from those before, as one record for each bed."""
 
-    halves: Signal
-    swings: Signal
-    log_sums: Signal
-    counts: Signal
-    log_held: Signal
-    network: Floats
-    wave_probabilities: Floats
-    complex_probabilities: Floats
 
-    @classmethod
-    def blank(cls, model: Model) -> "SignalState":
-        """Return the state of one bed before its first sample."""
-        waves = np.zeros((1, len(_KINDS), _WAVE_HISTORY), np.float32)
-        complexes = np.zeros((1, 2 * _PEAK_RADIUS + 2), np.float32)
-        return cls(*Envelopes.blank(), model.blank_state(), waves, complexes)
+def blank_signal_state(model: Model, history: int) -> SignalState:
+    """Return the state of one bed before its first sample, with a ``history`` of raw samples."""
+    fields = {
+        "history": np.zeros((1, history)),
+        **Envelopes.blank()._asdict(),
+        "network": model.blank_state(),
+        "waves": np.zeros((1, len(_KINDS), _WAVE_HISTORY), np.float32),
+        "complexes": np.zeros((1, 2 * _PEAK_RADIUS + 2), np.float32),
+    }
+    layout = np.dtype([(name, x.dtype, x.shape[1:]) for name, x in fields.items()], align=True)
+    return np.array([tuple(x[0] for x in fields.values())], layout)
 
 
 class Reading(NamedTuple):
@@ -58,33 +54,24 @@ class Reading(NamedTuple):
     complexes: list[SeenComplex]
 
 
-def read_signal(
-    model: Model, raw: Signal, before: SignalState, starts: Indices
-) -> tuple[list[Reading], SignalState]:
-    """Read whole ticks, which begin at the indices `starts` and follow the notch filter's past."""
-    clean = filter_rows(raw, MAINS_NOTCH)
-    frames, envelopes, swings = signal_inputs(
-        raw[:, len(MAINS_NOTCH) - 1 :], clean, Envelopes._make(before[: len(Envelopes._fields)])
-    )
-    outputs = model.step(state=before.network, frames=frames)
+def read_signal(model: Model, raw: Signal, state: SignalState, starts: Indices) -> list[Reading]:
+    """Read whole ticks, which begin at the indices `starts`, and bring `state` up to date."""
+    joined = np.concatenate((state["history"], raw), axis=1)
+    clean = filter_rows(joined[:, 1 - len(MAINS_NOTCH) - raw.shape[1] :], MAINS_NOTCH)
+    before = Envelopes._make(state[name] for name in Envelopes._fields)
+    frames, envelopes, swings = signal_inputs(raw, clean, before)
+    outputs = model.step(state=state["network"], frames=frames)
     spikes = outputs["spike"].repeat(FRAME // _WAVE_STEP, axis=1)
     latest = np.concatenate((outputs["waves"][..., 1:], spikes), axis=2).transpose(0, 2, 1)
-    waves = np.concatenate((before.wave_probabilities, latest), axis=2)
-    complexes = np.hstack((before.complex_probabilities, outputs["beat"][..., 0]))
+    waves = np.concatenate((state["waves"], latest), axis=2)
+    complexes = np.concatenate((state["complexes"], outputs["beat"][..., 0]), axis=1)
 
     kinds = (outputs["kind"][:, ::2] + outputs["kind"][:, 1::2]) / 2
     by_tick = clean.reshape(len(raw), -1, TICK)
     pending = (
         outputs["beat"].reshape(len(raw), -1, TICK // FRAME)[..., -_PEAK_RADIUS - 1 :].max(axis=2)
     )
-    columns = (
-        kinds[..., 1],
-        kinds[..., 2],
-        pending,
-        by_tick.min(axis=2),
-        by_tick.max(axis=2),
-        swings,
-    )
+    columns = kinds[..., 1], kinds[..., 2], pending, by_tick.min(2), by_tick.max(2), swings
     readings = [
         Reading(list(map(Tick._make, rows)), [], []) for rows in np.stack(columns, axis=2).tolist()
     ]
@@ -92,8 +79,10 @@ def read_signal(
         readings[bed].waves.append(Wave(_KINDS[kind], *found))
     for bed, *found in _rows(*_find_complexes(complexes, starts)):
         readings[bed].complexes.append(SeenComplex(*found))
-    kept = waves[..., -_WAVE_HISTORY:], complexes[:, -2 * _PEAK_RADIUS - 2 :]
-    return readings, SignalState(*envelopes, outputs["next_state"], *kept)
+    newest = joined, *envelopes, outputs["next_state"], waves, complexes
+    for name, values in zip(state.dtype.names or (), newest, strict=True):
+        state[name] = values[..., -state.dtype[name].shape[-1] :]
+    return readings
 
 
 def _rows(*columns: NDArray[Any]) -> Iterator[tuple[Any, ...]]:
@@ -136,7 +125,7 @@ def _find_complexes(probabilities: Floats, starts: Indices) -> tuple[NDArray[Any
     """Return the bed and the `SeenComplex` fields of each new peak."""
     threes = probabilities[:, :-2], probabilities[:, 1:-1], probabilities[:, 2:]
     heights = np.maximum(np.maximum(threes[0], threes[1]), threes[2])[:, _PEAK_RADIUS:-_PEAK_RADIUS]
-    around = sliding_window_view(threes[0] + threes[1] + threes[2], 2 * _PEAK_RADIUS + 1, axis=1)
+    around = sliding(threes[0] + threes[1] + threes[2], 2 * _PEAK_RADIUS + 1)
     beds, frames = (
         (around.argmax(axis=2) == _PEAK_RADIUS) & (heights > MIN_COMPLEX_PROBABILITY)
     ).nonzero()
