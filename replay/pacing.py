@@ -5,6 +5,7 @@ import math
 import time
 from bisect import bisect_right
 from collections.abc import AsyncGenerator
+from weakref import WeakValueDictionary
 
 import numpy as np
 
@@ -20,6 +21,11 @@ _MAX_SLEEP_S = 0.1
 _MAX_RUN_PIECES = 25
 """Pieces handed out in a row before other tasks get a turn."""
 
+_SLOT_S = 0.005
+_slots: WeakValueDictionary[tuple[asyncio.AbstractEventLoop, int], asyncio.Event] = (
+    WeakValueDictionary()
+)
+
 
 class Clock:
     """Real time. Tests pass a subclass that only pretends to wait."""
@@ -29,8 +35,16 @@ class Clock:
         return time.monotonic()
 
     async def sleep(self, seconds: float) -> None:
-        """Wait."""
-        await asyncio.sleep(seconds)
+        """Wait for at least so long. Replays that are due at nearly one moment share a timer."""
+        if seconds <= 0:
+            await asyncio.sleep(0)
+            return
+        loop = asyncio.get_running_loop()
+        slot = math.ceil((loop.time() + seconds) / _SLOT_S)
+        if (due := _slots.get((loop, slot))) is None:
+            due = _slots[loop, slot] = asyncio.Event()
+            loop.call_at(slot * _SLOT_S, due.set)
+        await due.wait()
 
 
 class Player:
