@@ -87,6 +87,8 @@ def add_noise(rng: Rng, strip: Strip, noise: Signal, *, detected: bool) -> None:
         * np.where(near(len(strip) // 30 + 1, at / 30, 24, 24), 1, 1.8).repeat(30)[: len(strip)]
     )
     strip.marks[ratio > 2 * _BLURS_WAVES] |= bits.NO_WAVE | bits.SPIKE | bits.NO_SPIKE
+    # The waves of VF are not steep, so noise must be far steeper than they before it hides them.
+    doubt[strip.marks & bits.ANY_KIND == bits.VF] /= 6
     strip.marks[doubt > _MAY_HIDE_BEATS] |= bits.UNREADABLE
     allow_only(strip.marks, (doubt > _HIDES_BEATS) & (strip.marks & bits.VF == 0), bits.ECG, 0)
     if detected:
@@ -190,6 +192,8 @@ def through_a_device(rng: Rng, strip: Strip) -> None:
         if size > 0.4:  # Until a beat shows through, this much hum may come from a loose lead.
             before = span(0, strip.beats["at"].min(initial=len(strip)) - FS)
             allow_only(strip.marks, before, bits.ECG, bits.UNREADABLE)
+        if size > 1:
+            strip.marks[~near(len(strip), strip.beats["at"], 2 * FS, 2 * FS)] |= bits.UNREADABLE
     if rng.random() < 0.15:
         step = log_uniform(rng, 0.005, 0.04) * _local_size(signal)
         signal = np.round(signal / step) * step

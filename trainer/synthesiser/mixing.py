@@ -40,7 +40,7 @@ class Synthesiser:
         sources = {
             self._ordinary: 18,
             self._on_real_times: 4,
-            self._standstill: 20,
+            self._standstill: 24,
             self._slow_beats: 8,
             self._running: 1.5,
             self._vt: 8,
@@ -49,7 +49,7 @@ class Synthesiser:
             self._hand_held: 22,
             self._twelve_lead: 14,
             self._marked: 45,
-            self._not_ecg: 4,
+            self._not_ecg: 7,
             self._vf: 1,
             self._malignant: 14 * late,
             self._intensive_care: 18 * late,
@@ -58,7 +58,7 @@ class Synthesiser:
         strip = self._disturbed(source, length, 0.1 if source == self._marked else 0.3, False)
         if source != self._marked and rng.random() < 0.22:
             others = {
-                self._vf: 3 + 2 * late,
+                self._vf: 5 + 2 * late,
                 self._not_ecg: 3,
                 self._holter: 1.5,
                 self._ordinary: 1.5,
@@ -131,13 +131,15 @@ class Synthesiser:
         length = len(strip) - start
         length = max(2 * FS, length if rng.random() < 0.6 else round(log_uniform(rng, FS, length)))
         start, length = (0, start) if first else (start, length)
-        other = self._disturbed(source, length, 0.05, detected)
+        other = self._disturbed(source, length, 0.2 if source == self._vf else 0.05, detected)
         smallest = 0.35 if source in (self._vf, self._not_ecg) else 0.07
         other.signal *= log_uniform(rng, smallest, 3)
         if source == self._not_ecg and not first:
             # After beats, what moves too little to hide one may as well be asystole.
             moves = np.abs(other.signal[10:] - other.signal[:-10]) > 0.15
             other.marks[~bits.near(len(other), np.flatnonzero(moves)[::20], 30, FS)] |= bits.ECG
+            if not_ecg.swings_like_vf(other.signal):
+                other.marks |= bits.VF
         strip.overwrite(start, other)
 
     def _finished(self, strip: Strip, gain_changes: float) -> Strip:
@@ -256,9 +258,10 @@ class Synthesiser:
 
     def _vf(self, length: int) -> Strip:
         rng = self.rng
-        if self._fibrillating and rng.random() < 0.8:
+        if self._fibrillating and rng.random() < 0.7:
             recording, places = one_of(rng, self._fibrillating)
-            return self._excerpt(recording, length, row_of(rng, places))
+            strip = self._excerpt(recording, length, row_of(rng, places))
+            return strip.faster(min(1, rng.uniform(0.55, 1.6))).cut(0, length)
         signal = 0.22 * not_ecg.fibrillation(rng, length)
         strip = uniform_strip(signal, bits.UNMARKED | bits.VF)
         strip.beats = vf_waves(signal)
@@ -271,9 +274,9 @@ class Synthesiser:
             signal = disturbances.recorded_noise(rng, one_of(rng, self._library.noise[1:]), length)
         else:
             signal = one_of(
-                rng, (*drawn, *drawn, not_ecg.loose_lead, not_ecg.tone, not_ecg.clicks)
+                rng, (*drawn, *drawn, *[not_ecg.loose_lead] * 3, not_ecg.tone, not_ecg.clicks)
             )(rng, length)
-        if rng.random() < 0.4:
+        if rng.random() < 0.3:
             signal += disturbances.heavy_noise(rng, self._library.noise, length)
-        signal += log_uniform(rng, 0.002, 0.08) * rng.standard_normal(length)
+        signal += log_uniform(rng, 0.001, 0.08) * rng.standard_normal(length)
         return uniform_strip(0.4 * signal, _NO_BEATS | bits.UNREADABLE)

@@ -24,13 +24,22 @@ def _cycle(rng: Rng, angle: Signal) -> Signal:
 
 def fibrillation(rng: Rng, length: int) -> Signal:
     """Draw VF, or ventricular flutter if its waves happen to be alike."""
-    hz, disorder, places = rng.uniform(3.3, 7.5), rng.uniform(0.15, 1), _places(length)
-    angle = phase(rng, length, hz, 0.25 * disorder, 1 / hz)
-    overtone = rng.uniform(0.05, 0.4) * np.sin(2 * angle + 2 * wander(rng, places, 0.6 / disorder))
+    hz, disorder, places = log_uniform(rng, 1.8, 8), rng.uniform(0.15, 1), _places(length)
+    disorder *= min(1, hz / 4) ** 2
+    angle = phase(rng, length, hz, max(0.03, 0.25 * disorder), 1 / hz)
+    overtone = rng.uniform(0.02, 0.35) * np.sin(2 * angle + 2 * wander(rng, places, 0.6 / disorder))
     size = np.exp(0.4 * disorder * wander(rng, places, rng.uniform(0.3, 1.5)))
     return _unit(
         size * (np.sin(angle) + overtone) + 0.25 * disorder * band_noise(rng, length, 1.5, 12)
     )
+
+
+def swings_like_vf(signal: Signal) -> bool:
+    """Tell whether most of a signal's power lies at the rates of VF, and not in one pure tone."""
+    power = np.abs(np.fft.rfft((signal - signal.mean()) * np.hanning(len(signal)))) ** 2
+    hz = np.fft.rfftfreq(len(signal), 1 / FS)
+    pure = np.sort(power)[-3:].sum() > 0.95 * power.sum()
+    return bool(power[(hz > 1.7) & (hz < 8)].sum() > 0.6 * power.sum() and not pure)
 
 
 def band_noise(rng: Rng, length: int, low_hz: float, high_hz: float) -> Signal:
@@ -107,6 +116,7 @@ def hum(rng: Rng, length: int) -> Signal:
 def loose_lead(rng: Rng, length: int) -> Signal:
     """Draw hum with clicks."""
     signal = hum(rng, length) + log_uniform(rng, 0.01, 1) * clicks(rng, length)
+    signal[rng.random(length) < rng.uniform(0, 2) / FS] += sign(rng) * log_uniform(rng, 0.1, 2)
     return np.asarray(signal.clip(-(limit := log_uniform(rng, 0.7, 20)), limit))
 
 

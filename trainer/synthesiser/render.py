@@ -12,7 +12,7 @@ from trainer import strip
 from trainer.recordings.people import SURE, Shape
 from trainer.strip import Beats, Rng, Strip, beats_at, near
 from trainer.synthesiser.chance import factor, log_uniform, phase, sign, wander
-from trainer.synthesiser.heart import Heart, size_of
+from trainer.synthesiser.heart import Heart, peaked, size_of, with_atrial_t_wave
 from trainer.synthesiser.rhythms import Kind
 
 Mask = NDArray[np.bool]
@@ -127,7 +127,7 @@ class _Drawing:
         width = np.minimum(1, (self._usual_rr_s / 0.8) ** 0.3) * factor(rng, 0.08)
         delay = FS * (rng.normal(0, 0.01) if rng.random() < 0.9 else -rng.uniform(0, 0.14))
         at = self._at + delay + rng.normal(0, 0.4, count)
-        sinus = self._is(Kind.SINUS, Kind.ABERRANT, Kind.FUSION, Kind.BLOCKED)
+        sinus = self._is(Kind.SINUS, Kind.ABERRANT, Kind.FUSION)
         # The P wave that was due goes on through a V beat.
         passed = self._is(Kind.VENTRICULAR) & np.roll(self._is(Kind.SINUS), 1)
         at[passed] += (FS * (np.roll(self._rr_s, 1) - self._rr_s))[passed]
@@ -138,8 +138,11 @@ class _Drawing:
         gain = self._gain * (1 + rng.uniform(0, 1.2) * tone + rng.uniform(0, 0.15) * self._breath)
         atrial, like_sinus = self._is(Kind.ATRIAL), max(0, rng.uniform(-0.7, 0.75))
         own = gain * ((sinus | passed) + like_sinus * atrial)
-        own[self._is(Kind.BLOCKED)] *= factor(rng, 0.4)
-        width[self._is(Kind.BLOCKED)] *= rng.uniform(0.7, 1.15)
+        if (blocked := self._is(Kind.BLOCKED)).any():
+            # Under pacing or an ectopic rhythm, these may be the first P waves that can be seen.
+            alone = peaked(rng, heart.p_wave) if rng.random() < 0.2 else heart.p_wave
+            gains, narrower = gain * blocked * factor(rng, 0.4), width * rng.uniform(0.75, 1.15)
+            self._lay_p(with_atrial_t_wave(rng, alone), gains, narrower, at)
         self._lay_p(heart.p_wave, own * (1 - turn), width, at)
         self._lay_p(heart.other_p_wave, own * turn, width, at, marked=False)
         changes = (atrial & ~np.roll(atrial, 1)) | (rng.random(count) < 0.1)
