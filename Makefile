@@ -20,7 +20,7 @@ help:
 	@echo "make install  only install the monitor, as $(BIN)/ecgmon"
 	@echo "make test     install the development tools and run every check (lint, then pytest)"
 	@echo "make format   format the code and apply ruff's safe fixes"
-	@echo "make bench    measure speed and memory, in about 10 minutes; needs the MIT-BIH records"
+	@echo "make bench    measure speed and memory, in half an hour; needs MIT-BIH and Chromium"
 	@echo "make data     download the public databases into $(ECGMON_DATA)"
 	@echo "make models   train the shipped models again, which takes hours"
 	@echo "make figures  measure again, and rewrite the tables and pictures of the docs"
@@ -46,7 +46,7 @@ format: $(VENV)/.dev
 	$(BIN)/ruff check --fix --exit-zero .
 	$(BIN)/ruff format .
 
-bench: install
+bench: $(VENV)/.dev
 	$(BIN)/python -m benchmarks.speed $(ARGS)
 
 data: install

@@ -18,6 +18,7 @@ from tempfile import TemporaryDirectory
 import edfio
 import numpy as np
 
+from benchmarks.repeats import repeated, spread
 from benchmarks.speed.processes import ECGMON, measured, started
 from benchmarks.tables import publish, table
 from monitor.cli.numbers import positive
@@ -75,13 +76,17 @@ def reading(scale: float) -> str:
     """Return the time and memory that reading a file takes, and one ten times as long."""
     rows = []
     for name, (write, longest) in _FILES.items():
+        cells = [name, f"{longest * scale:g}"]
         for hours in longest * scale / 10, longest * scale:
             seconds = round(hours * 3600)
             with TemporaryDirectory() as scratch:
                 path = write(Path(scratch), seconds)
-                usage = measured([sys.executable, "-c", _READ, path, seconds * _FS], path.parent)
-            rows.append([name, f"{hours:g}", f"{usage.cpu_s:.1f}", f"{usage.peak_mb:.0f}"])
-    return table(["File", "Hours", "CPU seconds", "Peak memory, MB"], rows)
+                command = [sys.executable, "-c", _READ, path, seconds * _FS]
+                runs = repeated(partial(measured, command, path.parent))
+            peak_mb = max(run.peak_mb for run in runs)
+            cells.append(f"{spread((run.cpu_s for run in runs), 1, ' s')}, {peak_mb:.0f} MB")
+        rows.append(cells)
+    return table(["File", "Hours", "A tenth of it", "All of it"], rows)
 
 
 def _lost_by_a_kill(beds: int, wait: float) -> float:
@@ -105,11 +110,12 @@ def _lost_by_a_kill(beds: int, wait: float) -> float:
 
 def killing(beds: int, kills: int) -> str:
     """Return what ``kill -9`` costs a recording."""
-    chance, rows = random.Random(0), []
-    for count in 1, beds:
-        losses = [_lost_by_a_kill(count, chance.uniform(4, 6)) for _ in range(kills)]
-        rows.append([count, kills, f"{np.mean(losses):.2f}", f"{max(losses):.2f}"])
-    return table(["Beds", "Kills", "Mean loss of the worst bed, s", "Worst loss, s"], rows)
+    chance = random.Random(0)
+    one, many = (
+        spread((_lost_by_a_kill(count, chance.uniform(4, 6)) for _ in range(kills)), 2, " s")
+        for count in (1, beds)
+    )
+    return f"A lone bed loses {one} of signal, and the worst of {beds} beds {many}."
 
 
 def main() -> None:

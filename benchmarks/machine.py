@@ -3,6 +3,7 @@
 import os
 import platform
 import re
+import time
 from collections.abc import Sequence
 from importlib.metadata import version
 from pathlib import Path
@@ -33,5 +34,5 @@ def _processor() -> str:
 
 def cpu_s(pid: int) -> float:
     """Return the CPU time that a process has used, without its children."""
-    ticks = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[11:13]
-    return sum(map(int, ticks)) / os.sysconf("SC_CLK_TCK")
+    # This is the number that clock_getcpuclockid(3) gives. /proc counts only hundredths.
+    return time.clock_gettime(~pid << 3 | 2)

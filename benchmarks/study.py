@@ -4,11 +4,12 @@ import os
 import subprocess
 import sys
 import tempfile
-import time
+from functools import partial
+from operator import sub
 from pathlib import Path
 
-from benchmarks.machine import machine
-from benchmarks.tables import publish, table
+from benchmarks.repeats import repeated, spread
+from benchmarks.tables import publish
 
 _RECORDS, _JOBS = 1000, 2
 
@@ -21,14 +22,20 @@ def main() -> None:
         raise SystemExit(f"this needs {_RECORDS} records in $ECGMON_DATA/challenge-2017")
     with tempfile.TemporaryDirectory() as scratch:
         options = ["--jobs", str(_JOBS), "--summary", str(Path(scratch, "summary.csv"))]
-        began = time.monotonic()
-        subprocess.run([sys.executable, "-m", "monitor", "analyze", *records, *options], check=True)
-        elapsed_s = time.monotonic() - began
-    cpu_s = os.times().children_user + os.times().children_system
-    heads = ["Records", "Processes", "CPU time, s", "Elapsed, s", "Load average", "Machine"]
-    figures = [f"{value:.1f}" for value in (cpu_s, elapsed_s, os.getloadavg()[0])]
-    row = [f"{_RECORDS:,}", str(_JOBS), *figures, machine(["onnxruntime"])]
-    publish("docs/performance.md", "study", table(heads, [row]))
+        cpu_s, elapsed_s = zip(*repeated(partial(_analyse, [*records, *options])), strict=True)
+    text = (
+        f"With {_JOBS} processes, {_RECORDS:,} recordings take {spread(elapsed_s, 0, ' s')}, "
+        f"and {spread(cpu_s, 0, ' s')} of CPU time."
+    )
+    publish("docs/performance.md", "study", text)
+
+
+def _analyse(arguments: list[str]) -> tuple[float, float]:
+    """Return the CPU time and the elapsed time of one command."""
+    before = os.times()
+    subprocess.run([sys.executable, "-m", "monitor", "analyze", *arguments], check=True)
+    _, _, user_s, system_s, elapsed_s = map(sub, os.times(), before)
+    return user_s + system_s, elapsed_s
 
 
 if __name__ == "__main__":

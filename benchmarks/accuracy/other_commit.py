@@ -5,7 +5,6 @@ import os
 import pickle
 import subprocess
 import sys
-import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
@@ -13,9 +12,8 @@ from inspect import getsource
 from typing import Any
 
 from benchmarks.accuracy.bench import LIVE_PIECE_S, Bench, analyse_live
-from benchmarks.tables import ROOT
+from benchmarks.checkout import checked_out
 from monitor.events import Alarm, AlarmState, Beat, Event, Vitals
-from replay.errors import InputError
 
 _SERVER = f"""
 from __future__ import annotations
@@ -33,13 +31,9 @@ while sys.stdin.buffer.peek():
 @contextmanager
 def bench_of(commit: str, test: bool) -> Iterator[Bench]:
     """Yield a bench that runs the code, networks and fold networks of a commit."""
-    archive = subprocess.run(["git", "archive", commit], cwd=ROOT, capture_output=True)
-    if archive.returncode:
-        raise InputError(f"cannot read the commit {commit}: {archive.stderr.decode().strip()}")
-    with tempfile.TemporaryDirectory() as folder:
-        subprocess.run(["tar", "-x"], cwd=folder, input=archive.stdout, check=True)
+    with checked_out(commit) as folder:
         command, pipe = [sys.executable, "-c", _SERVER], subprocess.PIPE
-        environment = os.environ | {"PYTHONPATH": folder}
+        environment = os.environ | {"PYTHONPATH": str(folder)}
         with subprocess.Popen(
             command, cwd=folder, env=environment, stdin=pipe, stdout=pipe
         ) as server:
@@ -56,7 +50,7 @@ def _call(server: subprocess.Popen[bytes], function: str, *arguments: object) ->
 
 
 def _event(fields: dict[str, Any]) -> Event:
-    kind = fields.pop("type")
+    kind, _ = fields.pop("type"), fields.pop("v")
     if kind == "alarm":
         fields["state"] = AlarmState(fields["state"])
         return Alarm(**fields)

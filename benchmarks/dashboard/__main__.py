@@ -1,14 +1,14 @@
-"""``python -m benchmarks.dashboard``: measure the dashboard, and rewrite its tables."""
+"""``python -m benchmarks.dashboard``: measure the dashboard, and rewrite its table."""
 
 import asyncio
 import os
-import statistics
-from importlib.metadata import version
+from functools import partial
+from statistics import median
 
-from benchmarks.dashboard import ageing, live, widgets
+from benchmarks.dashboard import ageing, live
 from benchmarks.machine import machine
+from benchmarks.repeats import repeated, spread
 from benchmarks.tables import publish, table
-from monitor.ui.app import FRAME_RATE_HZ
 from replay.readers import open_recording
 
 _DOC = "docs/performance.md"
@@ -24,12 +24,12 @@ def main() -> None:
         open_recording(record)  # Any download happens here, not under the stopwatch.
     rows = []
     for records in [_RECORD], _WARD, _WARD * 2:
-        load = live.load(records)
-        keys = f"{statistics.median(load.keys_s) * 1000:.0f} / {max(load.keys_s) * 1000:.0f} ms"
-        share = f"{load.share:.0%}"
-        rows.append([len(records), f"{load.frames:.1f}", share, keys, f"{load.kilobytes:.0f} kB/s"])
+        frames, shares, kilobytes, keys = zip(*repeated(partial(live.load, records)), strict=True)
+        costs = spread(frames, 1), spread((100 * share for share in shares), 0, "%")
+        keys_ms = spread((1000 * key_s for run in keys for key_s in run), 0, " ms")
+        rows.append([len(records), *costs, keys_ms, f"{median(kilobytes):.0f} kB/s"])
     young, old = asyncio.run(ageing.frame_costs_s(_RECORD))
-    head = "Beds", "Frames a second", "Share of a core", "Keys, median / worst", "Output"
+    head = "Beds", "Frames a second", "Share of a core", "Answer to a key", "Output"
     publish(
         _DOC,
         "speed",
@@ -37,18 +37,6 @@ def main() -> None:
         f"- A frame costs {young * 1000:.2f} ms after 30 s of signal, "
         f"and {old * 1000:.2f} ms after an hour.\n- Measured on {where}.",
     )
-
-    signal = open_recording(_RECORD).read()
-    rows = []
-    for name, make in (
-        (f"textual-plot {version('textual-plot')}", widgets.plot),
-        (f"textual-hires-canvas {version('textual-hires-canvas')}", widgets.hires_canvas),
-        ("ours", widgets.ours),
-    ):
-        cost = asyncio.run(widgets.frame_cost_s(make, signal))
-        rows.append([name, f"{cost * 1000:.1f} ms", f"{cost * FRAME_RATE_HZ:.0%}"])
-    head2 = ("Widget", "CPU a frame", f"Share of a core at {FRAME_RATE_HZ} frames a second")
-    publish(_DOC, "widgets", table(head2, rows))
 
 
 if __name__ == "__main__":

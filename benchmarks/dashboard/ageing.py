@@ -1,6 +1,7 @@
 """What a frame costs at the start, and after an hour of signal."""
 
 import time
+from statistics import median
 
 from benchmarks.dashboard.headless import HeadlessDashboard
 from benchmarks.dashboard.live import SIZE
@@ -10,7 +11,7 @@ _STRETCH_S = 1200
 
 
 async def frame_costs_s(record: str) -> tuple[float, float]:
-    """Return the CPU time of a frame after 30 s and after an hour, on the same stretch of ECG.
+    """Return the median CPU time of a frame after 30 s and after an hour, on the same ECG.
 
     The two dashboards take turns, so that a change in the machine's speed reaches both.
     """
@@ -23,7 +24,7 @@ async def frame_costs_s(record: str) -> tuple[float, float]:
         while bed.t < 3599:
             await old.play(_STRETCH_S)
             bed.transport.seek(0)
-        spent = dict.fromkeys((young, old), 0.0)
+        spent: dict[HeadlessDashboard, list[float]] = {young: [], old: []}
         for screen in spent:
             await screen.play(30)
         for _ in range(_FRAMES):
@@ -32,5 +33,5 @@ async def frame_costs_s(record: str) -> tuple[float, float]:
                 began = time.thread_time()
                 screen.frame()
                 screen.rows()
-                spent[screen] += time.thread_time() - began
-        return spent[young] / _FRAMES, spent[old] / _FRAMES
+                spent[screen].append(time.thread_time() - began)
+        return median(spent[young]), median(spent[old])

@@ -24,14 +24,15 @@ _SIDE_BY_SIDE = ("length", "soak")
 """These are long, and count only CPU time, so they share the machine."""
 
 
-def _parts(beds: int) -> dict[str, _Part]:
+def _parts(beds: int | None = None) -> dict[str, _Part]:
+    size: dict[str, Any] = {"beds": beds} if beds else {}
     return {
         "analyze": offline.beside_xqrs,
-        "replay": partial(live.replayed, beds=beds),
-        "websocket": partial(live.sent, beds=beds),
-        "lockstep": partial(live.in_step, beds=beds),
+        "replay": partial(live.replayed, **size),
+        "websocket": partial(live.sent, **size),
+        "lockstep": partial(live.in_step, **size),
         "startup": startup,
-        "stages": partial(stages, beds=beds),
+        "stages": partial(stages, **size),
         "length": offline.tenfold,
         "soak": soak,
     }
@@ -39,15 +40,15 @@ def _parts(beds: int) -> dict[str, _Part]:
 
 def _arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.speed", description=__doc__)
-    names = list(_parts(live.BEDS))
+    names = list(_parts())
     parser.add_argument("--only", nargs="+", choices=names, default=names, help="parts to run")
     parser.add_argument(
         "--scale", type=positive, default=1.0, metavar="X", help="multiply every length by X"
     )
-    parser.add_argument("--beds", type=int, default=live.BEDS, metavar="N", help="beds in a ward")
+    parser.add_argument("--beds", type=int, metavar="N", help="beds in the largest ward")
     parser.add_argument("--no-save", action="store_true", help="only print the results")
     args = parser.parse_args()
-    if args.beds < 2:
+    if args.beds is not None and args.beds < 2:
         parser.error("--beds must be 2 or more")
     if sys.platform != "linux":
         parser.error("these benchmarks read /proc and pin cores, so they need Linux")

@@ -13,6 +13,7 @@ from tempfile import TemporaryDirectory
 from benchmarks.dashboard.live import SIZE
 from benchmarks.dashboard.terminal import TRACE, Terminal
 from benchmarks.machine import cpu_s
+from benchmarks.repeats import RUNS, spread
 from benchmarks.speed.live import BEDS, patients
 from benchmarks.speed.processes import measured
 from benchmarks.speed.signals import write_record
@@ -73,8 +74,8 @@ def main() -> None:
         work, switch = _CASES[name]
         programs = [("-c", _PROGRAM.format(statement)) for statement in ("", switch)]
         with TemporaryDirectory() as one, TemporaryDirectory() as two, ThreadPoolExecutor() as pool:
-            on, off = pool.map(work, programs, (Path(one), Path(two)))
-        print(f"{name}: {1 - on / off:.1%}", flush=True)
+            pairs = [list(pool.map(work, programs, (Path(one), Path(two)))) for _ in range(RUNS)]
+        print(f"{name}: {spread((100 - 100 * on / off for on, off in pairs), 1, '%')}", flush=True)
 
 
 if __name__ == "__main__":

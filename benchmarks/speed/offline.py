@@ -2,12 +2,16 @@
 
 import time
 from pathlib import Path
+from statistics import median
 
-from benchmarks.speed.processes import ECGMON, measured
+from benchmarks.repeats import repeated, spread
+from benchmarks.speed.processes import ECGMON, Usage, measured
 from benchmarks.speed.results import PartResult, ResultRow
 from benchmarks.speed.signals import HALF_HOUR_SAMPLES, pieces, write_record
 from monitor.analysis.findings import FS
 from replay.readers import open_recording
+
+_PAIRS = 5
 
 
 def beside_xqrs(folder: Path, scale: float) -> PartResult:
@@ -16,37 +20,42 @@ def beside_xqrs(folder: Path, scale: float) -> PartResult:
 
     hours = 5 * scale
     record = write_record(folder / "joined", hours)
-    own_s = measured([*ECGMON, "analyze", record], folder).cpu_s
     halves = pieces(open_recording(str(record)).read(), HALF_HOUR_SAMPLES)
-    began = time.thread_time()
-    for half in halves:
-        xqrs_detect(half, FS, verbose=False)
-    xqrs_s = time.thread_time() - began
-    row = ResultRow(
-        f"`ecgmon analyze` on {hours:g} h, CPU time with start-up",
-        f"{own_s:.1f} s, {hours * 3600 / own_s:,.0f}x real time; XQRS takes {xqrs_s:.1f} s, "
-        f"{xqrs_s / own_s:.1f}x as long",
-    )
-    return PartResult([row], {"hours": hours, "cpu_s": own_s, "xqrs_cpu_s": xqrs_s})
+
+    def pair() -> tuple[float, float]:
+        own_s, began = measured([*ECGMON, "analyze", record], folder).cpu_s, time.thread_time()
+        for half in halves:
+            xqrs_detect(half, FS, verbose=False)
+        return own_s, time.thread_time() - began
+
+    pairs = repeated(pair, _PAIRS)
+    own_s, xqrs_s = zip(*pairs, strict=True)
+    rows = [
+        ResultRow(
+            f"`ecgmon analyze` on {hours:g} h, CPU time with start-up",
+            f"{spread(own_s, 1, ' s')}, or {hours * 3600 / median(own_s):,.0f} times real time",
+        ),
+        ResultRow(
+            "XQRS on the same",
+            f"{spread((xqrs / own for own, xqrs in pairs), 1, ' times')} as long",
+        ),
+    ]
+    return PartResult(rows, {"hours": hours, "cpu_s": own_s, "xqrs_cpu_s": xqrs_s})
 
 
 def tenfold(folder: Path, scale: float) -> PartResult:
     """Analyse a day ten times over, and the day alone before and after, in case the pace drifts."""
     hours = 24 * scale
-    before, long, after = (
-        measured([*ECGMON, "analyze", write_record(folder / "long", hours, repeats)], folder)
-        for repeats in (1, 10, 1)
-    )
-    short = before._replace(cpu_s=(before.cpu_s + after.cpu_s) / 2)
-    lengths = f"{hours:g} h and {10 * hours:g} h"
+
+    def analyse(repeats: int) -> Usage:
+        return measured([*ECGMON, "analyze", write_record(folder / "long", hours, repeats)], folder)
+
+    first, second, long, last = map(analyse, (1, 1, 10, 1))
+    short_s, _, short_mb, _ = zip(first, second, last, strict=True)
+    lengths = f"`analyze` on {hours:g} h; on {10 * hours:g} h"
     rows = [
-        ResultRow(
-            f"CPU time of `analyze` on {lengths}",
-            f"{short.cpu_s:.0f} s and {long.cpu_s:.0f} s: {long.cpu_s / short.cpu_s:.1f}x",
-        ),
-        ResultRow(
-            f"Peak memory of `analyze` on {lengths}",
-            f"{short.peak_mb:.0f} MB and {long.peak_mb:.0f} MB",
-        ),
+        ResultRow(f"CPU time of {lengths}", f"{spread(short_s, 0, ' s')}; {long.cpu_s:.0f} s"),
+        ResultRow(f"Memory of {lengths}", f"{median(short_mb):.0f} MB; {long.peak_mb:.0f} MB"),
     ]
-    return PartResult(rows, {"hours": hours, "short": short._asdict(), "long": long._asdict()})
+    figures = {"hours": hours, "cpu_s": short_s, "peak_mb": short_mb, "long": long._asdict()}
+    return PartResult(rows, figures)

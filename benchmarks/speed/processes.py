@@ -32,7 +32,9 @@ class Usage(NamedTuple):
 class Process:
     """A running command. What it prints goes to the file `notes`."""
 
-    def __init__(self, command: Sequence[object], notes: Path, core: int | None) -> None:
+    def __init__(
+        self, command: Sequence[object], notes: Path, core: int | None, code: Path
+    ) -> None:
         self._notes = notes
         with notes.open("wb") as file:
             self._child = subprocess.Popen(
@@ -40,7 +42,7 @@ class Process:
                 stdin=subprocess.DEVNULL,
                 stdout=file,
                 stderr=file,
-                cwd=ROOT,
+                cwd=code,
             )
         if core is not None:
             os.sched_setaffinity(self._child.pid, {core})
@@ -62,11 +64,11 @@ class Process:
             self._latest = Usage(self._latest.cpu_s, resident, peak, handles)
         return self._latest
 
-    def address(self) -> str:
-        """Wait for a monitor with a ``listen://`` source, and return the address for senders."""
+    def address(self, scheme: str = "ws") -> str:
+        """Wait for a monitor to print its address for senders, or with ``http`` its page's."""
         deadline = time.monotonic() + _TIMEOUT_S
         while self.running and time.monotonic() < deadline:
-            if found := re.search(r"(ws://\S+)\s", self._notes.read_text()):
+            if found := re.search(rf"({scheme}://\S+)\s", self._notes.read_text()):
                 return found[1]
             time.sleep(_POLL_S)
         raise SystemExit(f"the monitor did not listen:\n{self._notes.read_text()}")
@@ -88,9 +90,11 @@ class Process:
 
 
 @contextmanager
-def started(command: Sequence[object], folder: Path, core: int | None = None) -> Iterator[Process]:
-    """Start a command, and see that it does not outlive the block."""
-    process = Process(command, folder / "notes.txt", core)
+def started(
+    command: Sequence[object], folder: Path, core: int | None = None, code: Path = ROOT
+) -> Iterator[Process]:
+    """Start a command in the checkout `code`, and see that it does not outlive the block."""
+    process = Process(command, folder / "notes.txt", core, code)
     try:
         yield process
     finally:

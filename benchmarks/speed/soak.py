@@ -1,4 +1,4 @@
-"""Three days through ``ecgmon run``, unpaced, with recording, a hook, gaps and reconnections.
+"""Three days through ``ecgmon run``, unpaced, with its history, a browser and a hook.
 
 One half hour is sent over and over at 250 Hz, so that it is resampled. Each lap has a reconnection
 and ends in a gap, after which the monitor learns afresh: every lap must give the same beats.
@@ -25,6 +25,7 @@ from benchmarks.speed import capture
 from benchmarks.speed.processes import ECGMON, Process, Usage, started
 from benchmarks.speed.results import PartResult, ResultRow
 from benchmarks.speed.signals import as_json, first_seconds, message, pieces
+from benchmarks.speed.viewer import watched
 from monitor.analysis.findings import FS
 from monitor.analysis.resample import Resampler
 from replay.readers import open_recording
@@ -50,11 +51,16 @@ def soak(folder: Path, scale: float) -> PartResult:
     ):
         control = []
 
+        def send_to_new() -> list[Usage]:
+            with watched(new.address("http")):
+                return _send(new, lap, quarter)
+
         def before_lap(number: int) -> None:
             if number == laps - quarter:
-                control.append(pool.submit(_send, new, lap, quarter))
+                control.append(pool.submit(send_to_new))
 
-        usages = _send(old, lap, laps, before_lap)
+        with watched(old.address("http")):
+            usages = _send(old, lap, laps, before_lap)
         young = control[0].result()
         old.finish()
         new.finish()
@@ -92,7 +98,7 @@ def _seconds(laps: int) -> int:
 def _monitor(folder: Path, laps: int) -> AbstractContextManager[Process]:
     folder.mkdir()
     command = [*ECGMON, "run", "listen://127.0.0.1:0", "--duration", _seconds(laps)]
-    command += ["--record", folder / "records", *capture.options(folder)]
+    command += ["--record", folder / "records", "--web", "127.0.0.1:0", *capture.options(folder)]
     return started(command, folder, max(os.sched_getaffinity(0)))
 
 

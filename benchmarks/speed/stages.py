@@ -3,7 +3,9 @@
 import json
 import sys
 from pathlib import Path
+from statistics import median
 
+from benchmarks.repeats import repeated
 from benchmarks.speed import sampled
 from benchmarks.speed.live import BEDS, patients, run_seconds
 from benchmarks.speed.processes import measured
@@ -22,12 +24,22 @@ def stages(folder: Path, scale: float, beds: int = BEDS) -> PartResult:
         spent = json.loads(profile.read_text())
         return {stage: round(1e6 * seconds / signal_s, 1) for stage, seconds in spent.items()}
 
-    seconds, hours = run_seconds(scale / 2), 5 * scale
-    by_websocket(patients(beds), seconds, folder, program=program)
-    figures = {f"{beds} beds by websocket": costs(beds * seconds)}
-    measured([*program, "analyze", write_record(folder / "joined", hours)], folder)
-    figures[f"`analyze` on {hours:g} h"] = costs(hours * 3600)
-    return PartResult([], figures)
+    def senders() -> dict[str, float]:
+        by_websocket(patients(beds), seconds, folder, program=program)
+        return costs(beds * seconds)
+
+    def analyze() -> dict[str, float]:
+        measured([*program, "analyze", record], folder)
+        return costs(hours * 3600)
+
+    seconds, hours = run_seconds(scale), 5 * scale
+    record = write_record(folder / "joined", hours)
+    columns = {f"{beds} beds by websocket": senders, f"`analyze` on {hours:g} h": analyze}
+    return PartResult([], {title: _medians(repeated(run)) for title, run in columns.items()})
+
+
+def _medians(runs: list[dict[str, float]]) -> dict[str, float]:
+    return {stage: median(run.get(stage, 0) for run in runs) for stage in runs[0]}
 
 
 def stages_text(figures: dict[str, dict[str, float]]) -> str:

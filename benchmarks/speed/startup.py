@@ -3,9 +3,9 @@
 import subprocess
 import time
 from pathlib import Path
-from statistics import median
 
 from benchmarks.dashboard.terminal import TRACE, Terminal
+from benchmarks.repeats import repeated, spread
 from benchmarks.speed.processes import ECGMON
 from benchmarks.speed.results import PartResult, ResultRow
 from benchmarks.tables import ROOT
@@ -15,13 +15,12 @@ _GREEN_TRACE = rb"38;2;43;255;92;[^m]*m *" + TRACE
 
 
 def startup(folder: Path, scale: float) -> PartResult:
-    """Take the median of several starts, by the clock."""
+    """Time several starts by the clock."""
     runs = max(1, round(5 * scale))
-    help_s = median(_help() for _ in range(runs))
-    trace_s = median(_first_trace() for _ in range(runs))
+    help_s, trace_s = repeated(_help, runs), repeated(_first_trace, runs)
     rows = [
-        ResultRow("`ecgmon --help`", f"{help_s:.2f} s"),
-        ResultRow("`ecgmon demo` to its first trace", f"{trace_s:.2f} s"),
+        ResultRow("`ecgmon --help`", spread(help_s, 2, " s")),
+        ResultRow("`ecgmon demo` to its first trace", spread(trace_s, 2, " s")),
     ]
     return PartResult(rows, {"help_s": help_s, "first_trace_s": trace_s})
 

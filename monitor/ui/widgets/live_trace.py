@@ -1,4 +1,8 @@
-"""The moving trace."""
+"""The moving trace.
+
+We draw it ourselves, because textual-hires-canvas and textual-plot took five and eight times as
+much CPU time for a frame.
+"""
 
 from monitor.runtime.station.bed import BedState
 from monitor.runtime.station.words import standby_text

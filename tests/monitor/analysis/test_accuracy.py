@@ -1,19 +1,21 @@
 """Floors on the test records, a little under docs/accuracy.md."""
 
+import re
+
 import numpy as np
 import pytest
 
-from benchmarks.accuracy import hand_held
+from benchmarks.accuracy import hand_held, intervals
+from benchmarks.accuracy.bench import Bench
 from benchmarks.accuracy.holter import detection, total
+from benchmarks.alarms import icu
+from benchmarks.alarms.timing import label_delays
 from monitor.scoring.records import score_record
 from replay.splits import DS2, NSTDB_TEST, PACED_TEST, SVDB_TEST
-from trainer.databases import hand_held_records
+from trainer.recordings.folds import LUDB_TEST
 
 FLOORS = {
-    "DS2 without 232": (
-        [name for name in DS2 if name != "mitdb/232"],
-        {"QRS": (99.8, 99.9), "V": (93, 96), "S": (31, 43), "F": (62, 55)},
-    ),
+    "DS2": (DS2, {"QRS": (99.8, 99.9), "V": (93, 96), "S": (31, 43), "F": (62, 55)}),
     "svdb": (SVDB_TEST, {"QRS": (99.85, 99.9), "V": (91, 95), "S": (67, 52)}),
     "nstdb": (NSTDB_TEST, {"QRS": (93.3, 91), "V": (73, 92)}),
     "paced": (PACED_TEST, {"Q": (92, 99), "V": (95, 97)}),
@@ -30,26 +32,29 @@ def test_holter_records(data, name):
 
 
 def test_a_sure_label_does_not_wait_for_the_next_beat(data):
-    delays = score_record("mitdb/200", measure_delay=True).delays
+    delays = label_delays(Bench(), "mitdb/200")
     assert np.median(delays) <= 0.72
     assert np.percentile(delays, 99) <= 1.5
 
 
-def counted(kinds):
-    records = hand_held_records(test=True)
-    return hand_held.count(name for name, kind in records.items() if kind in kinds)
+def test_hand_held_recordings(data):
+    rows = {title: float(value) for title, value in hand_held.measure(Bench())}
+    assert rows["Normal recordings with an S, V or F alert, %"] <= 6
+    assert rows["Normal recordings with `noise`, %"] <= 10
+    assert rows["Noisy recordings with `noise`, %"] >= 80
+    assert rows["Normal recordings with `vt`, `vf` or `asystole`, %"] <= 0.2
+    assert rows["F1 of `af`, over all four classes"] >= 0.78
 
 
-def test_normal_hand_held_recordings_seldom_raise_anything(data):
-    normal = counted("N")
-    assert normal["S, V or F alert"] <= 0.06 * normal["recordings"]
-    assert normal["`noise`"] <= 0.1 * normal["recordings"]
-    assert normal["`af`"] <= 0.01 * normal["recordings"]
-    assert normal["`vt`, `vf` or `asystole`"] <= 1
-    assert normal["q_beats"] <= 0.04 * normal["beats"]
+def test_bedside_alarms_in_intensive_care(data):
+    counts = dict(icu.measure(Bench()))["All: true raised; false avoided"]
+    raised, avoided = map(int, re.findall(r"(\d+) of", counts))
+    assert raised >= 135
+    assert avoided >= 205
 
 
-@pytest.mark.parametrize(("kind", "column", "share"), [("A", "`af`", 0.72), ("~", "`noise`", 0.8)])
-def test_af_and_noise_are_found_in_half_a_minute(data, kind, column, share):
-    counts = counted(kind)
-    assert counts[column] >= share * counts["recordings"] > 0
+def test_intervals_agree_with_the_cardiologists_marks(data):
+    errors = intervals.ludb_errors(Bench(), LUDB_TEST)
+    for field, limit_ms in {"pr_ms": 7, "qrs_ms": 9, "qt_ms": 13}.items():
+        assert intervals.mean_error(errors[field]) <= limit_ms, field
+        assert errors[field].count(None) <= 0.15 * len(errors[field]), field
