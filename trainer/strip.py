@@ -96,7 +96,7 @@ class Strip:
     def faster(self, speed: float) -> "Strip":
         """Return the strip as it would be if it were played at another speed."""
         places = np.arange(0, len(self) - 1, speed)
-        whole = places.astype(np.intp)
+        whole = np.minimum(places.astype(np.intp), len(self) - 2)
         left = self.signal[whole]
         beats = self.beats.copy()
         beats["at"] /= speed

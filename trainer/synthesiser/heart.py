@@ -171,7 +171,7 @@ def peaked(rng: Rng, p_wave: Shape) -> Shape:
     wave = np.interp(top + (places - top) * haste, places, mean, 0, 0) / (abs(mean[top]) + 1e-9)
     wave *= np.abs(wave) ** rng.uniform(0, 0.6)
     wave -= np.sign(mean[top]) * rng.uniform(0, 0.6) ** 2 * _bump(len(mean), top + 14, 7)
-    size = np.clip(size_of(p_wave) * rng.uniform(0.8, 2), 0.03, 0.35)
+    size = np.clip(size_of(p_wave) * log_uniform(rng, 0.5, 2), 0.02, 0.35)
     marks = np.where(np.abs(places - top) < 4, P | P << SURE, p_wave.marks & np.uint8(P))
     return replace(
         p_wave, rows=(size * wave / (np.ptp(wave) + 1e-9))[None], marks=marks.astype(np.uint8)

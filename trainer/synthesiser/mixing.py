@@ -132,8 +132,8 @@ class Synthesiser:
         length = max(2 * FS, length if rng.random() < 0.6 else round(log_uniform(rng, FS, length)))
         start, length = (0, start) if first else (start, length)
         other = self._disturbed(source, length, 0.2 if source == self._vf else 0.05, detected)
-        smallest = 0.35 if source in (self._vf, self._not_ecg) else 0.07
-        other.signal *= log_uniform(rng, smallest, 3)
+        sizes = {self._vf: (0.35, 2.2), self._not_ecg: (0.35, 8)}
+        other.signal *= log_uniform(rng, *sizes.get(source, (0.1, 3)))
         if source == self._not_ecg and not first:
             # After beats, what moves too little to hide one may as well be asystole.
             moves = np.abs(other.signal[10:] - other.signal[:-10]) > 0.15
@@ -184,7 +184,7 @@ class Synthesiser:
 
     def _standstill(self, length: int) -> Strip:
         rng = self.rng
-        usual = rhythms.paced if rng.random() < 0.15 else None
+        usual = rhythms.paced if rng.random() < 0.2 else None
         rhythm = scenes.episode(rng, length / FS, rhythms.standstill, usual, from_start=0.35)
         person = one_of(rng, self._people.holter) if rng.random() < 0.3 else None
         strip = self._render(rhythm, length, person)
@@ -276,7 +276,7 @@ class Synthesiser:
             signal = one_of(
                 rng, (*drawn, *drawn, *[not_ecg.loose_lead] * 3, not_ecg.tone, not_ecg.clicks)
             )(rng, length)
-        if rng.random() < 0.3:
+        if rng.random() < 0.4:
             signal += disturbances.heavy_noise(rng, self._library.noise, length)
         signal += log_uniform(rng, 0.001, 0.08) * rng.standard_normal(length)
         return uniform_strip(0.4 * signal, _NO_BEATS | bits.UNREADABLE)

@@ -140,7 +140,7 @@ class _Drawing:
         own = gain * ((sinus | passed) + like_sinus * atrial)
         if (blocked := self._is(Kind.BLOCKED)).any():
             # Under pacing or an ectopic rhythm, these may be the first P waves that can be seen.
-            alone = peaked(rng, heart.p_wave) if rng.random() < 0.2 else heart.p_wave
+            alone = peaked(rng, heart.p_wave) if rng.random() < 0.3 else heart.p_wave
             gains, narrower = gain * blocked * factor(rng, 0.4), width * rng.uniform(0.75, 1.15)
             self._lay_p(with_atrial_t_wave(rng, alone), gains, narrower, at)
         self._lay_p(heart.p_wave, own * (1 - turn), width, at)
