@@ -31,7 +31,7 @@ _SIGNAL_PIECE, _BEAT_PIECE = 10 * FS, 32
 _MIN_SPIKE_SHARPNESS = -0.15
 """This is a bend of 7% of the QRS complex's size."""
 _HARMLESS = bits.N | bits.PACED | bits.ARTEFACT
-_WEIGHT_WITHOUT_BEATS = 5
+_WEIGHT_WITHOUT_BEATS = 3
 """To take a P wave for a beat hides an asystole, which is worse than to miss a beat."""
 _WEIGHT_WITHOUT_ECTOPY = 2
 """Most strips have ectopic beats, and most people have none. This makes up for a part of that."""

@@ -13,7 +13,7 @@ DESIGN = Design(
     signal_network,
     signal_pieces,
     inputs=("frames",),
-    loss_weights={"beat": 2.0, "waves": 1.0, "kind": 0.3, "spike": 1.0},
+    loss_weights={"beat": 2.0, "waves": 1.0, "kind": 0.4, "spike": 1.0},
     streams=32,
     passes=2,
     learning_rate=4e-3,
@@ -24,7 +24,7 @@ INFO = ModelInfo(SIGNAL_KIND, (0, LOOK_AHEAD), ("ecg", "vf", "unreadable"), ())
 
 def configure(parser: argparse.ArgumentParser) -> None:
     """Add the options."""
-    add_options(parser, "signal", steps=12_000, final_steps=4_000)
+    add_options(parser, "signal", steps=22_000, final_steps=6_000)
 
 
 def main(args: argparse.Namespace) -> int:

@@ -128,7 +128,7 @@ def change_gain(rng: Rng, strip: Strip) -> None:
     """Make the signal far smaller or larger from some moment on, at once or within seconds."""
     start, ramp = below(rng, len(strip)), log_uniform(rng, 1, 8 * FS)
     share = ((np.arange(len(strip)) - start) / ramp).clip(0, 1)
-    gain = log_uniform(rng, 0.07, 0.6) if rng.random() < 0.75 else log_uniform(rng, 1.5, 8)
+    gain = log_uniform(rng, 0.055, 0.6) if rng.random() < 0.75 else log_uniform(rng, 1.5, 8)
     strip.signal = (strip.signal - np.median(strip.signal[::9])) * gain**share
     if rng.random() < 0.2:  # Someone has swapped two electrodes.
         strip.signal[start:] *= -1

@@ -111,8 +111,8 @@ def draw_heart(rng: Rng, people: Population, person: Person, lead: Signal) -> He
         p_wave = _steadied(rng, p_wave) if rng.random() < 0.5 else p_wave
     else:
         p_wave = other_p_wave = scaled(people.p_wave(rng), log_uniform(rng, 0.03, 0.2))
-    if rng.random() < 0.3:
-        p_wave = other_p_wave = peaked(rng, p_wave)
+    if rng.random() < 0.2:
+        p_wave = other_p_wave = _peaked(rng, p_wave)
     p_size = max(size_of(p_wave), 0.02)
     atrial = [
         scaled(people.p_wave(rng), sign(rng) * p_size * factor(rng, 0.35) * (rng.random() < 0.87))
@@ -163,23 +163,29 @@ def anyones_heart(
     return replace(heart, complex=complex_, p_wave=next(p_waves), other_p_wave=next(p_waves))
 
 
-def peaked(rng: Rng, p_wave: Shape) -> Shape:
+def _peaked(rng: Rng, p_wave: Shape) -> Shape:
     """Make a P wave narrow, pointed and perhaps lopsided, so that it may pass for a small QRS."""
     mean = gaussian_filter1d(p_wave.rows.mean(axis=0), 1.5)
     places, top = np.arange(len(mean)), np.abs(mean).argmax()
-    haste = np.where(places < top, log_uniform(rng, 0.8, 2.6), log_uniform(rng, 0.8, 2.6))
+    haste = np.where(places < top, log_uniform(rng, 0.8, 2.1), log_uniform(rng, 0.8, 2.1))
     wave = np.interp(top + (places - top) * haste, places, mean, 0, 0) / (abs(mean[top]) + 1e-9)
-    wave *= np.abs(wave) ** rng.uniform(0, 0.6)
+    wave *= np.abs(wave) ** rng.uniform(0, 0.5)
     wave -= np.sign(mean[top]) * rng.uniform(0, 0.6) ** 2 * _bump(len(mean), top + 14, 7)
-    size = np.clip(size_of(p_wave) * log_uniform(rng, 0.5, 2), 0.02, 0.35)
+    size = np.clip(size_of(p_wave) * log_uniform(rng, 0.6, 2), 0.025, 0.3)
     marks = np.where(np.abs(places - top) < 4, P | P << SURE, p_wave.marks & np.uint8(P))
     return replace(
         p_wave, rows=(size * wave / (np.ptp(wave) + 1e-9))[None], marks=marks.astype(np.uint8)
     )
 
 
-def with_atrial_t_wave(rng: Rng, p_wave: Shape) -> Shape:
-    """Add the low, slow wave of the atria's recovery, which a QRS complex would have hidden."""
+def unconducted(rng: Rng, p_wave: Shape) -> Shape:
+    """Return a P wave with the slow wave of the atria's recovery, which a QRS complex hides.
+
+    Under pacing or an ectopic rhythm it may be the first that can be seen, so it may be another.
+    """
+    p_wave = _steadied(rng, scaled(p_wave, min(factor(rng, 0.35), 0.4 / size_of(p_wave))))
+    if len(p_wave.rows) > 1 and rng.random() < 0.2:
+        p_wave = _peaked(rng, p_wave)
     mean, extra = p_wave.rows.mean(axis=0), round(0.3 * FS)
     top = np.abs(mean).argmax()
     since = (np.arange(len(mean) + extra) - top - 10).clip(0) / rng.uniform(8, 30)

@@ -28,6 +28,9 @@ class Synthesiser:
         self._people = Population.of(library.people)
         self._real_rhythms = scenes.RealRhythms(library.beat_times)
         self._holter_places = scenes.EctopyFinder([each.beats for each in library.holter])
+        self._bedside_vt = [
+            each for each in library.intensive_care if np.any(each.beats["label"] == bits.V)
+        ]
         self._fibrillating = [
             (recording, places)
             for recording in library.malignant
@@ -49,7 +52,7 @@ class Synthesiser:
             self._hand_held: 22,
             self._twelve_lead: 14,
             self._marked: 45,
-            self._not_ecg: 7,
+            self._not_ecg: 9,
             self._vf: 1,
             self._malignant: 14 * late,
             self._intensive_care: 18 * late,
@@ -64,7 +67,7 @@ class Synthesiser:
                 self._ordinary: 1.5,
             }
             self._interrupt(strip, weighted(rng, others), False)
-        return self._finished(strip, 0.13)
+        return self._finished(strip, 0.18)
 
     def for_beat_network(self, length: int) -> Strip:
         """Return a strip whose beats are those that a detector might find."""
@@ -82,10 +85,10 @@ class Synthesiser:
             self._hand_held: 55,
             self._twelve_lead: 8,
             self._malignant: 3 * late,
-            self._intensive_care: 9 * late,
+            self._intensive_care: 12 * late,
         }
         strip = self._disturbed(weighted(rng, sources), length, 0.15, True)
-        if rng.random() < 0.01:
+        if rng.random() < 0.02:
             self._interrupt(strip, self._vf, True)
         if rng.random() < 0.08:
             disturbances.detection_errors(rng, strip)
@@ -101,7 +104,9 @@ class Synthesiser:
             speed = speed if detected else min(speed, 1 / speed) ** 0.3
         if len(strip.beats) > 5:
             speed = min(speed, max(1, np.percentile(np.diff(strip.beats["at"]), 10) / _MIN_RR))
-        if speed > 1.2 and np.any(strip.marks & bits.VF):
+        # No heart has VF this fast, and P waves this narrow would be QRS complexes.
+        stopped = source in (self._standstill, self._holter_standstill)
+        if speed > 1.2 and (stopped or np.any(strip.marks & bits.VF)):
             speed = 1.0
         strip = strip.faster(speed).cut(0, length)
         noise = np.zeros(len(strip))
@@ -132,8 +137,8 @@ class Synthesiser:
         length = max(2 * FS, length if rng.random() < 0.6 else round(log_uniform(rng, FS, length)))
         start, length = (0, start) if first else (start, length)
         other = self._disturbed(source, length, 0.2 if source == self._vf else 0.05, detected)
-        sizes = {self._vf: (0.35, 2.2), self._not_ecg: (0.35, 8)}
-        other.signal *= log_uniform(rng, *sizes.get(source, (0.1, 3)))
+        sizes = {self._vf: (0.35, 2.6), self._not_ecg: (0.35, 8)}
+        other.signal *= log_uniform(rng, *sizes.get(source, (0.08, 3)))
         if source == self._not_ecg and not first:
             # After beats, what moves too little to hide one may as well be asystole.
             moves = np.abs(other.signal[10:] - other.signal[:-10]) > 0.15
@@ -202,7 +207,8 @@ class Synthesiser:
     def _vt(self, length: int) -> Strip:
         rng = self.rng
         person = one_of(rng, self._people.ventricular) if rng.random() < 0.4 else None
-        rhythm = scenes.episode(rng, length / FS, rhythms.vt)
+        usual = one_of(rng, (None,) * 5 + (rhythms.fibrillation, rhythms.paced))
+        rhythm = scenes.episode(rng, length / FS, rhythms.vt, usual)
         strip = self._render(rhythm, length, None if person and person.paced else person)
         at = strip.beats["at"][1:][np.diff(strip.beats["at"]) < 0.29 * FS]
         strip.marks[bits.near(length, at, 100, 100)] |= bits.VF
@@ -253,7 +259,8 @@ class Synthesiser:
         return self._excerpt(recording, length, at)
 
     def _intensive_care(self, length: int) -> Strip:
-        recording = one_of(self.rng, self._library.intensive_care)
+        chosen = (self.rng.random() < 0.2 and self._bedside_vt) or self._library.intensive_care
+        recording = one_of(self.rng, chosen)
         return self._excerpt(recording, length, len(recording) if self.rng.random() < 0.6 else None)
 
     def _vf(self, length: int) -> Strip:

@@ -50,7 +50,7 @@ def band_noise(rng: Rng, length: int, low_hz: float, high_hz: float) -> Signal:
 
 def shaking(rng: Rng, length: int) -> Signal:
     """Draw a tremor or a shaken cable."""
-    hz = log_uniform(rng, 1.8, 9)
+    hz = log_uniform(rng, 2.4, 9)
     if rng.random() < 0.5:
         width = rng.uniform(1.1, 1.5)
         return band_noise(rng, length, hz / width, hz * width)

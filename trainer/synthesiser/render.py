@@ -12,7 +12,7 @@ from trainer import strip
 from trainer.recordings.people import SURE, Shape
 from trainer.strip import Beats, Rng, Strip, beats_at, near
 from trainer.synthesiser.chance import factor, log_uniform, phase, sign, wander
-from trainer.synthesiser.heart import Heart, peaked, size_of, with_atrial_t_wave
+from trainer.synthesiser.heart import Heart, size_of, unconducted
 from trainer.synthesiser.rhythms import Kind
 
 Mask = NDArray[np.bool]
@@ -139,10 +139,8 @@ class _Drawing:
         atrial, like_sinus = self._is(Kind.ATRIAL), max(0, rng.uniform(-0.7, 0.75))
         own = gain * ((sinus | passed) + like_sinus * atrial)
         if (blocked := self._is(Kind.BLOCKED)).any():
-            # Under pacing or an ectopic rhythm, these may be the first P waves that can be seen.
-            alone = peaked(rng, heart.p_wave) if rng.random() < 0.3 else heart.p_wave
-            gains, narrower = gain * blocked * factor(rng, 0.4), width * rng.uniform(0.75, 1.15)
-            self._lay_p(with_atrial_t_wave(rng, alone), gains, narrower, at)
+            narrower = width * rng.uniform(0.8, 1.15)
+            self._lay_p(unconducted(rng, heart.p_wave), gain * blocked, narrower, at)
         self._lay_p(heart.p_wave, own * (1 - turn), width, at)
         self._lay_p(heart.other_p_wave, own * turn, width, at, marked=False)
         changes = (atrial & ~np.roll(atrial, 1)) | (rng.random(count) < 0.1)

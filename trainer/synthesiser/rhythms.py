@@ -105,9 +105,11 @@ def svt(rng: Rng, rr_s: float) -> Events:
 def blocked(rng: Rng, rr_s: float) -> Events:
     """Draw sinus pauses, or second-degree AV block. The beats that remain are normal."""
     chance, atria_pause = log_uniform(rng, 0.02, 0.3), rng.random() < 0.4
-    stays, dropping = one_of(rng, (0, 0, 0.9)), False
-    for interval, kind in sinus(rng, min(rr_s, 1.1)):
+    stays, every, dropping = one_of(rng, (0, 0, 0.9)), one_of(rng, (0, 0, 0, 2, 2, 3)), False
+    for number, (interval, kind) in enumerate(sinus(rng, min(rr_s, 1.1))):
         dropping = rng.random() < (max(stays, chance) if dropping else chance)
+        if every and not atria_pause:
+            dropping = number % every == 0 and number > 3 / chance
         if dropping and atria_pause:
             yield interval * rng.uniform(0.4, 2.2), Kind.NOTHING
         elif dropping:
@@ -183,16 +185,16 @@ def vt(rng: Rng, rr_s: float) -> Events:
 
 
 def short_vt(rng: Rng, rr_s: float) -> Events:
-    """Draw runs of 3 to 12 ventricular beats, which are seldom regular, in sinus rhythm or AF."""
-    usual = fibrillation(rng, rr_s) if rng.random() < 0.25 else sinus(rng, rr_s)
+    """Draw runs of 3 to 12 ventricular beats, which are seldom regular, in another rhythm."""
+    usual = one_of(rng, (sinus,) * 4 + (fibrillation,) * 2 + (paced,))(rng, rr_s)
     while True:
         yield from islice(usual, 5 + below(rng, 35))
-        run_rr, spread = log_uniform(rng, 0.24, 0.58), rng.uniform(0.01, 0.16)
+        run_rr, spread = log_uniform(rng, 0.2, 0.6), rng.uniform(0.01, 0.16)
         if rng.random() < 0.15:
             yield 0.93 * min(rr_s, 0.9), Kind.FUSION
         yield min(0.8 * rr_s, rng.uniform(0.36, 0.62)), Kind.TACHYCARDIA
         for _ in range(rng.integers(2, 12)):
-            yield max(0.21, run_rr * factor(rng, spread)), Kind.TACHYCARDIA
+            yield max(0.19, run_rr * factor(rng, spread)), Kind.TACHYCARDIA
         yield rng.uniform(0, 0.5), Kind.NOTHING
 
 
