@@ -53,7 +53,7 @@ class Synthesiser:
             self._twelve_lead: 14,
             self._marked: 45,
             self._not_ecg: 9,
-            self._vf: 1,
+            self._vf: 5,
             self._malignant: 14 * late,
             self._intensive_care: 18 * late,
         }
@@ -283,7 +283,9 @@ class Synthesiser:
             signal = one_of(
                 rng, (*drawn, *drawn, *[not_ecg.loose_lead] * 3, not_ecg.tone, not_ecg.clicks)
             )(rng, length)
+        marks = _NO_BEATS | bits.UNREADABLE
         if rng.random() < 0.4:
             signal += disturbances.heavy_noise(rng, self._library.noise, length)
+            marks |= bits.VF * not_ecg.swings_like_vf(signal)
         signal += log_uniform(rng, 0.001, 0.08) * rng.standard_normal(length)
-        return uniform_strip(0.4 * signal, _NO_BEATS | bits.UNREADABLE)
+        return uniform_strip(0.4 * signal, marks)
