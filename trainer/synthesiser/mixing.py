@@ -9,8 +9,8 @@ from trainer import strip as bits
 from trainer.recordings.annotated import vf_waves
 from trainer.recordings.library import Library
 from trainer.recordings.people import Person
-from trainer.recordings.recording import Recording
-from trainer.strip import Rng, Strip, uniform_strip
+from trainer.recordings.recording import Recording, marks_of_beats
+from trainer.strip import Rng, Strip, beats_at, uniform_strip
 from trainer.synthesiser import disturbances, not_ecg, rhythms, scenes
 from trainer.synthesiser.chance import below, factor, log_uniform, one_of, row_of, weighted
 from trainer.synthesiser.heart import Population, any_lead, anyones_heart, draw_heart
@@ -53,6 +53,7 @@ class Synthesiser:
             self._twelve_lead: 14,
             self._marked: 45,
             self._not_ecg: 9,
+            self._bare_pulses: 1.5,
             self._vf: 5,
             self._malignant: 14 * late,
             self._intensive_care: 18 * late,
@@ -99,6 +100,8 @@ class Synthesiser:
     ) -> Strip:
         rng, noises = self.rng, self._library.noise
         speed = rng.uniform(1, 2.3) if rng.random() < 0.1 else factor(rng, 0.06)
+        if source == self._not_ecg:
+            speed = 1.0  # Its hum must stay at the frequency of the mains.
         strip = source(round(length * speed) + 3)
         if len(strip) < length * speed:  # A short recording is needed whole, so it is only slowed.
             speed = speed if detected else min(speed, 1 / speed) ** 0.3
@@ -213,6 +216,15 @@ class Synthesiser:
         at = strip.beats["at"][1:][np.diff(strip.beats["at"]) < 0.29 * FS]
         strip.marks[bits.near(length, at, 100, 100)] |= bits.VF
         return strip
+
+    def _bare_pulses(self, length: int) -> Strip:
+        """Return what the simplest signal generator gives, which is far cleaner than P waves."""
+        rng, places = self.rng, np.arange(length)
+        period, width = FS * 60 / log_uniform(rng, 40, 180), rng.uniform(2.4, 6.2)
+        beats = beats_at(np.arange(period * rng.random(), length - 1, period), bits.N)
+        signal = np.exp(-0.5 * (((places - beats["at"][0] + 40) % period - 40) / width) ** 2)
+        signal += log_uniform(rng, 0.001, 0.015) * rng.standard_normal(length)
+        return Strip(signal, marks_of_beats(length, beats), beats)
 
     def _svt(self, length: int) -> Strip:
         return self._render(scenes.episode(self.rng, length / FS, rhythms.svt), length)
