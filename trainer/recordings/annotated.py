@@ -11,7 +11,7 @@ from monitor.analysis.findings import FS
 from replay.aami import BEAT_CLASS
 from replay.readers import locate_record
 from replay.recording import Signal
-from trainer.recordings.recording import Recording, marks_of_beats, read_leads
+from trainer.recordings.recording import LabelledRecord, marks_of_beats, read_leads
 from trainer.recordings.unlabelled import label_usual_beats
 from trainer.strip import (
     AF,
@@ -40,14 +40,14 @@ _FIBRILLATION = ("VF", "VFIB", "VFL")
 _WAVE_BAND = butter(2, (1.5, 12), "bandpass", fs=FS, output="sos")
 
 
-class _Note(NamedTuple):
+class _AtrEntry(NamedTuple):
     at: int
     symbol: str
     subtype: int
     rhythm: str
 
 
-def holter(record: str) -> Recording:
+def holter(record: str) -> LabelledRecord:
     """Read a record of `mitdb` or `svdb`."""
     leads, _, _ = read_leads(record)
     notes = _notes(record)
@@ -64,10 +64,10 @@ def holter(record: str) -> Recording:
             beats["rhythm"][beats["at"] >= stretch.start] = rhythm
     marks = marks_of_beats(leads.shape[1], beats)
     _mark_noise_and_vf(marks, notes)
-    return Recording(record, leads, marks, _with_vf_waves(beats, leads[0], marks))
+    return LabelledRecord(record, leads, marks, _with_vf_waves(beats, leads[0], marks))
 
 
-def malignant(record: str) -> Iterator[Recording]:
+def malignant(record: str) -> Iterator[LabelledRecord]:
     """Yield each lead of a record of `vfdb` or `cudb`. Its beats are model-labelled."""
     leads, lost, _ = read_leads(record)
     notes = _notes(record)
@@ -90,24 +90,26 @@ def malignant(record: str) -> Iterator[Recording]:
         for stretch, note in _stretches(notes, "+", len(lead)):
             if note.rhythm == "VT":
                 beats = merged(beats, count_vt(lead, marks, stretch))
-        yield Recording(record, lead[None], marks, _with_vf_waves(beats, lead, marks))
+        yield LabelledRecord(record, lead[None], marks, _with_vf_waves(beats, lead, marks))
 
 
-def _notes(record: str) -> list[_Note]:
+def _notes(record: str) -> list[_AtrEntry]:
     read: Any = wfdb.rdann(str(locate_record(record)), "atr")
     places = (read.sample * FS / read.fs).round().astype(int).tolist()
     rhythms = [note.strip("(\0") for note in read.aux_note]
-    return list(map(_Note, places, read.symbol, read.subtype.tolist(), rhythms))
+    return list(map(_AtrEntry, places, read.symbol, read.subtype.tolist(), rhythms))
 
 
-def _stretches(notes: list[_Note], symbols: str, length: int) -> Iterator[tuple[slice, _Note]]:
+def _stretches(
+    notes: list[_AtrEntry], symbols: str, length: int
+) -> Iterator[tuple[slice, _AtrEntry]]:
     """Yield what lies between each note that has one of `symbols` and the next."""
     chosen = [note for note in notes if note.symbol in symbols]
     stops = [*(note.at for note in chosen[1:]), length]
     return ((span(note.at, stop), note) for note, stop in zip(chosen, stops, strict=False))
 
 
-def _mark_noise_and_vf(marks: Marks, notes: list[_Note]) -> None:
+def _mark_noise_and_vf(marks: Marks, notes: list[_AtrEntry]) -> None:
     for stretch, note in _stretches(notes, "[]", len(marks)):
         if note.symbol == "[":
             marks[stretch] = UNMARKED | VF

@@ -7,7 +7,7 @@ from scipy.ndimage import binary_dilation, find_objects, label, uniform_filter1d
 from scipy.signal.windows import tukey
 
 from monitor.analysis.findings import FS
-from trainer.recordings.recording import Recording, qrs_size
+from trainer.recordings.recording import LabelledRecord, qrs_size
 from trainer.strip import ARTEFACT, UNCOUNTED, beats_at
 
 _AROUND_BEAT = np.arange(-80, 150)
@@ -18,7 +18,7 @@ _DWARFS_BEATS = 0.6
 _MAX_LENGTH = 8 * FS
 
 
-def artefacts_in(recording: Recording) -> Iterator[Recording]:
+def artefacts_in(recording: LabelledRecord) -> Iterator[LabelledRecord]:
     """Yield what is left where the usual beats have been taken out, each with a range of 1."""
     at = recording.beats["at"][recording.beats["label"] & ARTEFACT == 0]
     if len(at) < 10:
@@ -45,4 +45,4 @@ def artefacts_in(recording: Recording) -> Iterator[Recording]:
                 len(clip), 60 / len(clip)
             )
             leads = (clip / (np.ptp(clip) + 1e-9)).astype(np.float32)[None]
-            yield Recording(recording.record, leads, np.empty(0, np.uint16), beats_at([]))
+            yield LabelledRecord(recording.record, leads, np.empty(0, np.uint16), beats_at([]))

@@ -8,7 +8,7 @@ import numpy as np
 from monitor.analysis.findings import FS
 from trainer.databases import data_folder
 from trainer.recordings.annotated import count_vt
-from trainer.recordings.recording import Recording, qrs_size, read_leads
+from trainer.recordings.recording import LabelledRecord, qrs_size, read_leads
 from trainer.recordings.unlabelled import deflections, label_usual_beats
 from trainer.strip import (
     ANY_KIND,
@@ -43,7 +43,7 @@ def bedside_alarms() -> dict[str, tuple[str, bool]]:
     return {f"icu-alarms/{row['record']}": (row["alarm"], row["true"] == "1") for row in rows}
 
 
-def intensive_care(record: str, alarm: str, true: bool) -> Recording:
+def intensive_care(record: str, alarm: str, true: bool) -> LabelledRecord:
     """Read a record, and allow what the verdict on its alarm leaves possible."""
     leads, lost, _ = read_leads(record)
     marks, beats = label_usual_beats(leads[0])
@@ -73,4 +73,4 @@ def intensive_care(record: str, alarm: str, true: bool) -> Recording:
         if not rests:  # The commonest deflection of a slow or stopped heart may be its P wave.
             marks, beats = marks | UNMARKED, beats[:0]
     marks[lost] = UNMARKED | ANY_KIND
-    return Recording(record, leads, marks, beats)
+    return LabelledRecord(record, leads, marks, beats)

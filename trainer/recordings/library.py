@@ -22,7 +22,7 @@ from trainer.recordings.beat_times import beat_time_records, read_beat_times
 from trainer.recordings.folds import LUDB_TRAIN, QTDB
 from trainer.recordings.intensive_care import bedside_alarms, intensive_care
 from trainer.recordings.people import Person, person_in
-from trainer.recordings.recording import Recording, read_leads
+from trainer.recordings.recording import LabelledRecord, read_leads
 from trainer.recordings.twelve_lead import twelve_lead
 from trainer.recordings.unlabelled import hand_held
 from trainer.storage import say
@@ -35,7 +35,7 @@ _HOLTER_PIECE = 300 * FS
 
 
 @dataclass(frozen=True, slots=True)
-class Series:
+class BeatSeries:
     """The beats of a record that we have no signal of."""
 
     record: str
@@ -46,16 +46,16 @@ class Series:
 class Library:
     """The training data. Each entry has the name of its `record`."""
 
-    holter: list[Recording]
-    twelve_lead: list[Recording]
-    hand_held: list[Recording]
-    marked: list[Recording]
-    malignant: list[Recording]
-    intensive_care: list[Recording]
-    noise: list[Recording]
-    artefacts: list[Recording]
+    holter: list[LabelledRecord]
+    twelve_lead: list[LabelledRecord]
+    hand_held: list[LabelledRecord]
+    marked: list[LabelledRecord]
+    malignant: list[LabelledRecord]
+    intensive_care: list[LabelledRecord]
+    noise: list[LabelledRecord]
+    artefacts: list[LabelledRecord]
     people: list[Person]
-    beat_times: list[Series]
+    beat_times: list[BeatSeries]
 
     @property
     def records(self) -> tuple[str, ...]:
@@ -99,7 +99,7 @@ def load_library(cache: Path) -> Library:
         noise_records(),
         read(artefacts_in, zip(without_ectopy)),
         read(person_in, [*pieces, *zip(resting), *zip(ludb)]),
-        list(map(Series, names := beat_time_records(), read(read_beat_times, zip(names)))),
+        list(map(BeatSeries, names := beat_time_records(), read(read_beat_times, zip(names)))),
     )
 
 
@@ -123,14 +123,14 @@ def _version(reader: Callable[..., Any]) -> str:
     return hashlib.blake2b(code.encode(), digest_size=6).hexdigest()
 
 
-def noise_records() -> list[Recording]:
+def noise_records() -> list[LabelledRecord]:
     """Return baseline wander, muscle noise and electrode motion, each with an RMS of 1."""
     return [_noise(name) for name in ("bw", "ma", "em")]
 
 
-def _noise(name: str) -> Recording:
+def _noise(name: str) -> LabelledRecord:
     leads, _, _ = read_leads(f"nstdb/{name}")
     # The first signal of `em` is inside the noise stress test's records.
     leads = leads[1:] if name == "em" else leads
     empty: Any = np.empty(0)
-    return Recording(f"nstdb/{name}", leads / leads.std(axis=1, keepdims=True), empty, empty)
+    return LabelledRecord(f"nstdb/{name}", leads / leads.std(axis=1, keepdims=True), empty, empty)

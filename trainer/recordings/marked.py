@@ -10,7 +10,7 @@ import wfdb
 
 from monitor.analysis.findings import FS
 from replay.readers import locate_record
-from trainer.recordings.recording import Recording, read_leads
+from trainer.recordings.recording import LabelledRecord, read_leads
 from trainer.strip import (
     AF,
     ANY_WAVE,
@@ -66,7 +66,7 @@ def read_marks(path: Path, annotator: str) -> list[MarkedWave]:
     ]
 
 
-def ludb(record: str) -> Iterator[Recording]:
+def ludb(record: str) -> Iterator[LabelledRecord]:
     """Yield the twelve leads of a record."""
     leads, _, fields = read_leads(record)
     diagnoses = " ".join(fields["comments"])
@@ -82,10 +82,10 @@ def ludb(record: str) -> Iterator[Recording]:
             if second - first > _MAX_MARKED_RR_S * FS:
                 marks[span(first, second)] |= ANY_WAVE | UNCOUNTED
         marks |= SPIKE if label & PACED else 0
-        yield Recording(record, lead[None], marks, beats_at(at, label, rhythm))
+        yield LabelledRecord(record, lead[None], marks, beats_at(at, label, rhythm))
 
 
-def qtdb(record: str) -> Iterator[Recording]:
+def qtdb(record: str) -> Iterator[LabelledRecord]:
     """Yield each stretch of consecutive marked beats."""
     waves = read_marks(locate_record(record), "q1c")
     times = [wave.peak for wave in waves if wave.kind == "QRS"]
@@ -102,7 +102,7 @@ def qtdb(record: str) -> Iterator[Recording]:
         part = span(stretch[0].peak * FS - _MARGIN, stretch[-1].peak * FS + _MARGIN)
         beats = between(beats, part.start, part.stop)
         for lead in leads:
-            yield Recording(record, lead[None, part].copy(), marks[part].copy(), beats)
+            yield LabelledRecord(record, lead[None, part].copy(), marks[part].copy(), beats)
 
 
 def _marks(waves: list[MarkedWave], length: int, unmarked_p: bool) -> Marks:

@@ -9,7 +9,7 @@ from scipy.signal import butter, sosfiltfilt
 
 from monitor.analysis.findings import FS, samples
 from replay.recording import Signal
-from trainer.recordings.recording import Recording
+from trainer.recordings.recording import LabelledRecord
 from trainer.strip import ANY_WAVE, NOT_AF, PACED, QRS, F, N, P, T, V
 
 SURE = 4
@@ -55,7 +55,7 @@ class Person:
         return int(self.complex.rows.shape[1])
 
 
-def person_in(recording: Recording, start: int = 0, stop: int | None = None) -> Person | None:
+def person_in(recording: LabelledRecord, start: int = 0, stop: int | None = None) -> Person | None:
     """Return the waves of a stretch, if it has three usual beats that stand apart."""
     leads = sosfiltfilt(_HIGH_PASS, recording.leads[:, start:stop])
     beats = recording.beats[recording.beats["at"] >= start]

@@ -32,7 +32,7 @@ from trainer.strip import (
 
 
 @dataclass(frozen=True, slots=True)
-class Recording:
+class LabelledRecord:
     """One or more leads that share their labels."""
 
     record: str

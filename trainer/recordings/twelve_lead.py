@@ -8,7 +8,7 @@ from scipy.signal import butter, find_peaks, sosfiltfilt
 
 from monitor.analysis.findings import FS
 from replay.recording import Signal
-from trainer.recordings.recording import Recording, marks_of_beats, read_leads
+from trainer.recordings.recording import LabelledRecord, marks_of_beats, read_leads
 from trainer.strip import (
     AF,
     ANY_CLASS,
@@ -30,7 +30,7 @@ _QRS_BAND = butter(2, (4, 25), "bandpass", fs=FS, output="sos")
 _EDGE = FS // 3
 
 
-def twelve_lead(record: str) -> Recording | None:
+def twelve_lead(record: str) -> LabelledRecord | None:
     """Read a record, unless it is for testing or its beats are not plain to see in eight leads."""
     leads, _, fields = read_leads(record)
     notes = dict(comment.split(": ", 1) for comment in fields["comments"] if ": " in comment)
@@ -61,7 +61,7 @@ def twelve_lead(record: str) -> Recording | None:
     marks = marks_of_beats(leads.shape[1], beats) | UNREADABLE
     marks[:_EDGE] |= UNMARKED
     marks[-_EDGE:] |= UNMARKED
-    return Recording(record, leads, marks, beats)
+    return LabelledRecord(record, leads, marks, beats)
 
 
 def _find_beats(band: Signal) -> np.ndarray:

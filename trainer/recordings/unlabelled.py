@@ -13,7 +13,7 @@ from scipy.signal import butter, find_peaks, sosfiltfilt
 
 from monitor.analysis.findings import FS
 from replay.recording import Signal
-from trainer.recordings.recording import Recording, marks_of_beats, read_leads
+from trainer.recordings.recording import LabelledRecord, marks_of_beats, read_leads
 from trainer.strip import (
     AF,
     ANY_KIND,
@@ -46,7 +46,7 @@ _MIN_RR = round(0.27 * FS)
 _PIECE = 30 * FS
 
 
-def hand_held(record: str, kind: str) -> Recording:
+def hand_held(record: str, kind: str) -> LabelledRecord:
     """Read a recording of `challenge-2017` whose class is N (normal), A (AF), O or ~ (noisy)."""
     leads, _, _ = read_leads(record)
     marks, beats = label_usual_beats(leads[0], irregular=kind == "A")
@@ -67,7 +67,7 @@ def hand_held(record: str, kind: str) -> Recording:
         # Where beats were missed, a deflection may be a normal beat that noise has bent.
         label = np.where(marks[others] & UNCOUNTED, N | ARTEFACT, ARTEFACT)
         beats = merged(beats, beats_at(others, label, NOT_AF if kind == "N" else AF | NOT_AF))
-    return Recording(record, leads, marks, beats)
+    return LabelledRecord(record, leads, marks, beats)
 
 
 def _may_hold_a_beat(length: int, at: Signal) -> NDArray[np.bool]:

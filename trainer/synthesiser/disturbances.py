@@ -7,7 +7,7 @@ from scipy.signal import butter, lfilter
 from monitor.analysis.findings import FS
 from replay.recording import Signal
 from trainer import strip as bits
-from trainer.recordings.recording import Recording
+from trainer.recordings.recording import LabelledRecord
 from trainer.strip import Rng, Strip, allow_only, beats_at, merged, near, span
 from trainer.synthesiser import not_ecg
 from trainer.synthesiser.chance import (
@@ -26,7 +26,7 @@ _BLURS_WAVES, _MAY_HIDE_BEATS, _HIDES_BEATS = 0.06, 0.17, 0.28
 _SLOPE_LAG = 10
 
 
-def recorded_noise(rng: Rng, recording: Recording, length: int) -> Signal:
+def recorded_noise(rng: Rng, recording: LabelledRecord, length: int) -> Signal:
     """Return a piece of a noise record, at another speed and perhaps backwards."""
     lead, speed = row_of(rng, recording.leads), factor(rng, 0.2)
     needed = int(length * speed) + 2
@@ -35,7 +35,7 @@ def recorded_noise(rng: Rng, recording: Recording, length: int) -> Signal:
     return np.asarray(sign(rng) * piece[:: int(sign(rng))])
 
 
-def everyday_noise(rng: Rng, noises: list[Recording], length: int) -> Signal:
+def everyday_noise(rng: Rng, noises: list[LabelledRecord], length: int) -> Signal:
     """Return the wander, muscle noise and movement that few recordings are without."""
     result = log_uniform(rng, 0.0005, 0.02) * rng.standard_normal(length)
     knots = np.arange(0.0, length + 90, 90)
@@ -46,7 +46,7 @@ def everyday_noise(rng: Rng, noises: list[Recording], length: int) -> Signal:
     return np.asarray(result)
 
 
-def heavy_noise(rng: Rng, noises: list[Recording], length: int) -> Signal:
+def heavy_noise(rng: Rng, noises: list[LabelledRecord], length: int) -> Signal:
     """Return an artefact that comes and goes, and may bury the beats."""
     drawn = {not_ecg.shaking: 9, not_ecg.footsteps: 2, not_ecg.clicks: 1.5}
     if rng.random() < 0.42:
@@ -59,7 +59,7 @@ def heavy_noise(rng: Rng, noises: list[Recording], length: int) -> Signal:
     )
 
 
-def real_artefacts(rng: Rng, clips: list[Recording], length: int) -> Signal:
+def real_artefacts(rng: Rng, clips: list[LabelledRecord], length: int) -> Signal:
     """Return some seconds here and there of what moving fingers and electrodes have caused."""
     result, size = np.zeros(length), log_uniform(rng, 0.3, 4)
     for _ in range(1 + rng.poisson(log_uniform(rng, 0.02, 0.4) * length / FS)):

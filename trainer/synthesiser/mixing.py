@@ -9,12 +9,12 @@ from trainer import strip as bits
 from trainer.recordings.annotated import vf_waves
 from trainer.recordings.library import Library
 from trainer.recordings.people import Person
-from trainer.recordings.recording import Recording, marks_of_beats
+from trainer.recordings.recording import LabelledRecord, marks_of_beats
 from trainer.strip import Rng, Strip, beats_at, uniform_strip
 from trainer.synthesiser import disturbances, not_ecg, rhythms, scenes
 from trainer.synthesiser.chance import below, factor, log_uniform, one_of, row_of, weighted
 from trainer.synthesiser.heart import Population, any_lead, anyones_heart, draw_heart
-from trainer.synthesiser.render import Rhythm, render
+from trainer.synthesiser.render import TimedEvents, render
 
 _MIN_RR = 0.2 * FS
 _NO_BEATS = bits.ANY_WAVE | bits.SPIKE | bits.NO_SPIKE
@@ -161,7 +161,12 @@ class Synthesiser:
         return strip
 
     def _render(
-        self, rhythm: Rhythm, length: int, person: Person | None = None, *, smooth: bool = False
+        self,
+        rhythm: TimedEvents,
+        length: int,
+        person: Person | None = None,
+        *,
+        smooth: bool = False,
     ) -> Strip:
         return render(
             self.rng, anyones_heart(self.rng, self._people, person, smooth=smooth), rhythm, length
@@ -229,7 +234,7 @@ class Synthesiser:
     def _svt(self, length: int) -> Strip:
         return self._render(scenes.episode(self.rng, length / FS, rhythms.svt), length)
 
-    def _excerpt(self, recording: Recording, length: int, at: float | None = None) -> Strip:
+    def _excerpt(self, recording: LabelledRecord, length: int, at: float | None = None) -> Strip:
         """Return a stretch that holds the position `at`, in any lead."""
         rng, spare = self.rng, max(0, len(recording) - length)
         start = rng.uniform(0, spare) if at is None else at - length * rng.random()

@@ -24,14 +24,14 @@ _LABELS[[Kind.FUSION, Kind.PACED]] = strip.F, strip.PACED
 _MIN_VISIBLE_P = 0.025
 
 
-class Rhythm(NamedTuple):
+class TimedEvents(NamedTuple):
     """Events in the order of time, with their positions in samples."""
 
     at: Signal
     kinds: NDArray[np.intp]
 
 
-def render(rng: Rng, heart: Heart, rhythm: Rhythm, length: int) -> Strip:
+def render(rng: Rng, heart: Heart, rhythm: TimedEvents, length: int) -> Strip:
     """Return the clean signal of a rhythm."""
     drawing = _Drawing(rng, heart, rhythm, length)
     drawing.conducted_beats()
@@ -46,7 +46,7 @@ def render(rng: Rng, heart: Heart, rhythm: Rhythm, length: int) -> Strip:
 class _Drawing:
     """A signal that is being put together. Its arrays have an entry for each event."""
 
-    def __init__(self, rng: Rng, heart: Heart, rhythm: Rhythm, length: int) -> None:
+    def __init__(self, rng: Rng, heart: Heart, rhythm: TimedEvents, length: int) -> None:
         self._rng, self._heart, (self._at, self._kinds) = rng, heart, rhythm
         # The first and last samples take whatever falls outside the signal.
         self._signal, self._marks = np.zeros(length + 2), np.zeros(length + 2, np.uint8)

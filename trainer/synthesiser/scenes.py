@@ -7,11 +7,11 @@ import numpy as np
 
 from monitor.analysis.findings import FS
 from trainer import strip
-from trainer.recordings.library import Series
+from trainer.recordings.library import BeatSeries
 from trainer.strip import Beats, Rng
 from trainer.synthesiser import rhythms
 from trainer.synthesiser.chance import factor, log_uniform, one_of, row_of, wander, weighted
-from trainer.synthesiser.render import Rhythm
+from trainer.synthesiser.render import TimedEvents
 from trainer.synthesiser.rhythms import Events, Kind
 
 Draw = Callable[[Rng, float], Events]
@@ -47,7 +47,7 @@ def resting_rr_s(rng: Rng) -> float:
     return float(np.clip(0.78 * factor(rng, 0.26), 0.4, 1.7))
 
 
-def ordinary(rng: Rng, seconds: float) -> Rhythm:
+def ordinary(rng: Rng, seconds: float) -> TimedEvents:
     """Return one rhythm that needs no high alarm, or now and then a change between two."""
     rr_s, first = resting_rr_s(rng), weighted(rng, _ORDINARY)
     if rng.random() < 0.85:
@@ -58,7 +58,7 @@ def ordinary(rng: Rng, seconds: float) -> Rhythm:
 
 def episode(
     rng: Rng, seconds: float, draw: Draw, usual: Draw | None = None, from_start: float = 0.18
-) -> Rhythm:
+) -> TimedEvents:
     """Return a rhythm that sets in, or is there from the start, and may end again."""
     usual = usual or one_of(rng, (rhythms.sinus, weighted(rng, _ORDINARY)))
     before_s = 0 if rng.random() < from_start else log_uniform(rng, 3, max(4, 0.6 * seconds))
@@ -67,7 +67,7 @@ def episode(
     return played(rng, resting_rr_s(rng), parts)
 
 
-def played(rng: Rng, rr_s: float, parts: Iterable[tuple[Draw, float]]) -> Rhythm:
+def played(rng: Rng, rr_s: float, parts: Iterable[tuple[Draw, float]]) -> TimedEvents:
     """Return rhythms one after another, each for some seconds."""
     events: list[tuple[float, Kind]] = []
     now_s, end_s = -_MARGIN_S * (1 + rng.random()), 0.0
@@ -84,7 +84,7 @@ def played(rng: Rng, rr_s: float, parts: Iterable[tuple[Draw, float]]) -> Rhythm
             events += _until(atria, start_s, now_s)
         events += own
     times_s, kinds = np.array(sorted(events or [(0, Kind.NOTHING)])).T
-    return Rhythm(FS * times_s, kinds.astype(np.intp))
+    return TimedEvents(FS * times_s, kinds.astype(np.intp))
 
 
 def _until(events: Events, now_s: float, end_s: float) -> list[tuple[float, Kind]]:
@@ -121,12 +121,12 @@ def _run_starts(chosen: np.ndarray) -> np.ndarray:
 class RealRhythms:
     """Rhythms on the beat times of real people."""
 
-    def __init__(self, series: list[Series]) -> None:
+    def __init__(self, series: list[BeatSeries]) -> None:
         self._series = series
         self._healthy = [each.beats for each in series if each.record.startswith("nsrdb")]
         self._finder = EctopyFinder([each.beats for each in series])
 
-    def any(self, rng: Rng, seconds: float) -> Rhythm:
+    def any(self, rng: Rng, seconds: float) -> TimedEvents:
         """Return a stretch, a little faster or slower than it was."""
         while True:
             number, at = self._finder.pick(rng)
@@ -144,9 +144,9 @@ class RealRhythms:
         )
         # The databases round their times to 128 Hz or 250 Hz.
         at = beats["at"] / speed - 2 * _MARGIN_S * FS + rng.uniform(-0.7, 0.7, len(beats))
-        return Rhythm(at, kinds)
+        return TimedEvents(at, kinds)
 
-    def healthy(self, rng: Rng, seconds: float) -> Rhythm:
+    def healthy(self, rng: Rng, seconds: float) -> TimedEvents:
         """Return a stretch of a healthy person's sinus rhythm, with its variation enlarged."""
         count = round(2.2 * seconds) + 8
         while True:
@@ -161,7 +161,7 @@ class RealRhythms:
         log_rr += 0.02 * wander(rng, beats["at"][1:], 30)
         at = np.exp(log_rr).clip(0.46 * FS, 2 * FS).cumsum() - 2 * _MARGIN_S * FS
         at = at[at < (seconds + _MARGIN_S) * FS]
-        return Rhythm(at, np.full(len(at), Kind.SINUS))
+        return TimedEvents(at, np.full(len(at), Kind.SINUS))
 
 
 def _is_usable(rng: Rng, record: str, beats: Beats, length: float) -> bool:

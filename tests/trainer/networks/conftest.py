@@ -5,7 +5,7 @@ from trainer.recordings import annotated, marked
 from trainer.recordings.artefacts import artefacts_in
 from trainer.recordings.beat_times import read_beat_times
 from trainer.recordings.intensive_care import intensive_care
-from trainer.recordings.library import Library, Series, noise_records
+from trainer.recordings.library import BeatSeries, Library, noise_records
 from trainer.recordings.people import person_in
 from trainer.recordings.twelve_lead import twelve_lead
 from trainer.recordings.unlabelled import hand_held
@@ -29,5 +29,5 @@ def library(data):
         noise_records(),
         [clip for each in held for clip in artefacts_in(each)],
         list(filter(None, people)),
-        [Series(name, read_beat_times(name)) for name in ("incartdb/I01", "nsrdb/16272")],
+        [BeatSeries(name, read_beat_times(name)) for name in ("incartdb/I01", "nsrdb/16272")],
     )
