@@ -120,13 +120,14 @@ def score_records(
 def was_trained_on(name: str, training_records: Iterable[str]) -> bool:
     """Tell by a record's name without its folder, because folders get renamed.
 
-    The exception is ``ltafdb``, which numbers its records as ``mitdb`` does. A noise stress test
+    The exceptions are the databases that use the same numbers as ``mitdb``. A noise stress test
     record, such as ``118e06``, is the record before its ``e`` with noise added.
     """
 
-    def key(record: str) -> tuple[bool, str]:
+    def key(record: str) -> tuple[str, str]:
         folder, _, own = record.rpartition("/")
-        return folder == "ltafdb", re.sub(r"^(\d+)e[\d_]\d$", r"\1", own)
+        database = folder if folder in ("ltafdb", "ludb", "vitaldb-arrhythmia") else ""
+        return database, re.sub(r"^(\d+)e[\d_]\d$", r"\1", own)
 
     return key(name) in map(key, training_records)
 
