@@ -23,8 +23,6 @@ SURE_PROBABILITY = 0.95
 """A label that is this probable does not wait for the next beat."""
 
 _RAW_BEFORE, _RAW_AFTER = len(MAINS_NOTCH) - 1 - int(AROUND_R[0]), int(AROUND_R[-1]) + 1
-_ODDS = np.array([1.0, 1.0, 1.0, 1.0, 1.0, 1.0], np.float32)
-"""The probabilities are weighed by these. They were chosen on the held-out training patients."""
 
 
 class _Rating(NamedTuple):
@@ -122,11 +120,7 @@ def rate_beats(beds: Sequence[tuple[BeatLabeller, SignalBuffer, list[Detection]]
 def _run(labellers: Sequence[BeatLabeller], pieces: Sequence[_Piece]) -> None:
     state, beats, admitted = map(np.concatenate, zip(*pieces, strict=True))
     outputs = labellers[0].model.step(state=state, beats=beats, admitted=admitted)
-    odds = np.stack([outputs[name] for name in _Rating._fields[:3]], axis=2) * _ODDS
-    odds /= odds.cumsum(axis=3)[..., -1:]
-    for bed, (labeller, rows) in enumerate(zip(labellers, odds.tolist(), strict=True)):
-        af = outputs["af"][bed].tolist()
-        labeller._ratings = deque(
-            _Rating._make(row + own) for row, own in zip(rows, af, strict=True)
-        )
+    columns = outputs["early"], outputs["lone"], outputs["before"], outputs["af"][..., 0]
+    for bed, labeller in enumerate(labellers):
+        labeller._ratings = deque(map(_Rating, *(column[bed].tolist() for column in columns)))
         labeller._piece, labeller.state = pieces[bed], outputs["next_state"][bed : bed + 1].copy()

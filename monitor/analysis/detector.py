@@ -52,6 +52,7 @@ class Detector:
         """What Pan-Tompkins has accepted since the last beat, and the network has not."""
         self._spikes: deque[float] = deque()
         self._last = start - 2 * _OWN_WAVES
+        self._last_peak: Peak | None = None
 
     def detect(self, peaks: list[Peak], reading: Reading, now: int) -> list[Detection]:
         """Take what has become known by the index `now`, and return the new beats."""
@@ -75,7 +76,7 @@ class Detector:
             return None
         disputed = best is None or any(self._rivals(other, best) for other in self._rejected)
         self._rejected.clear()
-        self._last = index
+        self._last, self._last_peak = index, best
         return Detection(index, seen.p, seen.due, disputed)
 
     def _pass_over(self, until: int) -> None:
@@ -91,9 +92,11 @@ class Detector:
                 self._rejected.append(peak)
 
     def _rivals(self, other: Peak, beat: Peak) -> bool:
-        """Tell whether a rejected peak looks to Pan-Tompkins just like the beat after it."""
-        return (
-            self._last + _OWN_WAVES < other.centre < beat.centre - _OWN_WAVES
-            and beat.slope / _RIVAL_RATIO < other.slope < beat.slope * _RIVAL_RATIO
-            and beat.integrated / _RIVAL_RATIO < other.integrated < beat.integrated * _RIVAL_RATIO
-        )
+        """Tell whether a rejected peak looks to Pan-Tompkins just like the beats on both sides."""
+        between = self._last + _OWN_WAVES < other.centre < beat.centre - _OWN_WAVES
+        return between and _are_alike(other, beat) and _are_alike(other, self._last_peak or beat)
+
+
+def _are_alike(one: Peak, other: Peak) -> bool:
+    sizes = (one.slope, other.slope), (one.integrated, other.integrated)
+    return all(max(pair) < _RIVAL_RATIO * min(pair) for pair in sizes)

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 from monitor.analysis.findings import NOISE_LAG_S
 from monitor.analysis.waves import BeatWaves
-from monitor.events import Beat, Event, Label, Quality, Vitals
+from monitor.events import Beat, Event, Quality, Vitals
 from monitor.outputs.spreadsheet import csv_line
 
 _BOUNDARIES = ("p_onset", "p_end", "qrs_onset", "qrs_end", "t_onset", "t_end")
@@ -58,9 +58,7 @@ class BeatCsv:
             while noisy_s and noisy_s[0] < beat.t - 1:
                 noisy_s.popleft()
             in_noise = noisy_s and noisy_s[0] <= beat.t + NOISE_LAG_S
-            lines.append(
-                _line(beat, BeatWaves(beat.t) if in_noise and beat.label is Label.Q else waves)
-            )
+            lines.append(_line(beat, BeatWaves(beat.t) if in_noise else waves))
         return "".join(lines)
 
 

@@ -4,7 +4,7 @@ from monitor.alarms.condition import Condition
 from monitor.alarms.limits import Limits
 from monitor.analysis.rules.rule import Rule, RuledBeat
 
-START_PROBABILITY, END_PROBABILITY = 0.7, 0.15
+START_PROBABILITY, END_PROBABILITY = 0.75, 0.15
 WEIGHT = 0.12
 """Of each beat's probability in the running mean, which starts at 0."""
 _HOLD_S = 4.0

@@ -9,8 +9,8 @@ from monitor.analysis.rules.asystole import AsystoleRule
 from monitor.analysis.rules.rule import Rule, RuledBeat, Second
 
 SECONDS = 6
-START_SHARE, CONTINUE_SHARE = 0.6, 0.3
-"""Of the last seconds, the share that must be unreadable."""
+START_SHARE, CONTINUE_SHARE = 0.28, 0.15
+"""Of the last seconds, the share that must be unreadable. It was tuned on hand-held recordings."""
 _MAX_UNCOUNTED_S = 8.0
 """After this long with beats but no interval to rely on, the monitor is blind."""
 _MAX_DISPUTED_S = 6.0
@@ -20,10 +20,10 @@ _HOLD_S = 1.5
 class NoiseRule(Rule):
     """Finds `noise`, or `low_signal` if no beat has been seen yet."""
 
-    def __init__(self, asystole: AsystoleRule, high: Sequence[Condition]) -> None:
+    def __init__(self, noise: Condition, asystole: AsystoleRule, high: Sequence[Condition]) -> None:
         self._asystole, self._high = asystole, high
         self._lethal = [each for each in high if each.name in ("asystole", "vf", "vt")]
-        self.noise, self.low_signal = Condition("noise"), Condition("low_signal")
+        self.noise, self.low_signal = noise, Condition("low_signal")
         self.conditions = (self.noise, self.low_signal)
         self.has_seen_beats = False
         self._unreadable: deque[float] = deque(maxlen=SECONDS)

@@ -63,7 +63,7 @@ def draw_marked_beat(canvas: Canvas, beat: MedianBeat, zoom: int, calibrated: bo
                 trace.part(x, 0, 1, height).behind(_DOTTED_LINES[side], Ink.TEXT)
     for name, start, stop in spans(waves, INTERVALS):
         y, ms = height + (2 if name == "QT" else 1), f"{(stop - start) * 1000:.0f}"
-        _band(body, y, axis, start, stop, f"{name} {ms} ms", f"{name} {ms}", ms)
+        _band(body, y, axis, start, stop, f"{name} {ms} ms", f"{name} {ms}", f"{name}{ms}", ms)
     _draw_time_axis(body, height + 3, axis, waves.t)
     gutter = canvas.part(0, 1, GUTTER, height)
     return ecg.draw_calibration(gutter, y_range) if calibrated else "uncalibrated"

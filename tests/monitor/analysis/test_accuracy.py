@@ -10,7 +10,8 @@ from benchmarks.accuracy.bench import Bench
 from benchmarks.accuracy.holter import detection, total
 from benchmarks.alarms import icu
 from benchmarks.alarms.timing import label_delays
-from monitor.scoring.records import score_record
+from monitor.analysis.model import shipped_model
+from monitor.scoring.records import score_record, was_trained_on
 from replay.splits import DS2, NSTDB_TEST, PACED_TEST, SVDB_TEST
 from trainer.recordings.folds import LUDB_TEST
 
@@ -20,6 +21,13 @@ FLOORS = {
     "nstdb": (NSTDB_TEST, {"QRS": (93.3, 91), "V": (73, 92)}),
     "paced": (PACED_TEST, {"Q": (92, 99), "V": (95, 97)}),
 }
+
+
+@pytest.mark.parametrize("network", ["default", "signal"])
+def test_no_test_record_trained_a_network(network):
+    trained = shipped_model(network).info.training_records
+    assert was_trained_on("mitdb/101", trained)
+    assert not any(was_trained_on(x, trained) for x in (*DS2, *SVDB_TEST, *PACED_TEST, *LUDB_TEST))
 
 
 @pytest.mark.parametrize("name", FLOORS)

@@ -57,6 +57,12 @@ def test_a_peak_at_which_the_network_sees_nothing_is_no_beat_and_disputes_the_ne
     assert [beat.position for beat in beats if beat.disputed] == [PEAKS[10]]
 
 
+def test_the_t_wave_of_a_large_beat_does_not_dispute_a_small_beat_after_it():
+    signal = pulses(PEAKS, np.where(PEAKS == 3000, 3, 1)) + pulses(np.array([3140]))
+    assert 3140 in find(signal)
+    assert not any(beat.disputed for beat in detect(signal))
+
+
 def test_a_pacing_spike_disputes_nothing():
     spike = Wave(WaveKind.SPIKE, PEAKS[9] - 5, PEAKS[9] + 5, 1, 0)
     assert not any(beat.disputed for beat in detect(pulses(PEAKS), np.delete(PEAKS, 9), 1, [spike]))

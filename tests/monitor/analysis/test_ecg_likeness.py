@@ -10,6 +10,13 @@ T = np.arange(10 * FS) / FS
 NOISE = np.random.default_rng(0).normal(size=len(T))
 
 
+def pulse(bpm, rise_s, notch):
+    """Return a pulse wave with a quick rise, a second hump and a slow fall."""
+    since_s = T % (60 / bpm) + 60 / bpm * np.arange(3)[:, None]
+    first = (1 - np.exp(-((since_s / rise_s) ** 2))) * np.exp(-since_s / 0.3)
+    return (first + notch * np.exp(-0.5 * ((since_s - 0.38) / 0.05) ** 2)).sum(axis=0) + NOISE / 300
+
+
 @pytest.mark.parametrize(
     ("scenario", "start_s"), [("normal", 0), ("paced", 0), ("af", 35), ("vt", 35), ("vf", 35)]
 )
@@ -20,8 +27,15 @@ def test_an_ecg_of_any_rhythm_reads_as_one(scenario, start_s):
 
 @pytest.mark.parametrize(
     "samples",
-    [0 * T, NOISE, np.sin(1.5 * T) + NOISE / 1000, np.empty(0)],
-    ids=["flat", "noise", "breathing", "nothing"],
+    [
+        0 * T,
+        NOISE,
+        np.sin(1.5 * T) + NOISE / 1000,
+        np.empty(0),
+        pulse(65, 0.14, 0.1),
+        80 + 60 * pulse(88, 0.07, 0.15),
+    ],
+    ids=["flat", "noise", "breathing", "nothing", "finger pulse", "arterial pressure"],
 )
 def test_other_signals_do_not(samples):
     assert 0 <= ecg_likeness(samples, FS) < 0.5

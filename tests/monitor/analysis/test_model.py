@@ -7,12 +7,13 @@ import numpy as np
 import onnx
 import pytest
 
-from monitor import Analyzer, EcgmonError, InputError
+from monitor import Analyzer, InputError
 from monitor.analysis.beat_inputs import COLUMNS
 from monitor.analysis.model import Model, shipped_model
 from monitor.analysis.signal_inputs import FEATURES
-from replay.simulator import open_scenario
 from replay.splits import DS2, NSTDB_TEST, PACED_TEST, SVDB_TEST
+from tests.monitor.parts import until
+from tests.monitor.runtime.parts import INFO, Script, ecg, watched
 from trainer.recordings.folds import LUDB_TEST
 
 
@@ -116,12 +117,19 @@ def test_a_model_with_nan_weights_is_refused_at_the_start(tmp_path):
         Analyzer(360, model=tmp_path / "nan.onnx")
 
 
-def test_an_output_that_is_not_finite_later_stops_the_analysis():
-    analyzer, signal = Analyzer(360), open_scenario("normal?duration=10").read()
-    analyzer.feed(signal[:1800])
-    analyzer._core._labeller.state[:] = np.nan
-    with pytest.raises(EcgmonError, match=r"default\.onnx gives values that are not finite"):
-        analyzer.feed(signal[1800:])
+async def test_an_output_that_is_not_finite_later_raises_analysis_failed():
+    async def damage():
+        await until(lambda: seen.beats())
+        analyzers[0]._core._labeller.state[:] = np.nan
+
+    def make(bed, fs, start):
+        analyzers.append(Analyzer(fs, bed=bed, start=start))
+        return analyzers[-1]
+
+    analyzers = []
+    ward, seen = watched(Script(INFO, *ecg(0, 5), damage, *ecg(5, 10)), make=make)
+    await ward.run()
+    assert "default.onnx gives values that are not finite" in seen.alarms("analysis_failed")[0].text
 
 
 def test_a_huge_file_is_refused_without_being_read(tmp_path):

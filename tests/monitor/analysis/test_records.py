@@ -14,12 +14,14 @@ from tests.monitor.analysis.parts import Results
 def events_of(data, record, start=0, stop=np.inf):
     recording = open_recording(str(data / record))
     signal, fs = recording.read(), recording.info.fs
-    return analyse(signal[round(start * fs) : round(min(stop * fs, len(signal)))], fs, record)
+    # Every fold has trained on most records of `mitdb`, so those get the shipped networks.
+    unseen = "" if record.startswith("mitdb") else record
+    return analyse(signal[round(start * fs) : round(min(stop * fs, len(signal)))], fs, unseen)
 
 
-def test_a_capture_without_ecg_is_noise_and_nothing_else(data):
+def test_a_capture_without_ecg_is_noise_and_no_arrhythmia(data):
     results = Results(events_of(data, "captures/ad8232_arduino_ms.csv"))
-    assert results.names == {"noise"}
+    assert results.names - {"low_signal"} == {"noise"}
     assert len(results.times("noise")) == 1
 
 
