@@ -63,7 +63,7 @@ class Tick(NamedTuple):
     low: float
     high: float
     swing: float
-    """The largest change within 33 ms, which baseline wander hardly adds to."""
+    """The largest change within 33 ms, or the mains hum if that is larger. Wander hardly counts."""
 
 
 class Detection(NamedTuple):

@@ -58,7 +58,7 @@ class Envelopes(NamedTuple):
 def signal_inputs(
     raw: Signal, clean: Signal, before: Envelopes
 ) -> tuple[Floats, Envelopes, Signal]:
-    """Take whole ticks, with and without their mains hum. Return their features and swings."""
+    """Take whole ticks, with and without their mains hum. Return features, state and swings."""
     beds, ticks = len(raw), raw.shape[1] // TICK
     by_frame = beds, ticks, _FRAMES_PER_TICK
     halves = np.hstack((before.halves, _means(clean, FRAME // 2)))
@@ -107,7 +107,8 @@ def signal_inputs(
 
     arrays = halves, swings, log_sums, counts, log_held
     after = (now[:, -old.shape[1] :] for now, old in zip(arrays, before, strict=True))
-    return features.reshape(beds, -1, FEATURES), Envelopes(*after), swings[:, len(_HOLD) :]
+    movement = np.maximum(swings[:, len(_HOLD) :], hum)
+    return features.reshape(beds, -1, FEATURES), Envelopes(*after), movement
 
 
 def _means(rows: Signal, length: int) -> Signal:
