@@ -12,18 +12,21 @@ from benchmarks.web.chromium import chromium
 @contextmanager
 def watched(link: str) -> Iterator[None]:
     """Keep a monitor's page open in Chromium. The block's end raises if it never showed a bed."""
-    done = threading.Event()
+    opened, done = threading.Event(), threading.Event()
 
     async def watch() -> None:
         async with chromium() as browser:
             page = await browser.new_page(viewport={"width": 640, "height": 480})
             await page.goto(link)
-            await page.locator("canvas").first.wait_for(timeout=120_000)
+            opened.set()
+            await page.locator("canvas:visible").first.wait_for(timeout=30_000)
             await asyncio.to_thread(done.wait)
 
     with ThreadPoolExecutor() as pool:
         viewer = pool.submit(asyncio.run, watch())
+        viewer.add_done_callback(lambda _: opened.set())
         try:
+            opened.wait()
             yield
         finally:
             done.set()
