@@ -20,10 +20,10 @@ _HOLD_S = 1.5
 class NoiseRule(Rule):
     """Finds `noise`, or `low_signal` if no beat has been seen yet."""
 
-    def __init__(self, noise: Condition, asystole: AsystoleRule, high: Sequence[Condition]) -> None:
+    def __init__(self, asystole: AsystoleRule, high: Sequence[Condition]) -> None:
         self._asystole, self._high = asystole, high
         self._lethal = [each for each in high if each.name in ("asystole", "vf", "vt")]
-        self.noise, self.low_signal = noise, Condition("low_signal")
+        self.noise, self.low_signal = Condition("noise"), Condition("low_signal")
         self.conditions = (self.noise, self.low_signal)
         self.has_seen_beats = False
         self._unreadable: deque[float] = deque(maxlen=SECONDS)

@@ -4,7 +4,7 @@ from collections import deque
 from itertools import islice
 
 from monitor.alarms.catalog import CATALOG, LETHAL
-from monitor.alarms.condition import SAFE_BEATS, Condition
+from monitor.alarms.condition import SAFE_BEATS
 from monitor.alarms.limits import Limits
 from monitor.alarms.manager import AlarmManager
 from monitor.analysis.buffer import SignalBuffer
@@ -52,9 +52,8 @@ class Rules:
             AsystoleRule(self.usual_beat, self._ticks),
             SignalLossRule(start),
         )
-        noise = Condition("noise")
-        self._vf, af, rate = VfRule(noise), AfRule(), RateRule(self._heart_rate)
-        vt = VtRule(self._vf.vf, noise)
+        self._vf, af, rate = VfRule(), AfRule(), RateRule(self._heart_rate)
+        vt = VtRule(self._vf.vf)
         self._wide = WideComplexRule()
         rhythms = (
             self._asystole,
@@ -69,7 +68,7 @@ class Rules:
         found = [condition for rule in rhythms for condition in rule.conditions]
         self._high = [each for each in found if CATALOG[each.name].priority is Priority.HIGH]
         self._lethal = [each for each in self._high if each.name in LETHAL]
-        self._noise = NoiseRule(noise, self._asystole, self._high)
+        self._noise = NoiseRule(self._asystole, self._high)
         self._rules: tuple[Rule, ...] = (*rhythms, self._noise)
         """They run in this order, so each sees the fresh findings of those before it."""
         self._conditions = [*self._signal.conditions, *self._noise.conditions, *found]

@@ -11,12 +11,12 @@ _HOLD_S = 4.0
 
 
 class VfRule(Rule):
-    """Finds `vf` when the network has seen it for the limit's time, or twice as long in noise."""
+    """Finds `vf` when the signal network has seen it for the limit's number of seconds."""
 
-    def __init__(self, noise: Condition) -> None:
-        self.vf, self._noise = Condition("vf"), noise
+    def __init__(self) -> None:
+        self.vf = Condition("vf")
         self.conditions = (self.vf,)
-        self._recent: deque[float] = deque(maxlen=20)
+        self._recent: deque[float] = deque(maxlen=10)
 
     @property
     def fibrillating(self) -> bool:
@@ -30,7 +30,7 @@ class VfRule(Rule):
     def on_second(self, second: Second, limits: Limits) -> None:
         self._recent.append(second.vf)
         if second.vf > CONTINUE_PROBABILITY:
-            seconds = round(limits.vf_s) * (2 if self._noise.present else 1)
+            seconds = round(limits.vf_s)
             if (
                 self.vf.unresolved
                 or sum(list(self._recent)[-seconds:]) > START_PROBABILITY * seconds

@@ -14,12 +14,12 @@ _HOLD_S = 4.0
 
 
 class VtRule(Rule):
-    """Finds `vt`: enough ventricular beats in a row, or twice as many in noise, at a high rate."""
+    """Finds `vt`: enough ventricular beats in a row, at a rate above the limit."""
 
-    def __init__(self, vf: Condition, noise: Condition) -> None:
-        self.vt, self._vf, self._noise = Condition("vt"), vf, noise
+    def __init__(self, vf: Condition) -> None:
+        self.vt, self._vf = Condition("vt"), vf
         self.conditions = (self.vt,)
-        self._run: deque[RuledBeat] = deque(maxlen=2 * MAX_BEATS)
+        self._run: deque[RuledBeat] = deque(maxlen=MAX_BEATS)
 
     def on_beat(self, beat: RuledBeat, limits: Limits) -> None:
         vt = self.vt
@@ -28,7 +28,7 @@ class VtRule(Rule):
         else:
             self._run.clear()
         # A VT that has not been resolved goes on with fewer beats than it takes to begin one.
-        count = 3 if vt.unresolved else limits.vt_beats * (2 if self._noise.present else 1)
+        count = 3 if vt.unresolved else limits.vt_beats
         run = list(self._run)[-count:]
         if (
             len(run) == count

@@ -66,20 +66,6 @@ def test_vf_has_no_beats_rate_or_noise():
     assert results.vitals[50].rhythm == "regular"
 
 
-@pytest.mark.parametrize(("seconds", "raised"), [(6, False), (10, True)])
-def test_vf_that_comes_out_of_noise_must_last_twice_as_long(seconds, raised):
-    def ticks(t):
-        return during(20, 30, unreadable=1)(t) if t < 30 else during(30, 30 + seconds, vf=1)(t)
-
-    assert ("vf" in run_rules(steady(0, 20), ticks, until=45).names) is raised
-
-
-@pytest.mark.parametrize(("count", "raised"), [(6, False), (10, True)])
-def test_vt_that_comes_out_of_noise_takes_twice_the_beats(count, raised):
-    beats = [*steady(0, 30), *sequence("V" * count + "NNN", start=30)]
-    assert ("vt" in run_rules(beats, during(20, 30, unreadable=1)).names) is raised
-
-
 def test_two_seconds_that_look_like_vf_raise_nothing():
     assert not run_rules([*steady(0, 20), *steady(22, 40)], during(20.2, 22.2, vf=1)).names
 
