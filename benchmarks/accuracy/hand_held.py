@@ -5,6 +5,7 @@ from collections import defaultdict
 from benchmarks.accuracy.bench import Bench, Mistake, Rows
 from benchmarks.alarms.running import episodes, percent
 from monitor.alarms.catalog import LETHAL
+from monitor.events import Beat, Label
 from trainer.databases import hand_held_records
 from trainer.recordings.folds import is_held_out
 
@@ -23,6 +24,9 @@ def measure(bench: Bench) -> Rows:
         if not (bench.test or is_held_out(record)):
             continue
         run = bench.run(record)
+        raised[kind, "Q"] += [
+            each.label is Label.Q for each in run.events if isinstance(each, Beat)
+        ]
         for column, names in _ALARMS.items():
             found = episodes(run.events, *names)
             raised[kind, column].append(bool(found))
@@ -39,6 +43,8 @@ def measure(bench: Bench) -> Rows:
     yield "Noisy recordings with `noise`, %", share("~", "noise")
     yield "Normal recordings with `vt`, `vf` or `asystole`, %", share("N", "lethal")
     yield "Recordings of any class with one of those, %", share("all", "lethal")
+    yield "Beats of normal recordings labelled Q, %", share("N", "Q")
+    yield "Normal recordings with `af`, %", share("N", "af")
     yield "AF recordings with `af`, %", share("A", "af")
     f1 = 2 * sum(raised["A", "af"]) / (len(raised["A", "af"]) + sum(raised["all", "af"]))
     yield "F1 of `af`, over all four classes", f"{f1:.3f}"

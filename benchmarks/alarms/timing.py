@@ -1,13 +1,13 @@
 """How soon alarms and the heart rate follow a simulated patient, and the EC13 waveforms' rates."""
 
 import math
-from collections.abc import Callable, Sequence
-from statistics import median
+from collections.abc import Callable
 
 import numpy as np
 
 from benchmarks.accuracy.bench import Bench, Rows
 from benchmarks.alarms.running import read
+from benchmarks.repeats import spread
 from monitor.events import Alarm, Beat, Event, Vitals
 from replay.simulator import SCENARIOS, Scenario, SimulatedPatient
 from replay.simulator.episode import EpisodeSpec
@@ -75,23 +75,18 @@ def measure(bench: Bench) -> Rows:
     for name in "asystole", "vf", "vt", "af", "noise":
         yield (
             f"Seconds to `{name}`",
-            _spread([alarm_delay(bench, name, seed) for seed in _SEEDS], 1),
+            spread([alarm_delay(bench, name, seed) for seed in _SEEDS], 1),
         )
     for bpm in 120, 40:
         title = f"Seconds to show a step from 80 to {bpm} bpm"
-        yield title, _spread([step_delay(bench, bpm, seed) for seed in _SEEDS], 1)
+        yield title, spread([step_delay(bench, bpm, seed) for seed in _SEEDS], 1)
     for name, bpm in ("3a", 80), ("3b", 60):
         yield (
             f"Rate shown for EC13 waveform {name}, of {bpm} bpm",
-            _spread(ec13_rates(bench, name), 0),
+            spread(ec13_rates(bench, name), 0),
         )
     delays = [
         each for record in (DS2 if bench.test else HELD_OUT) for each in label_delays(bench, record)
     ]
     title = "Seconds from an R peak to its label: median; 99th percentile"
     yield title, "; ".join(f"{value:.2f}" for value in np.percentile(delays, (50, 99)))
-
-
-def _spread(values: Sequence[float], digits: int) -> str:
-    low, middle, high = (f"{f(values):.{digits}f}" for f in (min, median, max))
-    return f"{middle} ({low} to {high})"

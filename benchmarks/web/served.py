@@ -1,7 +1,6 @@
 """A real monitor with ``--web``, and the link to its page."""
 
 import os
-import re
 import tempfile
 import time
 from collections.abc import Iterator, Sequence
@@ -36,12 +35,13 @@ def running(arguments: Sequence[object], *, web: bool = True) -> Iterator[Runnin
     os.environ.pop(OPERATOR_VARIABLE, None)
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        events, notes = folder / "events.jsonl", folder / "notes.txt"
+        events = folder / "events.jsonl"
         command = [*ECGMON, "run", *arguments, "--events", events, *["--web", "127.0.0.1:0"] * web]
         with started(command, folder) as process:
             while not (events.exists() and events.stat().st_size):
                 if not process.running:
-                    raise SystemExit(f"the monitor did not start:\n{notes.read_text()}")
+                    process.finish()
+                    raise SystemExit("the monitor ended without an event")
                 time.sleep(0.1)
-            found = re.search(r"(http\S+)\?token=(\S+)", notes.read_text())
-            yield RunningMonitor(process, events, *(found.groups() if found else ("", "")))
+            url, _, token = (process.address("http") if web else "").partition("?token=")
+            yield RunningMonitor(process, events, url, token)

@@ -1,6 +1,7 @@
 """Floors on the test records, a little under docs/accuracy.md."""
 
 import re
+from functools import cache
 
 import numpy as np
 import pytest
@@ -17,6 +18,7 @@ from trainer.recordings.folds import LUDB_TEST
 
 FLOORS = {
     "DS2": (DS2, {"QRS": (99.8, 99.9), "V": (93, 96), "S": (31, 43), "F": (62, 55)}),
+    "DS2 without 232": ([name for name in DS2 if name != "mitdb/232"], {"S": (31, 43)}),
     "svdb": (SVDB_TEST, {"QRS": (99.85, 99.9), "V": (91, 95), "S": (67, 52)}),
     "nstdb": (NSTDB_TEST, {"QRS": (93.3, 91), "V": (73, 92)}),
     "paced": (PACED_TEST, {"Q": (92, 99), "V": (95, 97)}),
@@ -30,10 +32,15 @@ def test_no_test_record_trained_a_network(network):
     assert not any(was_trained_on(x, trained) for x in (*DS2, *SVDB_TEST, *PACED_TEST, *LUDB_TEST))
 
 
+@cache
+def comparison(record):
+    return score_record(record).comparison
+
+
 @pytest.mark.parametrize("name", FLOORS)
 def test_holter_records(data, name):
     records, floors = FLOORS[name]
-    gross = total(score_record(record).comparison for record in records)
+    gross = total(map(comparison, records))
     for measure, (se, ppv) in floors.items():
         found = detection(gross, measure)
         assert (found.se >= se, found.ppv >= ppv) == (True, True), (measure, found)
@@ -51,6 +58,9 @@ def test_hand_held_recordings(data):
     assert rows["Normal recordings with `noise`, %"] <= 10
     assert rows["Noisy recordings with `noise`, %"] >= 80
     assert rows["Normal recordings with `vt`, `vf` or `asystole`, %"] <= 0.2
+    assert rows["Beats of normal recordings labelled Q, %"] <= 4
+    assert rows["Normal recordings with `af`, %"] <= 1
+    assert rows["AF recordings with `af`, %"] >= 72
     assert rows["F1 of `af`, over all four classes"] >= 0.78
 
 

@@ -88,7 +88,7 @@ def test_a_beat_has_waves_unless_it_is_in_noise(source, has_waves, tmp_path):
     assert analyze(source, "--beats", tmp_path / "beats.csv") == 0
     table = pd.read_csv(tmp_path / "beats.csv")
     waves = table[table.iloc[:, 0].between(28, 49)].loc[:, "p_onset_s":]
-    assert len(waves) > 2
+    assert len(waves) > 5
     assert waves.notna().any(axis=None) == has_waves
 
 

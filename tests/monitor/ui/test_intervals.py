@@ -46,6 +46,7 @@ async def test_the_line_and_the_enlarged_beat_give_the_numbers_of_the_vitals(siz
         assert "".join(small_marks(screen)).replace("QRS", "R") == "PRT"
         await screen.press("i")
         detail = "\n".join(region_of(screen, "BeatDetail"))
+        # A band of five cells has no room for the space.
         assert all(re.search(f"{name} ?{values[name]} ", detail) for name in ("PR", "QRS", "QT"))
         assert re.search(r"median of \d+ beats.*\n +P +QRS +T *\n", detail)
         assert shown(screen) == values
