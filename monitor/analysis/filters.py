@@ -4,10 +4,8 @@ Importing `scipy.signal` for them, or for the resampler, would add 1.4 s and 80 
 """
 
 from functools import reduce
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from monitor.analysis.findings import FS
 from replay.recording import Signal
@@ -19,13 +17,6 @@ def filter_rows(rows: Signal, kernel: Signal) -> Signal:
     joined = np.correlate(rows.ravel(), kernel[::-1].copy())
     shape = len(rows), rows.shape[1] - len(kernel) + 1
     return np.ndarray(shape, joined.dtype, joined, 0, (rows.shape[1] * 8, 8))
-
-
-def sliding(rows: NDArray[Any], length: int) -> NDArray[Any]:
-    """Return each `length` values in a row along a third axis. NumPy's own takes 15 µs a call."""
-    rows = np.ascontiguousarray(rows)
-    shape = len(rows), rows.shape[1] - length + 1, length
-    return np.ndarray(shape, rows.dtype, rows, 0, (*rows.strides, rows.itemsize))
 
 
 class Fir:

@@ -6,9 +6,9 @@ Every array has a row for each bed. The trainer makes its examples with the same
 from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from monitor.analysis.filters import sliding
 from replay.recording import Signal
 
 Floats = NDArray[np.float32]
@@ -65,7 +65,7 @@ def signal_inputs(
     means = (halves[:, ::2] + halves[:, 1::2]) / 2
     changes = np.abs(halves[:, 2 * _LEVEL_FRAMES :] - halves[:, 2 * _LEVEL_FRAMES - 2 : -2])
     swings = np.hstack((before.swings, changes.reshape(beds, ticks, -1).max(axis=2)))
-    largest = (sliding(swings, len(_HOLD)) * _HOLD).max(axis=2)
+    largest = (sliding_window_view(swings, len(_HOLD), 1) * _HOLD).max(axis=2)
     # Rounding errors of a constant signal must not be scaled up into waves.
     floor = 1e-9 * np.abs(means[:, _LEVEL_FRAMES - 1 :: _FRAMES_PER_TICK]) + 1e-30
     envelope, live = np.maximum(largest, floor), (largest > floor)[:, 1:]

@@ -7,10 +7,11 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from monitor.analysis.buffer import Indices
-from monitor.analysis.filters import MAINS_NOTCH, filter_rows, sliding
+from monitor.analysis.filters import MAINS_NOTCH, filter_rows
 from monitor.analysis.findings import SeenComplex, Tick, Wave, WaveKind
 from monitor.analysis.model import Model
 from monitor.analysis.signal_inputs import FRAME, LOOK_AHEAD, TICK, Envelopes, Floats, signal_inputs
@@ -125,7 +126,7 @@ def _find_complexes(probabilities: Floats, starts: Indices) -> tuple[NDArray[Any
     """Return the bed and the `SeenComplex` fields of each new peak."""
     threes = probabilities[:, :-2], probabilities[:, 1:-1], probabilities[:, 2:]
     heights = np.maximum(np.maximum(threes[0], threes[1]), threes[2])[:, _PEAK_RADIUS:-_PEAK_RADIUS]
-    around = sliding(threes[0] + threes[1] + threes[2], 2 * _PEAK_RADIUS + 1)
+    around = sliding_window_view(threes[0] + threes[1] + threes[2], 2 * _PEAK_RADIUS + 1, 1)
     beds, frames = (
         (around.argmax(axis=2) == _PEAK_RADIUS) & (heights > MIN_COMPLEX_PROBABILITY)
     ).nonzero()

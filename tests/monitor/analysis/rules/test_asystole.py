@@ -36,7 +36,9 @@ def test_asystole_that_a_beat_has_just_ended_is_still_reported(onset):
     assert len(run_rules(standstill(4.05, onset)).times("asystole")) == 1
 
 
-@pytest.mark.parametrize(("length", "noisy_s", "names"), [(3, 1.2, set()), (3, 2.8, {"noise"}), (10, 9.8, {"noise"})])
+@pytest.mark.parametrize(
+    ("length", "noisy_s", "names"), [(3, 1.2, set()), (3, 2.8, {"noise"}), (10, 9.8, {"noise"})]
+)
 def test_beats_that_noise_may_hide_are_no_pause(length, noisy_s, names):
     ticks = during(20.2, 20.2 + noisy_s, unreadable=1, swing=1)
     assert run_rules(standstill(length), ticks).names == names
