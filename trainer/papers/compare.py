@@ -18,7 +18,6 @@ from trainer.storage import load_json, save_json, say
 _MODELS = Path("models", "papers")
 _RESULTS = _MODELS / "results"
 _DOCUMENT = Path("docs", "papers.md")
-_DETAILS = _MODELS / "README.md"
 _PICTURES = Path("docs", "images", "papers")
 _MAX_MODEL_BYTES = 3_000_000
 
@@ -102,8 +101,8 @@ def _score(name: str, runs: Path) -> None:
 def _write(systems: list[document.Entry]) -> None:
     replace_marked(_DOCUMENT, "same-patients", document.same_patients(systems))
     replace_marked(_DOCUMENT, "new-patients", document.new_patients(systems))
-    replace_marked(_DETAILS, "budgets", document.budgets(systems))
-    replace_marked(_DETAILS, "classes", document.classes(systems))
+    (_MODELS / "runs.csv").write_text(document.budgets(systems), encoding="utf-8")
+    (_MODELS / "classes.csv").write_text(document.classes(systems), encoding="utf-8")
     _PICTURES.mkdir(parents=True, exist_ok=True)
     draw_comparison(_PICTURES / "comparison.png", systems)
     draw_new_patients(_PICTURES / "new-patients.png", systems)

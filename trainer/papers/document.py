@@ -1,6 +1,8 @@
-"""The tables of docs/papers.md and models/papers/README.md, made from the kept results alone."""
+"""The tables of docs/papers.md and of models/papers, made from the kept results alone."""
 
-from collections.abc import Mapping
+import csv
+import io
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from trainer.markdown import table
@@ -60,39 +62,27 @@ def _pair(first: float | None, second: float | None) -> str:
 
 
 def classes(systems: list[Entry]) -> str:
-    """Return the table of each class's sensitivity, specificity and precision."""
+    """Return each class's sensitivity, specificity and precision, as CSV."""
     keys, rows = ("sensitivity", "specificity", "precision"), []
     for entry in systems:
+        name = entry.title.replace("`", "").strip("*")
         for patients, figures in ("same", entry.same.get("test")), ("new", entry.new.get("live")):
-            if figures:
-                cells = dict.fromkeys("NSVFQ", "") | {
-                    label: " / ".join(percent(row[key]) for key in keys)
-                    for label, row in figures["classes"].items()
-                }
-                rows.append([entry.title, patients, *cells.values(), percent(figures["macro_f1"])])
-    return table(["System", "Patients", *"NSVFQ", "Macro F1"], rows)
+            for label, row in figures["classes"].items() if figures else ():
+                rows.append([name, patients, label, *(percent(row[key]) for key in keys)])
+    return _csv(["system", "patients", "class", *keys], rows)
 
 
 def budgets(systems: list[Entry]) -> str:
-    """Return the table of the command and the cost of each run."""
+    """Return the command and the cost of each run, as CSV."""
     rows = []
-    for entry in systems:
-        if not entry.published:
-            continue
-        if not entry.same:
-            rows.append([f"`{entry.published.command('random')}`", _NOT_MEASURED, *[""] * 4])
-        for result, picture in (entry.same, entry.published.result("random")), (entry.new, ""):
-            if "command" not in result:
-                continue
-            command = f"`{result['command']}`"
-            weights, beats = (
-                result.get("parameters"),
-                sum(result.get("training_beats", {}).values()),
-            )
-            sizes = [f"{count:,}" if count else "" for count in (weights, beats)]
-            epochs = f"{result['history'][-1]['beats'] / beats:.1f}" if weights else ""
-            link = picture and f"[picture](../../docs/images/papers/{picture}.png)"
-            rows.append([command, *sizes, epochs, f"{result['cpu_seconds']:,.0f}", link])
-    return table(
-        ["Command", "Parameters", "Training beats", "Epochs", "CPU seconds", "Curves"], rows
-    )
+    for result in (each for entry in systems for each in (entry.same, entry.new)):
+        if "command" in result:
+            weights, beats = result.get("parameters"), sum(result["training_beats"].values())
+            epochs = f"{result['history'][-1]['beats'] / beats:.1f}" if weights else None
+            rows.append([result["command"], weights, beats, epochs, round(result["cpu_seconds"])])
+    return _csv(["command", "parameters", "training_beats", "epochs", "cpu_s"], rows)
+
+
+def _csv(head: list[str], rows: Iterable[Sequence[object]]) -> str:
+    csv.writer(text := io.StringIO(), lineterminator="\n").writerows([head, *rows])
+    return text.getvalue()

@@ -31,13 +31,12 @@ def checkout(tmp_path, monkeypatch):
     (tmp_path / "docs").mkdir()
     (tmp_path / "models/papers").mkdir(parents=True)
     monkeypatch.chdir(tmp_path)
-    shutil.copy(MODELS / "README.md", "models/papers")
     return Path(shutil.copy(ROOT / "docs/papers.md", "docs"))
 
 
 def test_the_documents_show_the_kept_results():
     text = "".join(
-        path.read_text("utf-8") for path in (ROOT / "docs/papers.md", MODELS / "README.md")
+        path.read_text("utf-8") for path in (ROOT / "docs/papers.md", *MODELS.glob("*.csv"))
     )
     for table in document.same_patients, document.new_patients, document.classes, document.budgets:
         assert table(document.entries(RESULTS)) in text, "run: ecgmon-train papers"
