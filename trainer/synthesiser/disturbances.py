@@ -2,7 +2,7 @@
 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d, uniform_filter1d
-from scipy.signal import butter, lfilter
+from scipy.signal import butter, lfilter, resample_poly
 
 from monitor.analysis.findings import FS
 from replay.recording import Signal
@@ -133,6 +133,31 @@ def change_gain(rng: Rng, strip: Strip) -> None:
     if rng.random() < 0.2:  # Someone has swapped two electrodes.
         strip.signal[start:] *= -1
     strip.signal += log_uniform(rng, 0.005, 0.06) * min(gain, 0.2) * rng.standard_normal(len(strip))
+
+
+def in_counts(rng: Rng, signal: Signal, step: float) -> Signal:
+    """Return a signal as a coarse converter gives it, with noise of less than one count."""
+    hz, places = one_of(rng, (120, 180, 240, 360)), np.arange(float(len(signal)))
+    noise = not_ecg.band_noise(rng, len(signal), 0.5, log_uniform(rng, 8, 100))
+    drift = log_uniform(rng, 0.1, 3) * wander(rng, places, log_uniform(rng, 0.7, 5))
+    counts = signal / step + rng.uniform(0.15, 0.7) * noise + drift + rng.random()
+    rounded = np.round(resample_poly(counts, hz, FS, padtype="edge"))
+    return np.asarray(step * resample_poly(rounded, FS, hz, padtype="edge")[: len(signal)])
+
+
+def stray_waves(rng: Rng, strip: Strip) -> None:
+    """Add the small waves that come now and then after the ventricles have stopped."""
+    length, beats = len(strip), strip.beats["at"]
+    at = np.cumsum(FS * rng.uniform(0.6, log_uniform(rng, 1.2, 4), 2 * length // FS))
+    at = at[(at > beats.min(initial=length)) & (at < length)]
+    at = at[~near(length, beats, FS // 2, 2 * FS // 3)[at.astype(int)]]
+    impulses = np.zeros(length)
+    impulses[at.astype(int)] = np.exp(0.2 * rng.standard_normal(len(at)))
+    lags = np.arange(-60, 61) / log_uniform(rng, 5, 12)
+    wave = np.exp(-(lags**2) / 2) - rng.uniform(0, 0.5) * np.exp(-((lags - 2.5) ** 2) / 5)
+    size = sign(rng) * log_uniform(rng, 0.05, 0.28) / np.ptp(wave)
+    strip.signal += size * np.convolve(impulses, wave, "same")
+    strip.marks[near(length, at, 40, 60)] |= bits.NO_WAVE | bits.P
 
 
 def overload(rng: Rng, strip: Strip) -> None:

@@ -38,7 +38,10 @@ class Synthesiser:
         ]
 
     def for_signal_network(self, length: int) -> Strip:
-        """Return a strip in which the waves, and whether there are any, are hard to tell."""
+        """Return a strip in which the waves, and whether there are any, are hard to tell.
+
+        The signals of the bedside, real and drawn, join in the last steps of the training.
+        """
         rng, late = self.rng, bool(self._library.intensive_care)
         sources = {
             self._ordinary: 18,
@@ -57,6 +60,9 @@ class Synthesiser:
             self._vf: 5,
             self._malignant: 14 * late,
             self._intensive_care: 18 * late,
+            self._bedside_standstill: 12 * late,
+            self._flat_line: 3 * late,
+            self._few_counts: 3 * late,
         }
         source = weighted(rng, sources)
         strip = self._disturbed(source, length, 0.1 if source == self._marked else 0.3, False)
@@ -108,7 +114,7 @@ class Synthesiser:
         if len(strip.beats) > 5:
             speed = min(speed, max(1, np.percentile(np.diff(strip.beats["at"]), 10) / _MIN_RR))
         # No heart has VF this fast, and P waves this narrow would be QRS complexes.
-        stopped = source in (self._standstill, self._holter_standstill)
+        stopped = source in (self._standstill, self._holter_standstill, self._bedside_standstill)
         if speed > 1.2 and (stopped or np.any(strip.marks & bits.VF)):
             speed = 1.0
         strip = strip.faster(speed).cut(0, length)
@@ -201,6 +207,26 @@ class Synthesiser:
             strip.marks[: round(strip.beats["at"][0]) if len(strip.beats) else None] |= (
                 bits.UNREADABLE
             )
+        return strip
+
+    def _bedside_standstill(self, length: int) -> Strip:
+        strip = one_of(self.rng, (self._standstill, self._holter_standstill))(length)
+        if self.rng.random() < 0.5:
+            disturbances.stray_waves(self.rng, strip)
+        step = log_uniform(self.rng, 0.004, 0.05)
+        strip.signal = disturbances.in_counts(self.rng, strip.signal, step)
+        return strip
+
+    def _flat_line(self, length: int) -> Strip:
+        """Return a line that moves by a count or two, which is flat in any unit."""
+        signal = disturbances.in_counts(self.rng, np.zeros(length), log_uniform(self.rng, 0.1, 0.5))
+        return uniform_strip(signal, bits.NO_WAVE | bits.NO_SPIKE | bits.ECG)
+
+    def _few_counts(self, length: int) -> Strip:
+        """Return an ECG that is only some counts high, and so little more than a flat line."""
+        strip, step = self._ordinary(length), log_uniform(self.rng, 0.03, 0.17)
+        strip.signal = disturbances.in_counts(self.rng, strip.signal, step)
+        strip.marks |= bits.ANY_WAVE | bits.SPIKE | bits.NO_SPIKE
         return strip
 
     def _slow_beats(self, length: int) -> Strip:
