@@ -4,8 +4,8 @@ from monitor.alarms.condition import Condition
 from monitor.alarms.limits import Limits
 from monitor.analysis.rules.rule import Rule, RuledBeat
 
-START_PROBABILITY, END_PROBABILITY = 0.75, 0.15
-WEIGHT = 0.12
+START_PROBABILITY, END_PROBABILITY = 0.85, 0.1
+WEIGHT = 0.15
 """Of each beat's probability in the running mean, which starts at 0."""
 _HOLD_S = 4.0
 
