@@ -136,11 +136,11 @@ def change_gain(rng: Rng, strip: Strip) -> None:
 
 
 def in_counts(rng: Rng, signal: Signal, step: float) -> Signal:
-    """Return a signal as a coarse converter gives it, with noise of less than one count."""
+    """Return a signal as a coarse converter gives it, with noise of under half a count."""
     hz, places = one_of(rng, (120, 180, 240, 360)), np.arange(float(len(signal)))
-    noise = not_ecg.band_noise(rng, len(signal), 0.5, log_uniform(rng, 8, 100))
-    drift = log_uniform(rng, 0.1, 3) * wander(rng, places, log_uniform(rng, 0.7, 5))
-    counts = signal / step + rng.uniform(0.15, 0.7) * noise + drift + rng.random()
+    noise = not_ecg.band_noise(rng, len(signal), 0.5, log_uniform(rng, 5, 40))
+    drift = log_uniform(rng, 0.1, 2) * wander(rng, places, log_uniform(rng, 0.7, 5))
+    counts = signal / step + rng.uniform(0.1, 0.4) * noise + drift + rng.random()
     rounded = np.round(resample_poly(counts, hz, FS, padtype="edge"))
     return np.asarray(step * resample_poly(rounded, FS, hz, padtype="edge")[: len(signal)])
 
@@ -153,7 +153,7 @@ def stray_waves(rng: Rng, strip: Strip) -> None:
     at = at[~near(length, beats, FS // 2, 2 * FS // 3)[at.astype(int)]]
     impulses = np.zeros(length)
     impulses[at.astype(int)] = np.exp(0.2 * rng.standard_normal(len(at)))
-    lags = np.arange(-60, 61) / log_uniform(rng, 5, 12)
+    lags = np.arange(-60, 61) / log_uniform(rng, 6.5, 13)
     wave = np.exp(-(lags**2) / 2) - rng.uniform(0, 0.5) * np.exp(-((lags - 2.5) ** 2) / 5)
     size = sign(rng) * log_uniform(rng, 0.05, 0.28) / np.ptp(wave)
     strip.signal += size * np.convolve(impulses, wave, "same")

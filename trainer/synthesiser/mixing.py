@@ -60,11 +60,14 @@ class Synthesiser:
             self._vf: 5,
             self._malignant: 14 * late,
             self._intensive_care: 18 * late,
-            self._bedside_standstill: 12 * late,
-            self._flat_line: 3 * late,
+            self._bedside_standstill: 7 * late,
+            self._flat_line: 1.5 * late,
+            self._hiss: 3 * late,
             self._few_counts: 3 * late,
         }
         source = weighted(rng, sources)
+        if source == self._flat_line:  # Other noise, or a filter, would hide its counts.
+            return source(length)
         strip = self._disturbed(source, length, 0.1 if source == self._marked else 0.3, False)
         if source != self._marked and rng.random() < 0.22:
             others = {
@@ -211,7 +214,7 @@ class Synthesiser:
 
     def _bedside_standstill(self, length: int) -> Strip:
         strip = one_of(self.rng, (self._standstill, self._holter_standstill))(length)
-        if self.rng.random() < 0.5:
+        if self.rng.random() < 0.3:
             disturbances.stray_waves(self.rng, strip)
         step = log_uniform(self.rng, 0.004, 0.05)
         strip.signal = disturbances.in_counts(self.rng, strip.signal, step)
@@ -219,8 +222,23 @@ class Synthesiser:
 
     def _flat_line(self, length: int) -> Strip:
         """Return a line that moves by a count or two, which is flat in any unit."""
-        signal = disturbances.in_counts(self.rng, np.zeros(length), log_uniform(self.rng, 0.1, 0.5))
-        return uniform_strip(signal, bits.NO_WAVE | bits.NO_SPIKE | bits.ECG)
+        rng = self.rng
+        signal = disturbances.in_counts(rng, np.zeros(length), log_uniform(rng, 0.02, 0.3))
+        strip = uniform_strip(signal, bits.NO_WAVE | bits.NO_SPIKE | bits.ECG)
+        if rng.random() < 0.4:
+            artefacts = disturbances.real_artefacts(rng, self._library.artefacts, length)
+            disturbances.add_noise(rng, strip, artefacts, detected=False)
+        return strip
+
+    def _hiss(self, length: int) -> Strip:
+        """Return steady noise, which unlike a flat line may be large enough to hide beats."""
+        rng = self.rng
+        low_hz = log_uniform(rng, 0.5, 25)
+        high_hz = log_uniform(rng, max(20, 2 * low_hz), 170)
+        signal = not_ecg.band_noise(rng, length, low_hz, high_hz)
+        if rng.random() < 0.4:
+            signal = disturbances.in_counts(rng, signal, log_uniform(rng, 0.1, 0.7))
+        return uniform_strip(0.4 * signal, _NO_BEATS | bits.UNREADABLE)
 
     def _few_counts(self, length: int) -> Strip:
         """Return an ECG that is only some counts high, and so little more than a flat line."""
