@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy.signal import butter, sosfilt
 
 from benchmarks.accuracy import cases
 from benchmarks.accuracy.bench import Bench
@@ -209,3 +210,20 @@ def test_a_ripple_on_a_flat_line_is_asystole_not_vf():
     signal = standstill(15)
     signal[seconds(20.6, 34.6)] = 0.03 * np.sin(2 * np.pi * 5 * np.arange(14 * FS) / FS)
     assert run(signal).names == {"pause", "asystole"}
+
+
+def filtered_noise(low_hz, high_hz):
+    band = butter(2, (low_hz, high_hz), "bandpass", fs=FS, output="sos")
+    noise = sosfilt(band, np.random.default_rng(0).normal(size=60 * FS))
+    return noise / noise.std()
+
+
+@pytest.mark.parametrize("band_hz", [(1, 40), (5, 30), (20, 100)], ids=str)
+def test_steady_noise_from_the_first_sample_is_not_asystole(band_hz):
+    assert run(filtered_noise(*band_hz)).names == {"noise", "low_signal"}
+
+
+def test_a_line_that_moves_by_one_count_from_the_first_sample_is_asystole():
+    results = run(np.round(512.3 + 0.3 * filtered_noise(1, 25)))
+    assert results.times("asystole")[0] < 8
+    assert not results.beats
