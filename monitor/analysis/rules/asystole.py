@@ -4,11 +4,12 @@ from collections import deque
 from collections.abc import Sequence
 from itertools import islice
 
-from monitor.alarms.condition import Condition
+from monitor.alarms.condition import SAFE_BEATS, Condition
 from monitor.alarms.limits import Limits
+from monitor.analysis.buffer import SignalBuffer
 from monitor.analysis.findings import FS, Tick
 from monitor.analysis.rules.rule import Rule, RuledBeat
-from monitor.analysis.rules.usual_beat import UsualBeat
+from monitor.analysis.rules.usual_beat import UsualBeat, qrs_size
 from monitor.analysis.signal_inputs import LOOK_AHEAD, TICK
 from monitor.analysis.signal_network import MIN_COMPLEX_PROBABILITY
 
@@ -18,6 +19,10 @@ _MAX_HIDDEN_SHARE_OF_PAUSE = 0.15
 _FLAT, _QUIET = 0.02, 0.2
 """Swings, against the usual QRS complex. A flat line is asystole whatever the networks say, and a
 quiet one lets it go on after the signal network has forgotten how large a beat was."""
+_SMALL = 0.4
+"""A complex under this share of the usual one ends a pause only as the third in a row. In a
+standstill after large complexes, the signal network now and then takes a P wave for a beat, since
+an ECG that has shrunk looks much the same."""
 _RAIL_RANGE, _RAIL_DISTANCE, _RAIL_S = 0.04, 0.4, 1.4
 """A signal that stays within this range, this far from the baseline, sits at a rail."""
 _ASYSTOLE_HOLD_S, _PAUSE_HOLD_S = 2.5, 2.0
@@ -36,6 +41,7 @@ class AsystoleRule(Rule):
         """How long the signal is known to have been without a beat."""
         self.at_rail = False
         self._since, self._since_beat, self._flat_ticks = 0, False, 0
+        self._last_complex, self._complexes_in_a_row = 0, 0
 
     def count_from(self, index: int, *, beat: bool) -> None:
         """Count from a beat, or from the start of a stretch of signal."""
@@ -68,8 +74,16 @@ class AsystoleRule(Rule):
             self._confirm_pause(now_s, self.beatless_s, limits)
         return True
 
-    def on_detection(self, index: int, now_s: float, limits: Limits) -> None:
+    def on_detection(self, index: int, signal: SignalBuffer, now_s: float, limits: Limits) -> None:
         """Take a beat that has no label yet. Its interval may just have passed a limit."""
+        follows = index - self._last_complex < limits.asystole_s / 2 * FS
+        self._last_complex = index
+        self._complexes_in_a_row = 1 + follows * self._complexes_in_a_row
+        if (
+            self._complexes_in_a_row < SAFE_BEATS
+            and qrs_size(signal, index) < _SMALL * self._usual.size
+        ):
+            return
         rr_s = (index - self._since) / FS
         if rr_s >= limits.asystole_s and _hidden(self._last(limits.asystole_s)) < MAX_HIDDEN_SHARE:
             self.asystole.confirm(now_s + limits.asystole_s + _ASYSTOLE_HOLD_S)

@@ -39,13 +39,14 @@ def during(start, stop, **changes):
     return lambda t: QUIET._replace(**changes) if start <= t < stop else QUIET
 
 
-def run_rules(beats, ticks=lambda t: QUIET, *, until=None, qrs_s=0.09, **limits):
-    """Every QRS complex has a size of 1, and lasts `qrs_s`. By default the run ends with them."""
+def run_rules(beats, ticks=lambda t: QUIET, *, until=None, qrs_s=0.09, size=lambda t: 1.0, **limits):
+    """Every QRS complex has its `size`, and lasts `qrs_s`. By default the run ends with them."""
     beats = deque(sorted(beats, key=lambda beat: beat.detection.position))
     end = round(until * FS) if until else beats[-1].detection.due
     signal, rules, half = SignalBuffer(0, end), Rules("bed", Limits(**limits), 0), qrs_s * FS / 2
     places = [beat.detection for beat in beats]
-    signal.append(np.bincount([each.position for each in places], minlength=end + FS).astype(float))
+    peaks = [each.position for each in places]
+    signal.append(np.bincount(peaks, [size(peak / FS) for peak in peaks], end + FS).astype(float))
     rules.begin(0)
     rules.add_waves(
         [Wave(WaveKind.QRS, b.position - half, b.position + half, 1, b.due) for b in places]
@@ -55,7 +56,7 @@ def run_rules(beats, ticks=lambda t: QUIET, *, until=None, qrs_s=0.09, **limits)
         tick = ticks((now - LOOK_AHEAD - TICK) / FS)._replace(complex_pending=pending)
         rules.begin_tick(tick, now, np.inf)
         while beats and beats[0].detection.due <= now:
-            rules.detected(beats[0].detection)
+            rules.detected(beats[0].detection, signal)
             rules.labelled(beats.popleft(), signal)
         rules.end_tick()
     rules.finish()

@@ -66,3 +66,24 @@ def test_a_still_line_far_from_the_baseline_is_a_lead_off():
     results = run_rules(standstill(), during(20.2, 29.4, low=5, high=5.005, swing=0.002))
     assert results.names == {"lead_off"}
     assert results.vitals[27].quality == "lead_off"
+
+
+def shrunk(t):
+    return 0.2 if t > 20.1 else 1
+
+
+@pytest.mark.parametrize("stray", [[23], [22.2, 23], [22.2, 23, 26, 29]], ids=str)
+def test_stray_small_waves_in_a_standstill_do_not_delay_asystole(stray):
+    beats = [*steady(0, 20), *map(found, stray)]
+    assert run_rules(beats, until=32, size=shrunk).times("asystole") == [24.4]
+    assert run_rules(beats, until=32).times("asystole") != [24.4]
+
+
+@pytest.mark.parametrize(("resumes", "names"), [(20, set()), (21.4, {"pause"})])
+def test_the_steady_beats_of_an_ecg_that_has_shrunk_are_no_asystole(resumes, names):
+    assert run_rules([*steady(0, 20), *steady(resumes, 50)], size=shrunk).names == names
+
+
+def test_small_beats_in_a_row_resolve_asystole():
+    [end] = run_rules(standstill(), size=shrunk).times("asystole", "end")
+    assert end < 35
