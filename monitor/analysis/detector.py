@@ -7,7 +7,7 @@ from monitor.analysis.pan_tompkins import PanTompkins
 from monitor.analysis.peaks import Peak
 from monitor.analysis.signal_network import SEEN_AFTER, Reading
 
-SEARCH_BACK_PROBABILITY = 0.6
+SEARCH_BACK_PROBABILITY = 0.5
 """Where the network is this sure, a peak that Pan-Tompkins passed over is a beat after all."""
 
 _REACH = samples(0.1)

@@ -7,7 +7,7 @@ from itertools import islice
 from monitor.alarms.condition import SAFE_BEATS, Condition
 from monitor.alarms.limits import Limits
 from monitor.analysis.buffer import SignalBuffer
-from monitor.analysis.findings import FS, Tick
+from monitor.analysis.findings import FS, Detection, Tick
 from monitor.analysis.rules.rule import Rule, RuledBeat
 from monitor.analysis.rules.usual_beat import UsualBeat, qrs_size
 from monitor.analysis.signal_inputs import LOOK_AHEAD, TICK
@@ -19,10 +19,10 @@ _MAX_HIDDEN_SHARE_OF_PAUSE = 0.15
 _FLAT, _QUIET = 0.02, 0.2
 """Swings, against the usual QRS complex. A flat line is asystole whatever the networks say, and a
 quiet one lets it go on after the signal network has forgotten how large a beat was."""
-_SMALL = 0.4
-"""A complex under this share of the usual one ends a pause only as the third in a row. In a
-standstill after large complexes, the signal network now and then takes a P wave for a beat, since
-an ECG that has shrunk looks much the same."""
+_SMALL, _SURE_PROBABILITY = 0.35, 0.85
+"""A complex under this share of the usual size puts off asystole only if three this probable have
+come in a row. When the ventricles stop, the signal network now and then takes a P wave for a beat,
+since an ECG that has shrunk looks much the same. Both were tuned on the ICU alarms."""
 _RAIL_RANGE, _RAIL_DISTANCE, _RAIL_S = 0.04, 0.4, 1.4
 """A signal that stays within this range, this far from the baseline, sits at a rail."""
 _ASYSTOLE_HOLD_S, _PAUSE_HOLD_S = 2.5, 2.0
@@ -41,7 +41,7 @@ class AsystoleRule(Rule):
         """How long the signal is known to have been without a beat."""
         self.at_rail = False
         self._since, self._since_beat, self._flat_ticks = 0, False, 0
-        self._last_complex, self._complexes_in_a_row = 0, 0
+        self._last_sure = self._sure_in_a_row = 0
 
     def count_from(self, index: int, *, beat: bool) -> None:
         """Count from a beat, or from the start of a stretch of signal."""
@@ -74,15 +74,12 @@ class AsystoleRule(Rule):
             self._confirm_pause(now_s, self.beatless_s, limits)
         return True
 
-    def on_detection(self, index: int, signal: SignalBuffer, now_s: float, limits: Limits) -> None:
+    def on_detection(
+        self, beat: Detection, signal: SignalBuffer, now_s: float, limits: Limits
+    ) -> None:
         """Take a beat that has no label yet. Its interval may just have passed a limit."""
-        follows = index - self._last_complex < limits.asystole_s / 2 * FS
-        self._last_complex = index
-        self._complexes_in_a_row = 1 + follows * self._complexes_in_a_row
-        if (
-            self._complexes_in_a_row < SAFE_BEATS
-            and qrs_size(signal, index) < _SMALL * self._usual.size
-        ):
+        index = beat.position
+        if self._may_be_p_wave(beat, signal, limits) and not self.asystole.unresolved:
             return
         rr_s = (index - self._since) / FS
         if rr_s >= limits.asystole_s and _hidden(self._last(limits.asystole_s)) < MAX_HIDDEN_SHARE:
@@ -94,6 +91,16 @@ class AsystoleRule(Rule):
     def on_beat(self, beat: RuledBeat, limits: Limits) -> None:
         if self.asystole.unresolved and beat.clean and self.asystole.refute():
             self.asystole.clear()
+
+    def _may_be_p_wave(self, beat: Detection, signal: SignalBuffer, limits: Limits) -> bool:
+        if beat.position - self._last_sure >= limits.asystole_s / 2 * FS:
+            self._sure_in_a_row = 0
+        if beat.p > _SURE_PROBABILITY:
+            self._last_sure, self._sure_in_a_row = beat.position, self._sure_in_a_row + 1
+        return (
+            self._sure_in_a_row < SAFE_BEATS
+            and qrs_size(signal, beat.position) < _SMALL * self._usual.size
+        )
 
     def _confirm_pause(self, now_s: float, length_s: float, limits: Limits) -> None:
         if _hidden(self._last(length_s)) < _MAX_HIDDEN_SHARE_OF_PAUSE:

@@ -118,7 +118,7 @@ class Rules:
 
     def detected(self, beat: Detection, signal: SignalBuffer) -> None:
         """Take a QRS complex, about 0.6 s after it."""
-        self._asystole.on_detection(beat.position, signal, self.now / FS, self._limits)
+        self._asystole.on_detection(beat, signal, self.now / FS, self._limits)
 
     def labelled(self, found: LabelledBeat, signal: SignalBuffer) -> None:
         """Give out a beat, and show it to the rules."""

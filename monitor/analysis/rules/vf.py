@@ -1,12 +1,14 @@
 """VF and ventricular flutter, which have no beats to count."""
 
 from collections import deque
+from statistics import fmean
 
 from monitor.alarms.condition import Condition
 from monitor.alarms.limits import Limits
 from monitor.analysis.rules.rule import Rule, RuledBeat, Second
 
-START_PROBABILITY, CONTINUE_PROBABILITY = 0.65, 0.4
+START_PROBABILITY, CONTINUE_PROBABILITY = 0.5, 0.3
+"""The mean must pass the higher one to start the alarm, and every second must pass the lower."""
 _HOLD_S = 4.0
 
 
@@ -31,10 +33,8 @@ class VfRule(Rule):
         self._recent.append(second.vf)
         if second.vf > CONTINUE_PROBABILITY:
             seconds = round(limits.vf_s)
-            if (
-                self.vf.unresolved
-                or sum(list(self._recent)[-seconds:]) > START_PROBABILITY * seconds
-            ):
+            last = [p for p in list(self._recent)[-seconds:] if p > CONTINUE_PROBABILITY]
+            if self.vf.unresolved or (len(last) == seconds and fmean(last) > START_PROBABILITY):
                 self.vf.confirm(second.now_s + _HOLD_S)
 
     def on_signal_lost(self) -> None:

@@ -15,12 +15,12 @@ from tests.monitor.analysis.parts import Results
 QUIET = Tick(vf=0, unreadable=0, complex_pending=0, low=-0.05, high=0.05, swing=0.05)
 
 
-def found(t, label="N", *, ventricular=None, paced=True, af=0.0, disputed=False):
+def found(t, label="N", *, ventricular=None, paced=True, af=0.0, disputed=False, p=1.0):
     index = round(t * FS)
     chances = [float(label == other) for other in LABELS]
     if ventricular is not None:
         chances = [1 - ventricular, 0, ventricular, 0, 0]
-    beat = Detection(index, 1.0, ((index + SEEN_AFTER) // TICK + 1) * TICK, disputed)
+    beat = Detection(index, p, ((index + SEEN_AFTER) // TICK + 1) * TICK, disputed)
     return LabelledBeat.likeliest(beat, chances, paced, af)
 
 

@@ -79,6 +79,12 @@ def test_stray_small_waves_in_a_standstill_do_not_delay_asystole(stray):
     assert run_rules(beats, until=32).times("asystole") != [24.4]
 
 
+def test_doubtful_small_waves_do_not_put_off_asystole_however_often_they_come():
+    beats = [*steady(0, 20), *steady(20, 30, p=0.6)]
+    assert 25.5 < run_rules(beats, size=shrunk).times("asystole")[0] < 26.5
+    assert not run_rules(beats).names
+
+
 @pytest.mark.parametrize(("resumes", "names"), [(20, set()), (21.4, {"pause"})])
 def test_the_steady_beats_of_an_ecg_that_has_shrunk_are_no_asystole(resumes, names):
     assert run_rules([*steady(0, 20), *steady(resumes, 50)], size=shrunk).names == names
