@@ -20,9 +20,10 @@ _FLAT, _QUIET = 0.02, 0.2
 """Swings, against the usual QRS complex. A flat line is asystole whatever the networks say, and a
 quiet one lets it go on after the signal network has forgotten how large a beat was."""
 _SMALL, _SURE_PROBABILITY = 0.35, 0.85
-"""A complex under this share of the usual size puts off asystole only if three this probable have
-come in a row. When the ventricles stop, the signal network now and then takes a P wave for a beat,
-since an ECG that has shrunk looks much the same. Both were tuned on the ICU alarms."""
+"""After half the limit without a complex this probable, the next two do not put off asystole if
+they are under this share of the usual size. When the ventricles stop, the signal network now and
+then takes a P wave for a beat, since an ECG that has shrunk looks much the same. Both values were
+tuned on the ICU alarms."""
 _RAIL_RANGE, _RAIL_DISTANCE, _RAIL_S = 0.04, 0.4, 1.4
 """A signal that stays within this range, this far from the baseline, sits at a rail."""
 _ASYSTOLE_HOLD_S, _PAUSE_HOLD_S = 2.5, 2.0
@@ -41,7 +42,7 @@ class AsystoleRule(Rule):
         """How long the signal is known to have been without a beat."""
         self.at_rail = False
         self._since, self._since_beat, self._flat_ticks = 0, False, 0
-        self._last_sure = self._sure_in_a_row = 0
+        self._last_sure = self._in_a_row = 0
 
     def count_from(self, index: int, *, beat: bool) -> None:
         """Count from a beat, or from the start of a stretch of signal."""
@@ -93,14 +94,14 @@ class AsystoleRule(Rule):
             self.asystole.clear()
 
     def _may_be_p_wave(self, beat: Detection, signal: SignalBuffer, limits: Limits) -> bool:
-        if beat.position - self._last_sure >= limits.asystole_s / 2 * FS:
-            self._sure_in_a_row = 0
-        if beat.p > _SURE_PROBABILITY:
-            self._last_sure, self._sure_in_a_row = beat.position, self._sure_in_a_row + 1
-        return (
-            self._sure_in_a_row < SAFE_BEATS
-            and qrs_size(signal, beat.position) < _SMALL * self._usual.size
-        )
+        """Count a complex, and tell whether it is small, and one of the first in a new row."""
+        index = beat.position
+        if index - self._last_sure >= limits.asystole_s / 2 * FS:
+            self._last_sure, self._in_a_row = index, 0
+        elif beat.p > _SURE_PROBABILITY:
+            self._last_sure = index
+        self._in_a_row += 1
+        return self._in_a_row < SAFE_BEATS and qrs_size(signal, index) < _SMALL * self._usual.size
 
     def _confirm_pause(self, now_s: float, length_s: float, limits: Limits) -> None:
         if _hidden(self._last(length_s)) < _MAX_HIDDEN_SHARE_OF_PAUSE:

@@ -39,7 +39,9 @@ def during(start, stop, **changes):
     return lambda t: QUIET._replace(**changes) if start <= t < stop else QUIET
 
 
-def run_rules(beats, ticks=lambda t: QUIET, *, until=None, qrs_s=0.09, size=lambda t: 1.0, **limits):
+def run_rules(
+    beats, ticks=lambda t: QUIET, *, until=None, qrs_s=0.09, size=lambda t: 1.0, **limits
+):
     """Every QRS complex has its `size`, and lasts `qrs_s`. By default the run ends with them."""
     beats = deque(sorted(beats, key=lambda beat: beat.detection.position))
     end = round(until * FS) if until else beats[-1].detection.due

@@ -79,10 +79,14 @@ def test_stray_small_waves_in_a_standstill_do_not_delay_asystole(stray):
     assert run_rules(beats, until=32).times("asystole") != [24.4]
 
 
-def test_doubtful_small_waves_do_not_put_off_asystole_however_often_they_come():
-    beats = [*steady(0, 20), *steady(20, 30, p=0.6)]
-    assert 25.5 < run_rules(beats, size=shrunk).times("asystole")[0] < 26.5
-    assert not run_rules(beats).names
+@pytest.mark.parametrize(("p", "start"), [(0.6, 25.4), (1, 27.8)])
+def test_a_doubtful_small_wave_does_not_join_the_next_ones_to_the_rhythm(p, start):
+    beats = [*steady(0, 20), found(21, p=p), found(22.4), found(23.4)]
+    assert run_rules(beats, until=32, size=shrunk).times("asystole") == [start]
+
+
+def test_steady_small_beats_are_no_asystole_even_if_all_are_doubtful():
+    assert "asystole" not in run_rules([*steady(0, 20), *steady(20, 50, p=0.6)], size=shrunk).names
 
 
 @pytest.mark.parametrize(("resumes", "names"), [(20, set()), (21.4, {"pause"})])
