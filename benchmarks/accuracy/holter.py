@@ -18,7 +18,7 @@ _TEST_SETS = {
     "DS2 without 232": (tuple(name for name in DS2 if name != "mitdb/232"), ("S",)),
     "`svdb` test": (SVDB_TEST, ("QRS", "V", "S")),
     "`nstdb`": (NSTDB_TEST, ("QRS", "V")),
-    "Paced records 107 and 217": (PACED_TEST, ("Q",)),
+    "Paced records 107 and 217": (PACED_TEST, ("Q", "V")),
 }
 _TUNING_SETS = {
     f"`{name}` held out": (tuple(each for each in HELD_OUT if name in each), ("QRS", "V", "S"))

@@ -149,7 +149,7 @@ class Synthesiser:
         length = max(2 * FS, length if rng.random() < 0.6 else round(log_uniform(rng, FS, length)))
         start, length = (0, start) if first else (start, length)
         other = self._disturbed(source, length, 0.2 if source == self._vf else 0.05, detected)
-        sizes = {self._vf: (0.35, 2.6), self._not_ecg: (0.35, 8)}
+        sizes: dict[object, tuple[float, float]] = {self._vf: (0.35, 2.6), self._not_ecg: (0.35, 8)}
         other.signal *= log_uniform(rng, *sizes.get(source, (0.08, 3)))
         if source == self._not_ecg and not first:
             # After beats, what moves too little to hide one may as well be asystole.

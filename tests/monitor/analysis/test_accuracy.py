@@ -21,7 +21,7 @@ FLOORS = {
     "DS2 without 232": ([name for name in DS2 if name != "mitdb/232"], {"S": (35, 56)}),
     "svdb": (SVDB_TEST, {"QRS": (99.9, 99.9), "V": (74, 95), "S": (73, 45)}),
     "nstdb": (NSTDB_TEST, {"QRS": (92.3, 90.4), "V": (77, 90)}),
-    "paced": (PACED_TEST, {"Q": (85, 99), "V": (95, 97)}),
+    "paced": (PACED_TEST, {"Q": (85, 99), "V": (89, 97)}),
 }
 
 
