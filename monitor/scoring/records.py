@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from monitor.analysis.analyzer import Analyzer
-from monitor.analysis.beats import load_model
+from monitor.analysis.classifiers import load_model
 from monitor.events import Beat
 from monitor.offline import analyse
 from monitor.parallel import parallel_map
@@ -63,7 +63,7 @@ def score_record(
     reference = read_reference(path)
     if not reference.labels:
         raise InputError(f"the annotations of {record} mark no beats to score against")
-    loaded = load_model(model)
+    loaded = load_model(model, quiet=True)
     recording = open_recording(f"{path}.hea", lead=lead)
     held_s = (recording.length or 0) / recording.info.fs
     if held_s < min(reference.length / reference.fs, reference.times[-1]) - 1:
@@ -120,13 +120,14 @@ def score_records(
 def was_trained_on(name: str, training_records: Iterable[str]) -> bool:
     """Tell by a record's name without its folder, because folders get renamed.
 
-    The exception is ``ltafdb``, which numbers its records as ``mitdb`` does. A noise stress test
+    The exceptions are the databases that use the same numbers as ``mitdb``. A noise stress test
     record, such as ``118e06``, is the record before its ``e`` with noise added.
     """
 
-    def key(record: str) -> tuple[bool, str]:
+    def key(record: str) -> tuple[str, str]:
         folder, _, own = record.rpartition("/")
-        return folder == "ltafdb", re.sub(r"^(\d+)e[\d_]\d$", r"\1", own)
+        database = folder if folder in ("ltafdb", "ludb", "vitaldb-arrhythmia") else ""
+        return database, re.sub(r"^(\d+)e[\d_]\d$", r"\1", own)
 
     return key(name) in map(key, training_records)
 
