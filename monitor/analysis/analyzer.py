@@ -145,6 +145,13 @@ class Analyzer:
             self._pending.append(values)
             self._take_pending()
 
+    def close_signal(self) -> list[Event]:
+        """Leave the stream's last ticks waiting, as `receive` does. `end_signal` must come next."""
+        self.alarms.at = round(self.t, 4)
+        self._take_pending()
+        self._close_stretch()
+        return self.take_events()
+
     def end_signal(self) -> list[Event]:
         """Do the analysis that `flush` begins with, which must come next."""
         self._settle(self.t)
@@ -260,11 +267,15 @@ class Analyzer:
             self._core.begin(self._rules.now)
         self._core.add(self._resampler.feed(run))
 
-    def _end_stretch(self) -> None:
+    def _close_stretch(self) -> None:
         if self._resampler is not None:
             self._core.add(self._resampler.flush())
             self._resampler = None
-            self._core.end()
+            self._core.close()
+
+    def _end_stretch(self) -> None:
+        self._close_stretch()
+        self._core.end()
 
     def _outage(self, quality: Quality) -> None:
         stop = self._origin_index + math.ceil(self._taken / (self._fs / FS))

@@ -48,7 +48,7 @@ class Networks(NamedTuple):
 
 
 class Core:
-    """One bed's analysis. Its signal comes in stretches, each between `begin` and `end`."""
+    """One bed's analysis. Its signal comes in stretches, each between `begin` and `close`."""
 
     def __init__(self, rules: Rules, model: Model, signal_model: Model | None = None) -> None:
         self.rules, self.meter = rules, IntervalMeter()
@@ -88,17 +88,20 @@ class Core:
             self._waiting = np.full(self._start - self._done, self._last_sample)
         self._waiting = np.concatenate((self._waiting, signal - self._offset))
 
-    def end(self) -> None:
-        """End the stretch, and give its last beats their labels."""
+    def close(self) -> None:
+        """Note that the stretch has no more samples, so that `advance` can reach its end."""
         self._end = max(self._start, self._done + len(self._waiting))
         if self._offset is not None:
             last = self._waiting[-1] if len(self._waiting) else self._last_sample
             padding = SEEN_AFTER + -(len(self._waiting) + SEEN_AFTER) % TICK
             self._waiting = np.append(self._waiting, np.full(padding, last))
-            advance([self])
-            if self.error:
-                raise self.error
-            self._report(self._labeller.overdue(math.inf), math.inf)
+
+    def end(self) -> None:
+        """Give the last beats of a closed stretch their labels."""
+        advance([self])
+        if self.error:
+            raise self.error
+        self._report(self._labeller.overdue(math.inf), math.inf)
 
     def relearn(self) -> None:
         """Forget the patient's usual beat."""

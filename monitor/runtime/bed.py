@@ -76,7 +76,7 @@ class Bed:
                 # Beds that end together would delay the others, so labelling the last beats is a
                 # job too. The source is closed only after it.
                 self._queued = True
-                self._scheduler.submit(self._last_job, low_priority=True)
+                self._scheduler.submit(self._last_job)
                 await self._clear_backlog()
         if self._error:
             raise self._error
@@ -187,9 +187,8 @@ class Bed:
         self._end_job()
 
     def _last_job(self, until: float) -> Work[None]:
-        yield from ()
         try:
-            self._fanout.events(self.name, self.core.end_signal())
+            self._fanout.events(self.name, (yield from self.core.end_signal()))
         except Exception as error:
             self._error = error
         self._end_job()

@@ -23,9 +23,6 @@ LARGE_WARD_INTERVAL_S = 0.03
 MAX_JOBS = 100
 """Jobs do most of their work after all have started, so time alone does not limit a batch."""
 
-MAX_LOW_PRIORITY_JOBS = 8
-"""Beds that end together finish this many to a batch."""
-
 _ALARM_PAUSE_S, _MAX_ALARM_PAUSES = 0.001, 5
 """A batch is followed by a pause for each of its alarms, in which a hook can deliver it."""
 
@@ -46,14 +43,13 @@ class BatchScheduler:
         """How many beds are running."""
         self.fanout = fanout
         self._jobs: deque[Job] = deque()
-        self._low_priority: deque[Job] = deque()
         self._scheduled = self._urgent = False
         self._timer: asyncio.TimerHandle | None = None
         self._began = 0.0
 
-    def submit(self, job: Job, *, low_priority: bool = False) -> None:
-        """Queue a job that is not queued yet. A batch takes only a few of `low_priority`."""
-        (self._low_priority if low_priority else self._jobs).append(job)
+    def submit(self, job: Job) -> None:
+        """Queue a job that is not queued yet."""
+        self._jobs.append(job)
         if not self._scheduled:
             self._schedule_after_interval()
         elif len(self._jobs) == MAX_JOBS:
@@ -108,12 +104,10 @@ class BatchScheduler:
             self._schedule(0)
         else:
             self._scheduled = self._urgent = False
-            if self._jobs or self._low_priority:
+            if self._jobs:
                 self._schedule_after_interval()
 
     def _start_jobs(self, until: float) -> Iterator[Work[None]]:
-        for _ in range(min(len(self._low_priority), MAX_LOW_PRIORITY_JOBS)):
-            yield self._low_priority.popleft()(until)
         for _ in range(min(len(self._jobs), MAX_JOBS)):
             yield self._jobs.popleft()(until)
             if monotonic() > until:

@@ -72,8 +72,10 @@ class Supervisor:
     def gap(self, seconds: float) -> list[Event]:
         return self._call(lambda: self.analyzer.gap(seconds), seconds)
 
-    def end_signal(self) -> list[Event]:
-        return self._call(self.analyzer.end_signal)
+    def end_signal(self) -> Work[list[Event]]:
+        events = self._call(self.analyzer.close_signal)
+        yield self.analyzer
+        return events + self._call(self.analyzer.end_signal)
 
     def flush(self) -> list[Event]:
         events = self._call(self.analyzer.flush)

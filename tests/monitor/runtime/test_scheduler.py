@@ -194,3 +194,11 @@ async def test_only_a_large_ward_waits_to_gather_and_a_stop_loses_nothing(monkey
     await running
     assert seen.samples == beds * 3 * FS
     assert any(isinstance(event, Beat) for event in seen.events)
+
+
+async def test_beds_that_end_together_share_their_last_analysis(batches):
+    # Less than a tick of signal is analysed only when it ends.
+    items = [Samples(np.sin(np.arange(50.0)))]
+    ward, _ = watched(*(Script(INFO, *items, name=f"bed{n}") for n in range(20)))
+    await ward.run()
+    assert batches["signal"] == 20
