@@ -13,7 +13,7 @@ DESIGN = Design(
     beat_network,
     beat_pieces,
     inputs=("beats", "admitted"),
-    loss_weights={"early": 0.6, "lone": 0.7, "before": 0.7, "af": 0.4},
+    loss_weights={"early": 0.6, "lone": 0.7, "before": 0.7, "af": 0.7},
     streams=64,
     passes=2,
     learning_rate=4e-3,

@@ -13,7 +13,7 @@ DESIGN = Design(
     signal_network,
     signal_pieces,
     inputs=("frames",),
-    loss_weights={"beat": 2.0, "waves": 1.0, "kind": 0.4, "spike": 1.0},
+    loss_weights={"beat": 2.0, "waves": 1.6, "kind": 0.4, "spike": 1.0},
     streams=32,
     passes=2,
     learning_rate=4e-3,

@@ -8,7 +8,7 @@ from monitor.analysis.findings import FS
 from replay.recording import Signal
 from trainer import strip as bits
 from trainer.recordings.recording import LabelledRecord
-from trainer.strip import Rng, Strip, allow_only, beats_at, merged, near, span
+from trainer.strip import Rng, Strip, allow_only, beats_at, merged, near, span, uniform_strip
 from trainer.synthesiser import not_ecg
 from trainer.synthesiser.chance import (
     below,
@@ -22,7 +22,7 @@ from trainer.synthesiser.chance import (
 )
 
 # The RMS slope of the noise, over the steepest slope of a QRS complex.
-_BLURS_WAVES, _MAY_HIDE_BEATS, _HIDES_BEATS = 0.06, 0.17, 0.28
+_BLURS_WAVES, _MAY_HIDE_BEATS, _HIDES_BEATS = 0.12, 0.17, 0.28
 _SLOPE_LAG = 10
 
 
@@ -49,7 +49,7 @@ def everyday_noise(rng: Rng, noises: list[LabelledRecord], length: int) -> Signa
 def heavy_noise(rng: Rng, noises: list[LabelledRecord], length: int) -> Signal:
     """Return an artefact that comes and goes, and may bury the beats."""
     drawn = {not_ecg.shaking: 9, not_ecg.footsteps: 2, not_ecg.clicks: 1.5}
-    if rng.random() < 0.42:
+    if rng.random() < 0.5:
         noise = recorded_noise(rng, noises[1 + (rng.random() < 0.75)], length)
     else:
         noise = weighted(rng, drawn)(rng, length)
@@ -86,7 +86,7 @@ def add_noise(rng: Rng, strip: Strip, noise: Signal, *, detected: bool) -> None:
         ratio
         * np.where(near(len(strip) // 30 + 1, at / 30, 24, 24), 1, 1.8).repeat(30)[: len(strip)]
     )
-    strip.marks[ratio > 2 * _BLURS_WAVES] |= bits.NO_WAVE | bits.SPIKE | bits.NO_SPIKE
+    strip.marks[ratio > _BLURS_WAVES] |= bits.ANY_WAVE | bits.SPIKE | bits.NO_SPIKE
     # The waves of VF are not steep, so noise must be far steeper than they before it hides them.
     doubt[strip.marks & bits.ANY_KIND == bits.VF] /= 6
     strip.marks[doubt > _MAY_HIDE_BEATS] |= bits.UNREADABLE
@@ -145,38 +145,46 @@ def in_counts(rng: Rng, signal: Signal, step: float) -> Signal:
     return np.asarray(step * resample_poly(rounded, FS, hz, padtype="edge")[: len(signal)])
 
 
-def stray_waves(rng: Rng, strip: Strip) -> None:
-    """Add the small waves that come now and then after the ventricles have stopped."""
-    length, beats = len(strip), strip.beats["at"]
-    at = np.cumsum(FS * rng.uniform(0.6, log_uniform(rng, 1.2, 4), 2 * length // FS))
-    at = at[(at > beats.min(initial=length)) & (at < length)]
-    at = at[~near(length, beats, FS // 2, 2 * FS // 3)[at.astype(int)]]
+def lone_waves(rng: Rng, length: int) -> Strip:
+    """Return the small waves, some as narrow as a QRS complex, of a heart that has stopped."""
+    period, spread = FS * log_uniform(rng, 0.5, 1.6), one_of(rng, (0.02, 0.04, 0.4))
+    at = np.cumsum(period * np.exp(spread * rng.standard_normal(3 * length // FS + 1)))
+    at = at[at < length + at[0]] - at[0] * rng.random()
+    at = at[at < length]
     impulses = np.zeros(length)
-    impulses[at.astype(int)] = np.exp(0.2 * rng.standard_normal(len(at)))
-    lags = np.arange(-60, 61) / log_uniform(rng, 6.5, 13)
-    wave = np.exp(-(lags**2) / 2) - rng.uniform(0, 0.5) * np.exp(-((lags - 2.5) ** 2) / 5)
-    size = sign(rng) * log_uniform(rng, 0.05, 0.28) / np.ptp(wave)
-    strip.signal += size * np.convolve(impulses, wave, "same")
-    strip.marks[near(length, at, 40, 60)] |= bits.NO_WAVE | bits.P
+    impulses[at.astype(int)] = np.exp(rng.uniform(0, 0.3) * rng.standard_normal(len(at)))
+    lags = np.arange(-60, 61) / (width := log_uniform(rng, 3.8, 11))
+    lags[:60] *= factor(rng, 0.25)
+    wave = np.exp(-(np.abs(lags) ** rng.uniform(1.5, 2.6)) / 2)
+    wave -= rng.uniform(0, 0.7) ** 2 * np.exp(-((lags - 2.5) ** 2) / 5)
+    # Nothing but its size tells the narrowest of them from a complex with a flat T wave.
+    size = sign(rng) * log_uniform(rng, 0.06, min(0.4, 0.07 * width)) / np.ptp(wave)
+    noise = not_ecg.band_noise(rng, length, 0.5, log_uniform(rng, 10, 100))
+    drift = gaussian_filter1d(wander(rng, np.arange(float(length)), log_uniform(rng, 0.4, 3)), 40)
+    signal = size * np.convolve(impulses, wave, "same") + log_uniform(rng, 0.005, 0.3) * drift
+    signal += abs(size) * log_uniform(rng, 0.005, 0.1) * noise
+    strip = uniform_strip(signal, bits.NO_WAVE | bits.NO_SPIKE | bits.ECG)
+    strip.marks[near(length, at, 40, 60)] |= bits.P
+    return strip
 
 
 def overload(rng: Rng, strip: Strip) -> None:
     """Drive the amplifier to its rail, from which it drifts back. It shows no beat meanwhile."""
-    start, size = below(rng, len(strip)), log_uniform(rng, 1.5, 15)
+    start, size = below(rng, len(strip)), log_uniform(rng, 0.8, 12)
     since_s = np.arange(len(strip) - start) / FS
-    held_s, decay_s = rng.uniform(0, 1.5) ** 2, log_uniform(rng, 0.15, 2)
+    held_s, decay_s = rng.uniform(0, 1.5) ** 2, log_uniform(rng, 0.2, 3)
     offset = size * np.exp(-(since_s - held_s).clip(0) / decay_s)
-    blind = span(start, start + FS * (held_s + decay_s * np.log(size / rng.uniform(0.3, 1))))
-    strip.signal[blind] = strip.signal[start] + 0.002 * rng.standard_normal(
-        len(strip.signal[blind])
-    )
-    strip.signal[start:] += (
-        sign(rng) * offset * (1 - np.exp(-since_s / log_uniform(rng, 0.005, 0.1)))
-    )
-    strip.marks[span(start - 40, blind.stop + FS)] |= bits.UNMARKED | bits.UNREADABLE
+    offset *= np.cos(rng.uniform(0, 0.8) * (since_s - held_s).clip(0) / decay_s)
+    offset *= sign(rng) * (1 - np.exp(-since_s / log_uniform(rng, 0.005, 0.2)))
+    blind_s, fade_s = min(9, held_s + decay_s * rng.uniform(0.5, 3.5)), log_uniform(rng, 0.05, 3)
+    blind, level = span(start, start + FS * blind_s), strip.signal[start]
+    gain = ((since_s - blind_s) / fade_s).clip(0, 1)
+    offset += log_uniform(rng, 0.001, 0.008) * rng.standard_normal(len(offset))
+    strip.signal[start:] = level + offset + gain * (strip.signal[start:] - level)
+    strip.marks[span(start - 40, blind.stop + FS * (1 + fade_s))] |= bits.UNMARKED | bits.UNREADABLE
     strip.marks[blind][30:-30] = bits.UNMARKED & ~bits.UNCOUNTED | bits.UNREADABLE
     strip.beats = strip.beats[
-        (strip.beats["at"] < start - 10) | (strip.beats["at"] > blind.stop + 10)
+        (strip.beats["at"] < start - 10) | (strip.beats["at"] > blind.stop + FS * fade_s / 4)
     ]
 
 
@@ -198,7 +206,7 @@ def through_a_device(rng: Rng, strip: Strip) -> None:
         order = 1 + (rng.random() < 0.5 and hz < 2.5)
         signal = lfilter(*butter(order, hz, "highpass", fs=FS), signal)
         if hz * order > 1.5:
-            strip.marks[strip.marks & bits.ANY_WAVE != bits.QRS] |= bits.NO_WAVE | bits.T
+            strip.marks[strip.marks & bits.ANY_WAVE != bits.QRS] |= bits.ANY_WAVE & ~bits.QRS
     if rng.random() < 0.2:
         hz = rng.uniform(15, 60)
         if rng.random() < 0.5:
@@ -208,7 +216,6 @@ def through_a_device(rng: Rng, strip: Strip) -> None:
             signal = lfilter(*butter(2, hz, fs=FS), np.pad(signal, (0, round(81 / hz)), "edge"))
             signal = signal[-len(strip) :]
         strip.marks[strip.marks & bits.SPIKE > 0] |= bits.NO_SPIKE
-        strip.beats["label"][strip.beats["label"] & bits.PACED > 0] |= bits.N
     if rng.random() < 0.06:
         signal = signal.clip(*np.median(signal[::9]) + rng.uniform(0.45, 1.3, 2) * (-1, 1))
     if rng.random() < 0.13:

@@ -123,9 +123,10 @@ def draw_heart(rng: Rng, people: Population, person: Person, lead: Signal) -> He
         rng.shuffle(ventricular)
     else:
         shapes = [people.ventricular_shape(rng) for _ in range(rng.integers(2, 4))]
-        if rng.random() < 0.2:  # In one lead, a V beat can look much like the usual one.
-            shapes[0] = _broadened(rng, other_complex, rng.uniform(1.25, 1.8) * complex_.knee)
         ventricular = [scaled(each, 1.15 * factor(rng, 0.5) / size_of(each)) for each in shapes]
+        if rng.random() < 0.3:  # In one lead, a V beat can look much like the usual one.
+            alike = _broadened(rng, other_complex, rng.uniform(1.05, 1.7) * complex_.knee)
+            ventricular[0] = scaled(alike, factor(rng, 0.3) / size_of(alike))
     aberrant = person.complex.seen_in(lead + 0.6 * rng.standard_normal(len(lead)))
     return Heart(
         person.rr_s,
@@ -146,6 +147,8 @@ def anyones_heart(
     person = person or people.anyone(rng)
     heart = draw_heart(rng, people, person, any_lead(rng, person.leads))
     complex_, p_gain, chance = heart.complex, factor(rng, 0.35), rng.random()
+    if rng.random() < 0.06:  # Some leads show no P wave at all.
+        p_gain *= 0.05
     if smooth or chance < 0.03:
         complex_ = _smoothed(rng, complex_)
     elif chance < 0.07:
@@ -159,6 +162,8 @@ def anyones_heart(
         complex_ = _with_t_gain(complex_, factor(rng, 0.4))
     if complex_.rows.shape[1] != heart.complex.rows.shape[1] or smooth or chance < 0.13:
         heart = replace(heart, other_complex=complex_)
+    foci = [scaled(shape, min(1, 3 * p_gain)) for shape in heart.atrial_foci]
+    heart = replace(heart, atrial_foci=foci)
     p_waves = (scaled(shape, p_gain) for shape in (heart.p_wave, heart.other_p_wave))
     return replace(heart, complex=complex_, p_wave=next(p_waves), other_p_wave=next(p_waves))
 
@@ -244,7 +249,7 @@ def _broadened(rng: Rng, shape: Shape, width: float) -> Shape:
     mean = shape.rows.mean(axis=0) / size_of(shape)
     wave = gaussian_filter1d(np.interp(places, np.arange(len(mean)), mean), rng.uniform(0.5, 3))
     wave[knee:] *= np.linspace(1, 0, length - knee) ** 2
-    t_size = -np.sign(wave[:knee].sum()) * rng.uniform(0.15, 0.5)
+    t_size = -np.sign(wave[:knee].sum()) * rng.uniform(0.1, 0.4) * stretch**0.5
     wave += t_size * _bump(length, knee + rng.uniform(35, 55), rng.uniform(15, 21))
     marks = shape.marks[places.astype(int)]
     return _loosened(Shape(wave[None], marks, shape.anchor * stretch, knee), wave[None], 0)

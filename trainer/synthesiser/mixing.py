@@ -38,44 +38,38 @@ class Synthesiser:
         ]
 
     def for_signal_network(self, length: int) -> Strip:
-        """Return a strip in which the waves, and whether there are any, are hard to tell.
-
-        The signals of the bedside, real and drawn, join in the last steps of the training.
-        """
+        """Return a strip in which the waves, and whether there are any, are hard to tell."""
         rng, late = self.rng, bool(self._library.intensive_care)
         sources = {
             self._ordinary: 18,
             self._on_real_times: 4,
-            self._standstill: 24,
+            self._new_lead: 5,
+            self._standstill: 22,
+            self._lone_waves: 14,
             self._slow_beats: 8,
             self._running: 1.5,
             self._vt: 8,
-            self._holter: 12,
+            self._holter: 15,
             self._holter_standstill: 8,
             self._hand_held: 22,
             self._twelve_lead: 14,
-            self._marked: 45,
+            self._marked: 90,
             self._not_ecg: 9,
             self._bare_pulses: 1.5,
             self._vf: 5,
             self._malignant: 14 * late,
             self._intensive_care: 18 * late,
-            self._bedside_standstill: 7 * late,
-            self._flat_line: 1.5 * late,
-            self._hiss: 3 * late,
-            self._few_counts: 3 * late,
+            self._bedside_standstill: 5,
+            self._flat_line: 1.5,
+            self._hiss: 3,
+            self._few_counts: 3,
         }
         source = weighted(rng, sources)
         if source == self._flat_line:  # Other noise, or a filter, would hide its counts.
             return source(length)
         strip = self._disturbed(source, length, 0.1 if source == self._marked else 0.3, False)
         if source != self._marked and rng.random() < 0.22:
-            others = {
-                self._vf: 5 + 2 * late,
-                self._not_ecg: 3,
-                self._holter: 1.5,
-                self._ordinary: 1.5,
-            }
+            others = {self._vf: 7, self._not_ecg: 3, self._holter: 1.5, self._ordinary: 1.5}
             self._interrupt(strip, weighted(rng, others), False)
         return self._finished(strip, 0.18)
 
@@ -117,8 +111,7 @@ class Synthesiser:
         if len(strip.beats) > 5:
             speed = min(speed, max(1, np.percentile(np.diff(strip.beats["at"]), 10) / _MIN_RR))
         # No heart has VF this fast, and P waves this narrow would be QRS complexes.
-        stopped = source in (self._standstill, self._holter_standstill, self._bedside_standstill)
-        if speed > 1.2 and (stopped or np.any(strip.marks & bits.VF)):
+        if speed > 1.2 and (source in self._stopped or np.any(strip.marks & bits.VF)):
             speed = 1.0
         strip = strip.faster(speed).cut(0, length)
         noise = np.zeros(len(strip))
@@ -139,6 +132,10 @@ class Synthesiser:
     def _drawn(self) -> tuple[Callable[[int], Strip], ...]:
         ordinary = self._ordinary, self._on_real_times, self._healthy, self._new_lead, self._running
         return *ordinary, self._standstill, self._slow_beats, self._vt, self._svt
+
+    @property
+    def _stopped(self) -> tuple[Callable[[int], Strip], ...]:
+        return self._standstill, self._holter_standstill, self._bedside_standstill, self._lone_waves
 
     def _interrupt(self, strip: Strip, source: Callable[[int], Strip], detected: bool) -> None:
         """Put another signal, of another size, in the place of the end or of some seconds."""
@@ -162,7 +159,7 @@ class Synthesiser:
     def _finished(self, strip: Strip, gain_changes: float) -> Strip:
         if self.rng.random() < gain_changes:
             disturbances.change_gain(self.rng, strip)
-        if self.rng.random() < 0.05:
+        if self.rng.random() < 0.07:
             disturbances.overload(self.rng, strip)
         disturbances.through_a_device(self.rng, strip)
         if self.rng.random() < 0.08:
@@ -189,7 +186,7 @@ class Synthesiser:
         rng, start = self.rng, below(self.rng, length)
         rhythm = scenes.played(rng, scenes.resting_rr_s(rng), [(rhythms.sinus, length / FS)])
         strip, other = self._render(rhythm, length), self._render(rhythm, length).cut(start, length)
-        other.signal *= log_uniform(rng, 0.1, 3)
+        other.signal *= log_uniform(rng, 0.07, 3)
         other.beats["label"][:2] |= bits.V | bits.F
         strip.overwrite(start, other)
         return strip
@@ -219,11 +216,26 @@ class Synthesiser:
 
     def _bedside_standstill(self, length: int) -> Strip:
         strip = one_of(self.rng, (self._standstill, self._holter_standstill))(length)
-        if self.rng.random() < 0.3:
-            disturbances.stray_waves(self.rng, strip)
         step = log_uniform(self.rng, 0.004, 0.05)
         strip.signal = disturbances.in_counts(self.rng, strip.signal, step)
         return strip
+
+    def _lone_waves(self, length: int) -> Strip:
+        """Return any rhythm, which for a while gives way to small waves that have no T wave."""
+        rng = self.rng
+        sources = {self._ordinary: 3, self._paced: 1, self._holter: 2, self._hand_held: 1}
+        if self._library.intensive_care:
+            sources[self._intensive_care] = 5
+        strip = weighted(rng, sources)(length)
+        if len(at := strip.beats["at"][strip.beats["at"] < len(strip) - 4 * FS]) > 4:
+            last = round(log_uniform(rng, 4, len(at) - 1))
+            start = round(at[last - 1] + min(0.5 * FS, 0.75 * (at[last] - at[last - 1])))
+            lasts = round(log_uniform(rng, 4 * FS, 2 * len(strip)))
+            strip.overwrite(start, disturbances.lone_waves(rng, min(lasts, len(strip))))
+        return strip
+
+    def _paced(self, length: int) -> Strip:
+        return self._render(scenes.played(self.rng, 1, [(rhythms.paced, length / FS)]), length)
 
     def _flat_line(self, length: int) -> Strip:
         """Return a line that moves by a count or two, which is flat in any unit."""

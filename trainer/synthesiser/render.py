@@ -22,6 +22,7 @@ _LABELS[[Kind.ATRIAL, Kind.JUNCTIONAL]] = strip.S, strip.N | strip.S
 _LABELS[[Kind.VENTRICULAR, Kind.TACHYCARDIA]] = strip.V
 _LABELS[[Kind.FUSION, Kind.PACED]] = strip.F, strip.PACED
 _MIN_VISIBLE_P = 0.025
+_EARLY_ONSET = 6
 
 
 class TimedEvents(NamedTuple):
@@ -66,7 +67,7 @@ class _Drawing:
         self._gain = np.exp(rng.uniform(0, 0.45) ** 2 * self._breath + drift)
         narrow = rng.random() < 0.07  # An infant's QRS complex may last only 35 ms.
         self._width = rng.uniform(0.4, 0.8) if narrow else factor(rng, 0.09)
-        self._ectopic_share = rng.uniform(0.15, 0.8, count) * self._is(Kind.FUSION)
+        self._ectopic_share = rng.uniform(0.15, 0.9, count) * self._is(Kind.FUSION)
 
     def conducted_beats(self) -> None:
         """Draw the beats that come down the usual way, which an early one may do aberrantly."""
@@ -95,7 +96,8 @@ class _Drawing:
         for number, shape in enumerate(foci):
             self._lay(shape, gain * (focus == number), width)
         self._labels[self._is(Kind.FUSION) & (self._ectopic_share < 0.25)] |= strip.N
-        self._labels[self._ectopic_share > 0.7] |= strip.V
+        self._labels[self._ectopic_share > 0.6] |= strip.V
+        self._labels[self._ectopic_share > 0.72] = strip.V
 
     def ventricular_runs(self) -> None:
         """Draw each run from one focus. It may be smooth, and may twist towards another shape."""
@@ -185,7 +187,7 @@ class _Drawing:
                 np.diff(spike, prepend=0) if rng.random() < 0.5 else spike, ring, "same"
             )
             spike /= np.abs(spike).max()
-        size = log_uniform(rng, 0.06, 4)
+        size = log_uniform(rng, 0.04, 4)
         gains = sign(rng) * size * np.exp(rng.uniform(0, 0.3) * rng.standard_normal(len(at)))
         places = at.round().astype(int)[:, None] + np.arange(-23, len(spike) - 23)
         np.add.at(self._signal, places.clip(0, len(self._signal) - 1), gains[:, None] * spike)
@@ -193,12 +195,12 @@ class _Drawing:
         self._spike_marks[near(length, at, 20, 20)] |= strip.SPIKE
         if size > 0.3:
             self._spike_marks[near(length, at, 0, 1)] = strip.SPIKE
-        else:
-            self._labels[paced] |= strip.N
 
     def result(self) -> Strip:
         """Return the strip. Where a QRS complex surely is, no other wave is marked."""
         maybe, sure = self._marks[1:-1] & strip.ANY_WAVE, self._marks[1:-1] >> SURE
+        # Cardiologists often mark an onset before the first slope that a shape was cut at.
+        maybe[:-_EARLY_ONSET] |= maybe[_EARLY_ONSET:] & strip.QRS
         waves = np.where(sure & strip.QRS, strip.QRS, maybe | (sure == 0) * np.uint8(strip.NO_WAVE))
         marks = waves.astype(np.uint16) | self._spike_marks | strip.ECG
         return Strip(self._signal[1:-1], marks, strip.between(self._beats(), 0, len(marks)))

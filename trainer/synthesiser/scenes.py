@@ -21,14 +21,15 @@ _ORDINARY: dict[Draw, float] = {
     rhythms.breathing: 4,
     rhythms.exercise: 4,
     rhythms.atrial_ectopy: 3.5,
-    rhythms.blocked: 1.6,
+    rhythms.sick_sinus: 2.5,
+    rhythms.blocked: 2.2,
     rhythms.fibrillation: 1.2,
     rhythms.flutter: 1,
     rhythms.ventricular_ectopy: 2.5,
     rhythms.fusion: 2.5,
     rhythms.short_vt: 4,
     rhythms.changing_conduction: 0.7,
-    rhythms.paced: 1.2,
+    rhythms.paced: 1.8,
 }
 _FREE_ATRIA: dict[Draw, float] = {
     rhythms.standstill: 0.8,
