@@ -4,7 +4,7 @@ import asyncio
 import math
 import time
 from bisect import bisect_right
-from collections.abc import AsyncGenerator
+from collections.abc import AsyncGenerator, Callable
 from weakref import WeakValueDictionary
 
 import numpy as np
@@ -13,10 +13,10 @@ from replay.errors import InputError
 from replay.recording import Recording, Signal
 
 PIECE_S = 0.04
-"""The most signal that one piece holds."""
+"""The most signal that one piece holds, unless its reader can wait for more."""
 
-_MAX_SLEEP_S = 0.1
-"""The controls are looked at this often, however slow the replay."""
+_PAUSED_SLEEP_S, _MAX_SLEEP_S = 0.1, 0.25
+"""The controls are looked at this often in a pause, and however slow the replay."""
 
 _MAX_RUN_PIECES = 25
 """Pieces handed out in a row before other tasks get a turn."""
@@ -91,11 +91,16 @@ class Player:
         played, index = self._jumps[max(0, jump - 1)]
         return t + (index - played) / self._fs
 
-    async def pieces(self) -> AsyncGenerator[Signal | None, None]:
+    async def pieces(
+        self, idle_samples: Callable[[], int] | None = None
+    ) -> AsyncGenerator[Signal | None, None]:
         """Yield the signal to its end, and None wherever a seek broke it.
 
         Pieces run on across the ends of the recording's blocks, so that when an event is emitted
         does not depend on how the recording is stored. After the end, seek and call this again.
+
+        `idle_samples` tells how many of the next samples the reader has no use for yet. The pieces
+        that hold only such samples come joined with the one after them.
         """
         clock = self._clock
         blocks = self.recording.blocks(self.index)
@@ -103,7 +108,7 @@ class Player:
         ahead = block
         speed = math.nan
         anchor = 0.0
-        size = paced = run = 0
+        unit = size = paced = run = 0
         more = True
         while True:
             if self._sought:
@@ -127,10 +132,10 @@ class Player:
                 return
             elif self.paused:
                 speed, self.behind = math.nan, 0.0
-                await clock.sleep(_MAX_SLEEP_S)
+                await clock.sleep(_PAUSED_SLEEP_S)
             elif speed != self.speed:
                 speed, anchor, paced = self.speed, clock.now(), 0
-                size = max(1, int(PIECE_S * self._fs * min(1, speed or 1)))
+                unit = size = max(1, int(PIECE_S * self._fs * min(1, speed or 1)))
             else:
                 piece = block[:size]
                 count = len(piece)
@@ -146,3 +151,5 @@ class Player:
                 paced += count
                 run += 1
                 yield piece
+                if idle_samples:
+                    size = unit * (idle_samples() // unit + 1)

@@ -18,6 +18,7 @@ from monitor.analysis.findings import FS
 from monitor.analysis.model import Model
 from monitor.analysis.resample import Resampler
 from monitor.analysis.rules import Rules
+from monitor.analysis.signal_inputs import TICK
 from monitor.analysis.waves import BeatWaves, MedianBeat
 from monitor.events import Event, Quality
 from replay.errors import InputError
@@ -134,6 +135,13 @@ class Analyzer:
             self._pending_size = size
         return True
 
+    def idle_samples(self, t: float) -> int:
+        """Return how many samples from `t` seconds on can complete no event. Not stable either."""
+        past_tick = (t * FS + 0.01) % TICK
+        if self._resampler is None or past_tick < self._resampler.delay:
+            return 0
+        return int((TICK - past_tick) * self._fs / FS)
+
     def receive(self, values: Signal, lead_off: bool) -> None:
         """Take samples, along with those that were buffered, and leave their last ticks waiting."""
         arrived = self._taken + self._pending_size + len(values)
@@ -147,9 +155,7 @@ class Analyzer:
 
     def close_signal(self) -> list[Event]:
         """Leave the stream's last ticks waiting, as `receive` does. `end_signal` must come next."""
-        self.alarms.at = round(self.t, 4)
-        self._take_pending()
-        self._close_stretch()
+        self._close(self.t)
         return self.take_events()
 
     def end_signal(self) -> list[Event]:
@@ -240,10 +246,14 @@ class Analyzer:
         self._origin_index = round(now * FS)
         self._continuity = Continuity(fs)
 
-    def _settle(self, at: float) -> None:
+    def _close(self, at: float) -> None:
         self.alarms.at = round(at, 4)
         self._take_pending()
-        self._end_stretch()
+        self._close_stretch()
+
+    def _settle(self, at: float) -> None:
+        self._close(at)
+        self._core.end()
 
     def _take_pending(self) -> None:
         values = np.concatenate(self._pending, dtype=np.float64) if self._pending else _NOTHING
@@ -256,7 +266,11 @@ class Analyzer:
             if first:
                 advance([self._core])
             for run, quality in self._continuity.split(values[first : first + size], loss):
-                self._add(run) if quality is Quality.GOOD else self._end_stretch()
+                if quality is Quality.GOOD:
+                    self._add(run)
+                elif self._resampler is not None:
+                    self._close_stretch()
+                    self._core.end()
                 self._taken += len(run)
                 if quality is not Quality.GOOD:
                     self._outage(quality)
@@ -272,10 +286,6 @@ class Analyzer:
             self._core.add(self._resampler.flush())
             self._resampler = None
             self._core.close()
-
-    def _end_stretch(self) -> None:
-        self._close_stretch()
-        self._core.end()
 
     def _outage(self, quality: Quality) -> None:
         stop = self._origin_index + math.ceil(self._taken / (self._fs / FS))

@@ -36,6 +36,8 @@ class Resampler:
         self._ratio = fs_in / fs_out
         self._table = _kernels(self._ratio)
         self._half = self._table.shape[1] // 2
+        self.delay = 0.0 if self._ratio == 1 else (self._half + 1) / self._ratio
+        """By how many samples of its own the output trails the input."""
         self._held: Signal = np.empty(0)
         self._received = first
         self._next = math.ceil(first / self._ratio)

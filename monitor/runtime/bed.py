@@ -63,6 +63,9 @@ class Bed:
     async def run(self) -> None:
         """Follow the source until it ends or the duration is reached."""
         self.source.intake = self._intake
+        if not self._fanout.follows_samples:
+            # A replay then wakes once for each tick of the analysis, and not five times.
+            self.source.idle_samples = lambda: self.core.analyzer.idle_samples(self._taken_s)
         async with aclosing(self.source.stream()) as stream:
             async for item in stream:
                 self._receive(item, monotonic())

@@ -28,6 +28,12 @@ class Fanout:
         self.alarms = 0
         """Alarm events so far."""
 
+    @property
+    def follows_samples(self) -> bool:
+        """Whether an observer shows or records the signal, and so wants it as soon as it is due."""
+        methods = (getattr(each.on_samples, "__func__", None) for each in self.observers)
+        return any(method is not Observer.on_samples for method in methods)
+
     def notify(self, method: str, bed: str, *arguments: object) -> None:
         """Call an `Observer` method on all.
 

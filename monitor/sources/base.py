@@ -93,6 +93,8 @@ class Source(ABC):
     transport: Transport | None = None
     intake: Callable[[Samples, float], bool] | None = None
     """Set by the reader of `stream`: takes samples and their arrival time; False declines them."""
+    idle_samples: Callable[[], int] | None = None
+    """Set by the same reader: tells how many of the next samples it has no use for yet."""
 
     @property
     def behind(self) -> float:

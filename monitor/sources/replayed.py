@@ -31,7 +31,10 @@ class ReplaySource(Source):
         player, recording = self._player, self._player.recording
         yield recording.info
         yield Status("simulated" if recording.info.simulated else "replay")
-        async with aclosing(player.pieces()) as pieces:
+        # A lead that comes off, or a break, is reported at once and not at the next tick.
+        async with aclosing(
+            player.pieces(None if recording.marks else self.idle_samples)
+        ) as pieces:
             async for piece in pieces:
                 if piece is None:
                     yield Gap(0.0)

@@ -10,6 +10,7 @@ from monitor.events import Beat, Vitals
 from monitor.outputs.observer import Observer
 from monitor.runtime import bed as bed_module
 from monitor.runtime import load, scheduler, watchdog
+from monitor.runtime.ward import Ward
 from monitor.sources.base import Fault, Gap, Samples, Status
 from monitor.sources.replayed import ReplaySource
 from replay.errors import EcgmonError, InputError
@@ -24,6 +25,7 @@ from tests.monitor.runtime.parts import (
     ScriptedListener,
     Seen,
     ecg,
+    make_analyzer,
     watched,
 )
 
@@ -186,6 +188,30 @@ async def test_an_unpaced_replay_waits_for_a_congested_output_and_a_live_source_
     slow.full = False
     await running
     assert seen.samples == 120 * FS
+
+
+@pytest.mark.parametrize("fs", [128, 250, 360, 1000])
+async def test_a_replay_that_nobody_watches_gives_the_same_events_from_fewer_pieces(fs):
+    class EventsOnly(Seen):
+        on_samples = Observer.on_samples
+
+    class Counted(ReplaySource):
+        pieces = 0
+
+        async def stream(self):
+            async for item in super().stream():
+                self.pieces += 1
+                yield item
+
+    runs = []
+    for observer in Seen(), EventsOnly():
+        replay = Counted(open_scenario(f"demo?fs={fs}"), speed=0)
+        ward = Ward([replay], make_analyzer, duration=60)
+        ward.add_observer(observer)
+        await ward.run()
+        runs.append((replay.pieces, [(e.type, e.t, e.at) for e in observer.events]))
+    assert runs[1][1] == runs[0][1] and len(runs[0][1]) > 100
+    assert runs[1][0] < runs[0][0] / 2
 
 
 async def test_a_listener_ends_when_its_beds_have_reached_the_duration():
