@@ -17,7 +17,7 @@ BATCH_S = 0.002
 LARGE_WARD_EXTRA_S = 0.012
 """What a large ward adds to `BATCH_S`."""
 
-LARGE_WARD_INTERVAL_S = 0.03
+LARGE_WARD_INTERVAL_S = 0.015
 """The time from one batch of a large ward to the next, unless that one is full sooner."""
 
 MAX_JOBS = 100
