@@ -28,8 +28,8 @@ from trainer.synthesiser.mixing import Synthesiser
 Piece = dict[str, NDArray[Any]]
 
 _SIGNAL_PIECE, _BEAT_PIECE = 10 * FS, 32
-_MIN_SPIKE_SHARPNESS = -0.33
-"""This is a bend of 4% of the QRS complex's size."""
+_MIN_SPIKE_SHARPNESS = -0.26
+"""This is a bend of 5% of the QRS complex's size."""
 _HARMLESS = bits.N | bits.PACED | bits.ARTEFACT
 _WEIGHT_WITHOUT_BEATS = 3
 """To take a P wave for a beat hides an asystole, which is worse than to miss a beat."""

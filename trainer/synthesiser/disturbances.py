@@ -50,13 +50,12 @@ def heavy_noise(rng: Rng, noises: list[LabelledRecord], length: int) -> Signal:
     """Return an artefact that comes and goes, and may bury the beats."""
     drawn = {not_ecg.shaking: 9, not_ecg.footsteps: 2, not_ecg.clicks: 1.5}
     if rng.random() < 0.5:
-        noise = recorded_noise(rng, noises[1 + (rng.random() < 0.75)], length)
+        noise = recorded_noise(rng, noises[1 + (rng.random() < 0.8)], length)
+        noise *= log_uniform(rng, 0.1, 1.4)
     else:
-        noise = weighted(rng, drawn)(rng, length)
+        noise = log_uniform(rng, 0.07, 2.5) * weighted(rng, drawn)(rng, length)
     level = wander(rng, np.arange(float(length)), log_uniform(rng, 1, 25)) + rng.normal(0, 0.6)
-    return np.asarray(
-        noise * (level * log_uniform(rng, 2, 200)).clip(0, 1) * log_uniform(rng, 0.07, 2.5)
-    )
+    return np.asarray(noise * (level * log_uniform(rng, 2, 200)).clip(0, 1))
 
 
 def real_artefacts(rng: Rng, clips: list[LabelledRecord], length: int) -> Signal:
@@ -216,6 +215,7 @@ def through_a_device(rng: Rng, strip: Strip) -> None:
             signal = lfilter(*butter(2, hz, fs=FS), np.pad(signal, (0, round(81 / hz)), "edge"))
             signal = signal[-len(strip) :]
         strip.marks[strip.marks & bits.SPIKE > 0] |= bits.NO_SPIKE
+        strip.beats["label"][strip.beats["label"] & bits.PACED > 0] |= bits.N
     if rng.random() < 0.06:
         signal = signal.clip(*np.median(signal[::9]) + rng.uniform(0.45, 1.3, 2) * (-1, 1))
     if rng.random() < 0.13:

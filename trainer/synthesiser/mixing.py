@@ -45,7 +45,7 @@ class Synthesiser:
             self._on_real_times: 4,
             self._new_lead: 5,
             self._standstill: 22,
-            self._lone_waves: 14,
+            self._lone_waves: 26,
             self._slow_beats: 8,
             self._running: 1.5,
             self._vt: 8,
@@ -79,8 +79,8 @@ class Synthesiser:
         sources = {
             self._ordinary: 32,
             self._on_real_times: 22,
-            self._healthy: 4,
-            self._running: 5,
+            self._healthy: 5,
+            self._running: 8,
             self._new_lead: 2,
             self._vt: 9,
             self._svt: 5,
@@ -117,7 +117,7 @@ class Synthesiser:
         noise = np.zeros(len(strip))
         if rng.random() < (0.95 if source in self._drawn else 0.4):
             noise += disturbances.everyday_noise(rng, noises, len(strip))
-        if rng.random() < (0.4 if source == self._running else heavy):
+        if rng.random() < (2 * heavy if source in (self._running, self._holter) else heavy):
             noise += disturbances.heavy_noise(rng, noises, len(strip))
         if rng.random() < (0.3 if detected else 0.5 * heavy):
             noise += disturbances.real_artefacts(rng, self._library.artefacts, len(strip))

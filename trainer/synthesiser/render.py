@@ -21,7 +21,7 @@ _LABELS = np.full(max(Kind) + 1, strip.N, np.uint8)
 _LABELS[[Kind.ATRIAL, Kind.JUNCTIONAL]] = strip.S, strip.N | strip.S
 _LABELS[[Kind.VENTRICULAR, Kind.TACHYCARDIA]] = strip.V
 _LABELS[[Kind.FUSION, Kind.PACED]] = strip.F, strip.PACED
-_MIN_VISIBLE_P = 0.025
+_MIN_VISIBLE_P, _MIN_VISIBLE_SPIKE_BEND = 0.025, 0.07
 _EARLY_ONSET = 6
 
 
@@ -195,6 +195,8 @@ class _Drawing:
         self._spike_marks[near(length, at, 20, 20)] |= strip.SPIKE
         if size > 0.3:
             self._spike_marks[near(length, at, 0, 1)] = strip.SPIKE
+        if size * np.abs(np.diff(spike, 2)).max() < _MIN_VISIBLE_SPIKE_BEND:
+            self._labels[paced] |= strip.N
 
     def result(self) -> Strip:
         """Return the strip. Where a QRS complex surely is, no other wave is marked."""

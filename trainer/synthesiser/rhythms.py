@@ -80,16 +80,19 @@ def exercise(rng: Rng, rr_s: float) -> Events:
 def atrial_ectopy(rng: Rng, rr_s: float) -> Events:
     """Draw single atrial beats, and in some patients runs."""
     mean_run = log_uniform(rng, 1, 8) if rng.random() < 0.5 else 1
-    return _with_atrial_beats(rng, rr_s, log_uniform(rng, 0.03, 0.9 / mean_run**0.5), mean_run)
+    return _with_runs(rng, rr_s, log_uniform(rng, 0.03, 0.9 / mean_run**0.5), mean_run, Kind.ATRIAL)
 
 
 def sick_sinus(rng: Rng, rr_s: float) -> Events:
-    """Draw a slow and unsteady sinus node, whose beats atrial runs outnumber."""
-    rr_s = max(rr_s, rng.uniform(0.9, 2.1))
-    return _with_atrial_beats(rng, rr_s, rng.uniform(0.35, 0.95), log_uniform(rng, 1.3, 8))
+    """Draw a slow and unsteady sinus node, whose beats are outnumbered by ectopic ones."""
+    rr_s, chance = max(rr_s, rng.uniform(0.9, 2.1)), rng.uniform(0.35, 0.95)
+    if rng.random() < 0.35:
+        return _with_runs(rng, rr_s, chance, log_uniform(rng, 1.3, 3), Kind.VENTRICULAR)
+    return _with_runs(rng, rr_s, chance, log_uniform(rng, 1.3, 8), Kind.ATRIAL)
 
 
-def _with_atrial_beats(rng: Rng, rr_s: float, chance: float, mean_run: float) -> Events:
+def _with_runs(rng: Rng, rr_s: float, chance: float, mean_run: float, early: Kind) -> Events:
+    """Draw early beats that reset the sinus node."""
     coupling = min(rr_s * rng.uniform(0.45, 0.85), rng.uniform(0.4, 0.95))
     run_rr, pause = coupling * rng.uniform(0.75, 1.05), rng.uniform(1, 1.35)
     spread, run = rng.uniform(0.005, 0.07), 0
@@ -97,7 +100,7 @@ def _with_atrial_beats(rng: Rng, rr_s: float, chance: float, mean_run: float) ->
         yield interval * factor(rng, 2 * spread * (rr_s > 1.2)) * (pause if run else 1), kind
         run = rng.geometric(1 / mean_run) if rng.random() < chance else 0
         for place in range(run):
-            yield max(0.27, (run_rr if place else coupling) * factor(rng, spread)), Kind.ATRIAL
+            yield max(0.27, (run_rr if place else coupling) * factor(rng, spread)), early
 
 
 def svt(rng: Rng, rr_s: float) -> Events:

@@ -21,7 +21,7 @@ _ORDINARY: dict[Draw, float] = {
     rhythms.breathing: 4,
     rhythms.exercise: 4,
     rhythms.atrial_ectopy: 3.5,
-    rhythms.sick_sinus: 2.5,
+    rhythms.sick_sinus: 3.2,
     rhythms.blocked: 2.2,
     rhythms.fibrillation: 1.2,
     rhythms.flutter: 1,
