@@ -11,6 +11,7 @@ from trainer.recordings.twelve_lead import twelve_lead
 from trainer.recordings.unlabelled import label_usual_beats
 from trainer.synthesiser import disturbances, rhythms, scenes
 from trainer.synthesiser.heart import Population, anyones_heart
+from trainer.synthesiser.lone_waves import draw_lone_waves
 from trainer.synthesiser.mixing import Synthesiser
 from trainer.synthesiser.render import render
 
@@ -48,6 +49,25 @@ def test_noise_is_unreadable_only_where_it_can_hide_a_beat(library, size, kinds)
     strip, rng = drawn(library, 0, (rhythms.sinus, 20)), np.random.default_rng(0)
     disturbances.add_noise(rng, strip, size * rng.standard_normal(len(strip)), detected=False)
     assert set(strip.marks[FS:-FS] & bits.ANY_KIND) == {kinds}
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_lone_waves_are_a_readable_signal_without_a_beat(seed):
+    strip = draw_lone_waves(np.random.default_rng(seed), 10 * FS)
+    assert not len(strip.beats)
+    assert set(strip.marks & ~np.uint16(bits.P)) == {bits.NO_WAVE | bits.NO_SPIKE | bits.ECG}
+    assert 0.1 < np.mean(strip.marks & bits.P > 0) < 0.7
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_an_overloaded_amplifier_shows_no_beat_and_is_unreadable(library, seed):
+    strip = drawn(library, seed, (rhythms.sinus, 30))
+    before = strip.beats["at"].astype(int)
+    disturbances.overload(np.random.default_rng(seed), strip)
+    lost = np.setdiff1d(before, strip.beats["at"].astype(int))
+    assert np.all(strip.marks[lost] & bits.UNREADABLE)
+    blind = strip.marks & bits.ECG == 0
+    assert blind.any() and not blind[strip.beats["at"].astype(int)].any()
 
 
 def test_model_labelled_beats_are_the_annotators_beats(library):
