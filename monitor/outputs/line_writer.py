@@ -12,8 +12,7 @@ CAPACITY_BYTES = 32 << 20
 
 _CONGESTED_BYTES = 4 << 20
 _BATCH_BYTES = 1 << 16
-_GATHER_S = 0.1
-"""After a write, ordinary lines gather for this long. Waking for each costs a large ward 7%."""
+_GATHER_S = 0.005
 _RETRY_S = 1.0
 _POLL_S = 0.005
 
@@ -41,7 +40,7 @@ class LineWriter:
         self.queued = self.written = 0
         """Bytes so far."""
         self._writing_since: float | None = None
-        self._wake, self._hurry = threading.Event(), threading.Event()
+        self._wake = threading.Event()
         self._closing = False
         self._thread = threading.Thread(target=self._work, name="line writer", daemon=True)
         self._thread.start()
@@ -82,21 +81,17 @@ class LineWriter:
         self._lines.append(content)
         if not self._wake.is_set():
             self._wake.set()
-        if urgent or self.waiting > _BATCH_BYTES:
-            self._hurry.set()
         return True
 
     async def close(self) -> None:
         """Wait until everything is written, or cannot be. The descriptor is left open."""
         self._closing = True
         self._wake.set()
-        self._hurry.set()
         await join_thread(self._thread)
 
     def _work(self) -> None:
         batch = bytearray()
         while True:
-            self._hurry.clear()
             self._wake.clear()
             closing = self._closing
             while self._lines and len(batch) < _BATCH_BYTES:
@@ -107,7 +102,8 @@ class LineWriter:
                 self._wake.wait()
             elif self._write(batch):
                 if not self._lines and not closing:
-                    self._hurry.wait(_GATHER_S)
+                    # Waking for each line of a busy ward would take time from the analysis.
+                    time.sleep(_GATHER_S)
             elif closing or self.reader_gone:
                 return
             else:

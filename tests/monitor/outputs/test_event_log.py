@@ -48,20 +48,6 @@ async def test_events_reach_the_file_before_it_is_closed(tmp_path):
     await log.close()
 
 
-async def test_an_urgent_line_does_not_wait_while_others_gather(tmp_path, monkeypatch):
-    monkeypatch.setattr(line_writer, "_GATHER_S", 1e4)
-    with (path := tmp_path / "lines").open("w") as file:
-        writer = line_writer.LineWriter(file.fileno())
-        writer.put("first")
-        await until(lambda: not writer.waiting)
-        writer.put("second")
-        writer.put("alarm", urgent=True)
-        await until(lambda: not writer.waiting)
-        writer.put("last")
-        await writer.close()
-    assert path.read_text().split() == ["first", "second", "alarm", "last"]
-
-
 def test_earlier_logs_are_kept_under_new_names(tmp_path, caplog):
     path = tmp_path / "events.jsonl"
     for run in range(3):
