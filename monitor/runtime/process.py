@@ -12,7 +12,6 @@ __all__ = ["allow_many_sockets", "settle_memory"]
 _MAX_OPEN_FILES = 8192
 _GC_THRESHOLD_OBJECTS = 20_000
 """More than a batch has alive at once, so its objects are gone before any is scanned."""
-_LARGEST_ARRAY_BYTES = 8 << 20
 
 
 def allow_many_sockets() -> None:
@@ -28,13 +27,10 @@ def allow_many_sockets() -> None:
 
 
 def tune_memory() -> None:
-    """Tune the collector and the allocator for many short-lived objects and arrays."""
+    """Tune the garbage collector for many short-lived objects."""
     # Each of these two saves about 2% of the CPU time of 200 beds.
     gc.freeze()
     gc.set_threshold(_GC_THRESHOLD_OBJECTS)
-    # Once glibc has freed a block this large, it reuses smaller ones and does not map each afresh.
-    # That saves 11% of the CPU time of ``ecgmon analyze``.
-    bytes(_LARGEST_ARRAY_BYTES)
 
 
 settle_memory = tune_memory
