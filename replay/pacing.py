@@ -92,15 +92,15 @@ class Player:
         return t + (index - played) / self._fs
 
     async def pieces(
-        self, idle_samples: Callable[[], int] | None = None
+        self, idle_after: Callable[[Signal], int] | None = None
     ) -> AsyncGenerator[Signal | None, None]:
         """Yield the signal to its end, and None wherever a seek broke it.
 
         Pieces run on across the ends of the recording's blocks, so that when an event is emitted
         does not depend on how the recording is stored. After the end, seek and call this again.
 
-        `idle_samples` tells how many of the next samples the reader has no use for yet. The pieces
-        that hold only such samples come joined with the one after them.
+        `idle_after` is given each piece, and tells how many of the next samples the reader has no
+        use for yet. The pieces that hold only such samples come joined with the one after them.
         """
         clock = self._clock
         blocks = self.recording.blocks(self.index)
@@ -151,5 +151,5 @@ class Player:
                 paced += count
                 run += 1
                 yield piece
-                if idle_samples:
-                    size = unit * (idle_samples() // unit + 1)
+                if idle_after:
+                    size = unit * (idle_after(piece) // unit + 1)

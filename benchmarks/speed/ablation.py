@@ -16,19 +16,17 @@ from benchmarks.machine import cpu_s
 from benchmarks.repeats import RUNS, spread
 from benchmarks.speed.live import BEDS, patients
 from benchmarks.speed.processes import measured
-from benchmarks.speed.signals import write_record
-from benchmarks.speed.wards import by_websocket
+from benchmarks.speed.wards import by_replay, by_websocket
 from benchmarks.tables import chosen
-
-
-def _analyze(program: Sequence[str], folder: Path) -> float:
-    record = write_record(folder / "joined", hours=2)
-    return measured([sys.executable, *program, "analyze", record], folder).cpu_s
 
 
 def _replays(program: Sequence[str], folder: Path) -> float:
     arguments = "run", *patients(BEDS), "--speed=0", "--duration=15", "--events", folder / "log"
     return measured([sys.executable, *program, *arguments], folder).cpu_s
+
+
+def _paced_replays(program: Sequence[str], folder: Path) -> float:
+    return by_replay(patients(100), 10, folder, program=[sys.executable, *program]).load
 
 
 def _senders(program: Sequence[str], folder: Path) -> float:
@@ -46,7 +44,7 @@ def _dashboard(program: Sequence[str], folder: Path) -> float:
 _PROGRAM = """
 import gc, sys
 from monitor.cli import main
-from monitor.runtime import bed, process, scheduler
+from monitor.runtime import bed, fanout, scheduler
 from monitor.ui.widgets.panel import Panel, Region
 def nothing(*_): pass
 def line(panel, y, lines=Panel.render_lines): return lines(panel, Region(0, y, *panel.size))[0]
@@ -55,12 +53,12 @@ sys.exit(main())
 """
 
 _CASES: dict[str, tuple[Callable[[Sequence[str], Path], float], str]] = {
-    "allocator": (_analyze, "process._LARGEST_ARRAY_BYTES = 0"),
     "gc-threshold": (_replays, "gc.set_threshold = nothing"),
     "gc-freeze": (_replays, "gc.freeze = nothing"),
     "buffer": (_senders, "bed.Bed._buffer = nothing"),
     "batches": (_replays, "scheduler.MAX_JOBS = 1"),
     "intake": (_senders, "bed.Bed._intake = nothing"),
+    "joined-pieces": (_paced_replays, "fanout.Fanout.follows_samples = True"),
     "render-lines": (_dashboard, "Panel.render_line = line; del Panel.render_lines"),
     "snapshots": (_dashboard, "Panel._shown = property(lambda _: object(), nothing)"),
 }

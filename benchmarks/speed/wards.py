@@ -47,9 +47,11 @@ class WardRun:
     longest_ms: float
 
 
-def by_replay(records: Sequence[str], seconds: int, folder: Path) -> WardRun:
+def by_replay(
+    records: Sequence[str], seconds: int, folder: Path, *, program: Sequence[object] = ECGMON
+) -> WardRun:
     """Replay a record at each bed."""
-    command = [*ECGMON, "run", *records, "--duration", seconds, *capture.options(folder)]
+    command = [*program, "run", *records, "--duration", seconds, *capture.options(folder)]
     with spare_core() as core, started(command, folder, core) as monitor:
         while monitor.running and not (folder / "events.jsonl").stat().st_size:
             time.sleep(0.05)

@@ -33,7 +33,7 @@ Job = Callable[[float], Work[None]]
 class BatchScheduler:
     """Runs jobs in the order in which they came.
 
-    Those of one batch share NumPy and ONNX calls, which saves 56% of the CPU time of 200 beds.
+    Those of one batch share NumPy and ONNX calls, which saves 55% of the CPU time of 200 beds.
     """
 
     def __init__(self, fanout: Fanout) -> None:

@@ -31,10 +31,7 @@ class ReplaySource(Source):
         player, recording = self._player, self._player.recording
         yield recording.info
         yield Status("simulated" if recording.info.simulated else "replay")
-        # A lead that comes off, or a break, is reported at once and not at the next tick.
-        async with aclosing(
-            player.pieces(None if recording.marks else self.idle_samples)
-        ) as pieces:
+        async with aclosing(player.pieces(self._idle_after)) as pieces:
             async for piece in pieces:
                 if piece is None:
                     yield Gap(0.0)
@@ -43,6 +40,11 @@ class ReplaySource(Source):
                         yield item
                 else:
                     yield Samples(piece)
+
+    def _idle_after(self, piece: Signal) -> int:
+        # Lost, flat and marked signal is judged as it comes, and not at the analysis's next tick.
+        plain = abs(float(piece[-1]) - float(piece[0])) > 0 and not self._player.recording.marks
+        return self.idle_samples() if plain and self.idle_samples else 0
 
 
 def open_with(spec: str, options: SourceOptions) -> Recording:

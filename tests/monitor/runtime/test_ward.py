@@ -1,6 +1,7 @@
 import asyncio
 import time
 from functools import partial
+from itertools import cycle
 
 import numpy as np
 import pytest
@@ -14,6 +15,7 @@ from monitor.runtime.ward import Ward
 from monitor.sources.base import Fault, Gap, Samples, Status
 from monitor.sources.replayed import ReplaySource
 from replay.errors import EcgmonError, InputError
+from replay.readers import open_recording
 from replay.recording import StreamInfo
 from replay.simulator import open_scenario
 from tests.monitor.parts import until
@@ -191,7 +193,7 @@ async def test_an_unpaced_replay_waits_for_a_congested_output_and_a_live_source_
 
 
 @pytest.mark.parametrize("fs", [128, 250, 360, 1000])
-async def test_a_replay_that_nobody_watches_gives_the_same_events_from_fewer_pieces(fs):
+async def test_a_replay_that_nobody_watches_gives_the_same_events_from_fewer_pieces(fs, tmp_path):
     class EventsOnly(Seen):
         on_samples = Observer.on_samples
 
@@ -203,15 +205,21 @@ async def test_a_replay_that_nobody_watches_gives_the_same_events_from_fewer_pie
                 self.pieces += 1
                 yield item
 
+    blocks = open_scenario(f"demo?fs={fs}").blocks()
+    signal = np.concatenate([next(blocks) for _ in range(16)])
+    for start_s, value in zip(np.arange(10.03, 55, 4.67), cycle((np.nan, 0, 0.7))):
+        signal[round(start_s * fs) :][: round(2.3 * fs)] = value
+    np.save(tmp_path / "bed.npy", signal)
     runs = []
     for observer in Seen(), EventsOnly():
-        replay = Counted(open_scenario(f"demo?fs={fs}"), speed=0)
+        replay = Counted(open_recording(str(tmp_path / "bed.npy"), rate=fs), speed=0)
         ward = Ward([replay], make_analyzer, duration=60)
         ward.add_observer(observer)
         await ward.run()
         runs.append((replay.pieces, [(e.type, e.t, e.at) for e in observer.events]))
+    assert observer.alarms("no_data") and observer.alarms("lead_off")
     assert runs[1][1] == runs[0][1] and len(runs[0][1]) > 100
-    assert runs[1][0] < runs[0][0] / 2
+    assert runs[1][0] < 0.75 * runs[0][0]
 
 
 async def test_a_listener_ends_when_its_beds_have_reached_the_duration():
