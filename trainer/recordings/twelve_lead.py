@@ -33,7 +33,7 @@ _EDGE = FS // 3
 def twelve_lead(record: str) -> LabelledRecord | None:
     """Read a record, unless it is for testing or its beats are not plain to see in eight leads."""
     leads, _, fields = read_leads(record)
-    notes = dict(comment.split(": ", 1) for comment in fields["comments"] if ": " in comment)
+    notes = dict(line.strip().split(": ", 1) for line in fields["comments"] if ": " in line)
     if int(notes.get("Patient") or re.sub(r"\D", "", record)) % 10 == 0:
         return None
     diagnoses = set(notes["Dx"].split(","))

@@ -90,7 +90,8 @@ def test_a_twelve_lead_record_keeps_eight_leads_at_half_the_rate(server, record,
     folder = record.partition("/")[0]
     assert main(["data", folder]) == 0
     made = wfdb.rdrecord(server.data / record)
-    assert (made.fs, made.comments, made.adc_gain) == (250, comments, [200] * 8)
+    assert (made.fs, made.adc_gain) == (250, [200] * 8)
+    assert [comment.strip() for comment in made.comments] == comments
     assert made.sig_name == ["I", "II", "V1", "V2", "V3", "V4", "V5", "V6"]
     served = np.outer(ecg(500, 10), [1, 2, 7, 8, 9, 10, 11, 12]) // 2 / 1000
     expected = resample_poly(served, 1, 2, padtype="line")

@@ -113,7 +113,7 @@ def test_wfdb_opens_a_recording_and_it_replays_to_the_same_beats(
         ["II"],
         ["mV" if calibrated else "NU"],
     )
-    assert "ecgmon recording format: 1" in stored.comments
+    assert "ecgmon recording format: 1" in map(str.strip, stored.comments)
     np.testing.assert_allclose(stored.p_signal[:, 0], values, rtol=0, atol=np.ptp(values) * 1e-9)
     digital = wfdb.rdrecord(path, physical=False)
     assert digital.checksum[0] % 65536 == digital.calc_checksum()[0] % 65536
@@ -152,7 +152,7 @@ def test_a_new_rate_starts_a_new_record(tmp_path, capfd):
     for path, fs, start in zip(records(tmp_path), (FS, 192.5), (0, 12), strict=True):
         stored = wfdb.rdrecord(path)
         assert (stored.fs, stored.sig_len) == (fs, 12 * fs)
-        assert f"t of the first sample: {start:.6f}" in stored.comments
+        assert f"t of the first sample: {start:.6f}" in map(str.strip, stored.comments)
         live = [beat["t"] - start for beat in logged(path, "beat")]
         assert len(live) >= 13
         np.testing.assert_allclose(wfdb.rdann(str(path), "ecgmon").sample / fs, live, atol=1 / fs)
