@@ -149,7 +149,7 @@ class Core:
             now = self._done = self._done + TICK
             rules.begin_tick(tick, now, self._end)
             while beats and beats[0].due <= now:
-                rules.detected(beats[0], self._signal)
+                rules.detected(beats[0])
                 self._report(labeller.take(beats.popleft(), admit=rules.may_learn), now)
             self._report(labeller.overdue(now), now)
             rules.end_tick()

@@ -4,12 +4,11 @@ from collections import deque
 from collections.abc import Sequence
 from itertools import islice
 
-from monitor.alarms.condition import SAFE_BEATS, Condition
+from monitor.alarms.condition import Condition
 from monitor.alarms.limits import Limits
-from monitor.analysis.buffer import SignalBuffer
-from monitor.analysis.findings import FS, Detection, Tick
+from monitor.analysis.findings import FS, Tick
 from monitor.analysis.rules.rule import Rule, RuledBeat
-from monitor.analysis.rules.usual_beat import UsualBeat, qrs_size
+from monitor.analysis.rules.usual_beat import UsualBeat
 from monitor.analysis.signal_inputs import LOOK_AHEAD, TICK
 from monitor.analysis.signal_network import MIN_COMPLEX_PROBABILITY
 
@@ -19,11 +18,8 @@ _MAX_HIDDEN_SHARE_OF_PAUSE = 0.15
 _FLAT, _QUIET = 0.02, 0.2
 """Swings, against the usual QRS complex. A flat line is asystole whatever the networks say, and a
 quiet one lets it go on after the signal network has forgotten how large a beat was."""
-_SMALL, _SURE_PROBABILITY = 0.35, 0.85
-"""After half the limit without a complex this probable, the next two do not put off asystole if
-they are under this share of the usual size. When the ventricles stop, the signal network now and
-then takes a P wave for a beat, since an ECG that has shrunk looks much the same. Both values were
-tuned on the ICU alarms."""
+_MAX_DRIFT = 0.2
+"""A line that drifts by more than this is not flat. An amplifier does so after an overload."""
 _RAIL_RANGE, _RAIL_DISTANCE, _RAIL_S = 0.04, 0.4, 1.4
 """A signal that stays within this range, this far from the baseline, sits at a rail."""
 _ASYSTOLE_HOLD_S, _PAUSE_HOLD_S = 2.5, 2.0
@@ -42,7 +38,6 @@ class AsystoleRule(Rule):
         """How long the signal is known to have been without a beat."""
         self.at_rail = False
         self._since, self._since_beat, self._flat_ticks = 0, False, 0
-        self._last_sure = self._in_a_row = 0
 
     def count_from(self, index: int, *, beat: bool) -> None:
         """Count from a beat, or from the start of a stretch of signal."""
@@ -55,7 +50,10 @@ class AsystoleRule(Rule):
         self.beatless_s = (min(now - LOOK_AHEAD - pending * TICK, end) - self._since) / FS
         size, level = self._usual.size, self._usual.level
         self._flat_ticks = self._flat_ticks + 1 if latest.swing < _FLAT * size else 0
-        flat = self._flat_ticks * TICK >= limits.asystole_s * FS + LOOK_AHEAD
+        flat = (
+            self._flat_ticks * TICK >= limits.asystole_s * FS + LOOK_AHEAD
+            and _range(self._last(limits.asystole_s)) < _MAX_DRIFT * size
+        )
         if self.beatless_s < min(limits.pause_s, _RAIL_S) and not (flat or self.at_rail):
             return False
         self.at_rail = self._is_at_rail(size, level)
@@ -75,13 +73,8 @@ class AsystoleRule(Rule):
             self._confirm_pause(now_s, self.beatless_s, limits)
         return True
 
-    def on_detection(
-        self, beat: Detection, signal: SignalBuffer, now_s: float, limits: Limits
-    ) -> None:
+    def on_detection(self, index: int, now_s: float, limits: Limits) -> None:
         """Take a beat that has no label yet. Its interval may just have passed a limit."""
-        index = beat.position
-        if self._may_be_p_wave(beat, signal, limits) and not self.asystole.unresolved:
-            return
         rr_s = (index - self._since) / FS
         if rr_s >= limits.asystole_s and _hidden(self._last(limits.asystole_s)) < MAX_HIDDEN_SHARE:
             self.asystole.confirm(now_s + limits.asystole_s + _ASYSTOLE_HOLD_S)
@@ -93,16 +86,6 @@ class AsystoleRule(Rule):
         if self.asystole.unresolved and beat.clean and self.asystole.refute():
             self.asystole.clear()
 
-    def _may_be_p_wave(self, beat: Detection, signal: SignalBuffer, limits: Limits) -> bool:
-        """Count a complex, and tell whether it is small, and one of the first in a new row."""
-        index = beat.position
-        if index - self._last_sure >= limits.asystole_s / 2 * FS:
-            self._last_sure, self._in_a_row = index, 0
-        elif beat.p > _SURE_PROBABILITY:
-            self._last_sure = index
-        self._in_a_row += 1
-        return self._in_a_row < SAFE_BEATS and qrs_size(signal, index) < _SMALL * self._usual.size
-
     def _confirm_pause(self, now_s: float, length_s: float, limits: Limits) -> None:
         if _hidden(self._last(length_s)) < _MAX_HIDDEN_SHARE_OF_PAUSE:
             text = f"Pause of {limits.pause_s:g} s or more"
@@ -110,11 +93,15 @@ class AsystoleRule(Rule):
 
     def _is_at_rail(self, size: float, level: float) -> bool:
         ticks = self._last(_RAIL_S)
-        low, high = min(tick.low for tick in ticks), max(tick.high for tick in ticks)
-        return high - low < _RAIL_RANGE * size and abs(low - level) > _RAIL_DISTANCE * size
+        distance = abs(min(tick.low for tick in ticks) - level)
+        return _range(ticks) < _RAIL_RANGE * size and distance > _RAIL_DISTANCE * size
 
     def _last(self, seconds: float) -> list[Tick]:
         return list(islice(reversed(self._ticks), round(seconds * _TICKS_A_SECOND + 0.49)))
+
+
+def _range(ticks: Sequence[Tick]) -> float:
+    return max(tick.high for tick in ticks) - min(tick.low for tick in ticks)
 
 
 def _hidden(ticks: Sequence[Tick]) -> float:

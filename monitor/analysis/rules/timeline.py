@@ -116,9 +116,9 @@ class Rules:
         self._tick_end, self._end = now, end
         self._set_time(now if now <= end else int(end))
 
-    def detected(self, beat: Detection, signal: SignalBuffer) -> None:
+    def detected(self, beat: Detection) -> None:
         """Take a QRS complex, about 0.6 s after it."""
-        self._asystole.on_detection(beat, signal, self.now / FS, self._limits)
+        self._asystole.on_detection(beat.position, self.now / FS, self._limits)
 
     def labelled(self, found: LabelledBeat, signal: SignalBuffer) -> None:
         """Give out a beat, and show it to the rules."""

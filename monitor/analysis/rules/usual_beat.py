@@ -12,14 +12,8 @@ from replay.recording import Signal
 
 _BEFORE, _AFTER = samples(0.3), samples(0.4)
 _MARGIN = len(SMOOTH) // 2
-_QRS_REACH = samples(0.07)
+_QRS = slice(_BEFORE + _MARGIN - 25, _BEFORE + _MARGIN + 25)
 _BEATS, _MIN_BEATS = 9, 3
-
-
-def qrs_size(signal: SignalBuffer, index: int) -> float:
-    """Return the height of the complex at an index, from its lowest point to its highest."""
-    qrs: list[float] = signal.between(index - _QRS_REACH, index + _QRS_REACH).tolist()
-    return max(qrs) - min(qrs)
 
 
 class UsualBeat:
@@ -48,7 +42,8 @@ class UsualBeat:
             return
         row = signal.between(index - _BEFORE - _MARGIN, index + _AFTER + _MARGIN).copy()
         self._rows.append(row)
-        self._sizes.append(qrs_size(signal, index))
+        qrs = row[_QRS].tolist()
+        self._sizes.append(max(qrs) - min(qrs))
         self.size, self.level = (
             median(self._sizes) if self.known else 0.0,
             median(row[::20].tolist()),

@@ -7,7 +7,7 @@ from monitor.alarms.condition import Condition
 from monitor.alarms.limits import Limits
 from monitor.analysis.rules.rule import Rule, RuledBeat, Second
 
-START_PROBABILITY, CONTINUE_PROBABILITY = 0.5, 0.3
+START_PROBABILITY, CONTINUE_PROBABILITY = 0.4, 0.3
 """The mean must pass the higher one to start the alarm, and every second must pass the lower."""
 _HOLD_S = 4.0
 

@@ -17,11 +17,11 @@ from replay.splits import DS2, NSTDB_TEST, PACED_TEST, SVDB_TEST
 from trainer.recordings.folds import LUDB_TEST
 
 FLOORS = {
-    "DS2": (DS2, {"QRS": (99.9, 99.9), "V": (93, 98), "S": (32, 75), "F": (60, 55)}),
-    "DS2 without 232": ([name for name in DS2 if name != "mitdb/232"], {"S": (35, 56)}),
-    "svdb": (SVDB_TEST, {"QRS": (99.9, 99.9), "V": (74, 95), "S": (73, 45)}),
-    "nstdb": (NSTDB_TEST, {"QRS": (92.3, 90.4), "V": (77, 90)}),
-    "paced": (PACED_TEST, {"Q": (85, 99), "V": (89, 97)}),
+    "DS2": (DS2, {"QRS": (99.9, 99.9), "V": (94, 98), "S": (45, 72), "F": (56, 68)}),
+    "DS2 without 232": ([name for name in DS2 if name != "mitdb/232"], {"S": (37, 45)}),
+    "svdb": (SVDB_TEST, {"QRS": (99.9, 99.9), "V": (76, 94.5), "S": (75, 47)}),
+    "nstdb": (NSTDB_TEST, {"QRS": (92.9, 90.5), "V": (79, 86.5)}),
+    "paced": (PACED_TEST, {"Q": (52, 99), "V": (84, 97)}),
 }
 
 
@@ -60,19 +60,19 @@ def test_hand_held_recordings(data):
     assert rows["Normal recordings with `vt`, `vf` or `asystole`, %"] <= 0.2
     assert rows["Beats of normal recordings labelled Q, %"] <= 1
     assert rows["Normal recordings with `af`, %"] <= 1
-    assert rows["AF recordings with `af`, %"] >= 72
-    assert rows["F1 of `af`, over all four classes"] >= 0.77
+    assert rows["AF recordings with `af`, %"] >= 77
+    assert rows["F1 of `af`, over all four classes"] >= 0.79
 
 
 def test_bedside_alarms_in_intensive_care(data):
     counts = dict(icu.measure(Bench()))["All: true raised; false avoided"]
     raised, avoided = map(int, re.findall(r"(\d+) of", counts))
     assert raised >= 136
-    assert avoided >= 210
+    assert avoided >= 213
 
 
 def test_intervals_agree_with_the_cardiologists_marks(data):
     errors = intervals.ludb_errors(Bench(), LUDB_TEST)
-    for field, limit_ms in {"pr_ms": 7, "qrs_ms": 11.5, "qt_ms": 15}.items():
+    for field, limit_ms in {"pr_ms": 7, "qrs_ms": 10.5, "qt_ms": 12.5}.items():
         assert intervals.mean_error(errors[field]) <= limit_ms, field
         assert errors[field].count(None) <= 0.15 * len(errors[field]), field

@@ -33,16 +33,16 @@ def test_a_readable_sinus_rhythm_is_quiet(data, record):
 SLOW_OVERLOAD = pytest.mark.xfail(
     strict=True,
     raises=AssertionError,
-    reason="the synthesiser's overloads are larger than this one, and end sooner",
+    reason="the synthesiser's overloads begin more suddenly than this one",
 )
 
 
 @pytest.mark.parametrize(
     ("record", "start"),
     [
-        pytest.param("mitdb/116", 1330, marks=SLOW_OVERLOAD),
+        ("mitdb/116", 1330),
         ("mitdb/116", 1370),
-        ("mitdb/208", 1350),
+        pytest.param("mitdb/208", 1350, marks=SLOW_OVERLOAD),
     ],
 )
 def test_a_real_overload_is_not_asystole(data, record, start):

@@ -15,12 +15,12 @@ from tests.monitor.analysis.parts import Results
 QUIET = Tick(vf=0, unreadable=0, complex_pending=0, low=-0.05, high=0.05, swing=0.05)
 
 
-def found(t, label="N", *, ventricular=None, paced=True, af=0.0, disputed=False, p=1.0):
+def found(t, label="N", *, ventricular=None, paced=True, af=0.0, disputed=False):
     index = round(t * FS)
     chances = [float(label == other) for other in LABELS]
     if ventricular is not None:
         chances = [1 - ventricular, 0, ventricular, 0, 0]
-    beat = Detection(index, p, ((index + SEEN_AFTER) // TICK + 1) * TICK, disputed)
+    beat = Detection(index, 1.0, ((index + SEEN_AFTER) // TICK + 1) * TICK, disputed)
     return LabelledBeat.likeliest(beat, chances, paced, af)
 
 
@@ -39,16 +39,13 @@ def during(start, stop, **changes):
     return lambda t: QUIET._replace(**changes) if start <= t < stop else QUIET
 
 
-def run_rules(
-    beats, ticks=lambda t: QUIET, *, until=None, qrs_s=0.09, size=lambda t: 1.0, **limits
-):
-    """Every QRS complex has its `size`, and lasts `qrs_s`. By default the run ends with them."""
+def run_rules(beats, ticks=lambda t: QUIET, *, until=None, qrs_s=0.09, **limits):
+    """Every QRS complex has a size of 1, and lasts `qrs_s`. By default the run ends with them."""
     beats = deque(sorted(beats, key=lambda beat: beat.detection.position))
     end = round(until * FS) if until else beats[-1].detection.due
     signal, rules, half = SignalBuffer(0, end), Rules("bed", Limits(**limits), 0), qrs_s * FS / 2
     places = [beat.detection for beat in beats]
-    peaks = [each.position for each in places]
-    signal.append(np.bincount(peaks, [size(peak / FS) for peak in peaks], end + FS).astype(float))
+    signal.append(np.bincount([each.position for each in places], minlength=end + FS).astype(float))
     rules.begin(0)
     rules.add_waves(
         [Wave(WaveKind.QRS, b.position - half, b.position + half, 1, b.due) for b in places]
@@ -58,7 +55,7 @@ def run_rules(
         tick = ticks((now - LOOK_AHEAD - TICK) / FS)._replace(complex_pending=pending)
         rules.begin_tick(tick, now, np.inf)
         while beats and beats[0].detection.due <= now:
-            rules.detected(beats[0].detection, signal)
+            rules.detected(beats[0].detection)
             rules.labelled(beats.popleft(), signal)
         rules.end_tick()
     rules.finish()

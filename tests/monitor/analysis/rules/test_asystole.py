@@ -51,6 +51,11 @@ def test_a_flat_line_is_asystole_whatever_the_networks_say(beats):
     assert start < 25.1
 
 
+def test_an_unreadable_line_that_drifts_far_is_not_flat():
+    ticks = during(20, 99, unreadable=1, swing=0.005, low=0, high=0.8)
+    assert run_rules(steady(0, 20), ticks, until=40).names == {"noise"}
+
+
 def test_asystole_goes_on_in_a_quiet_line_that_the_network_comes_to_doubt():
     results = run_rules(steady(0, 20), during(30, 99, unreadable=1), until=90)
     assert results.times("asystole", "end") == [90]
@@ -66,34 +71,3 @@ def test_a_still_line_far_from_the_baseline_is_a_lead_off():
     results = run_rules(standstill(), during(20.2, 29.4, low=5, high=5.005, swing=0.002))
     assert results.names == {"lead_off"}
     assert results.vitals[27].quality == "lead_off"
-
-
-def shrunk(t):
-    return 0.2 if t > 20.1 else 1
-
-
-@pytest.mark.parametrize("stray", [[23], [22.2, 23], [22.2, 23, 26, 29]], ids=str)
-def test_stray_small_waves_in_a_standstill_do_not_delay_asystole(stray):
-    beats = [*steady(0, 20), *map(found, stray)]
-    assert run_rules(beats, until=32, size=shrunk).times("asystole") == [24.4]
-    assert run_rules(beats, until=32).times("asystole") != [24.4]
-
-
-@pytest.mark.parametrize(("p", "start"), [(0.6, 25.4), (1, 27.8)])
-def test_a_doubtful_small_wave_does_not_join_the_next_ones_to_the_rhythm(p, start):
-    beats = [*steady(0, 20), found(21, p=p), found(22.4), found(23.4)]
-    assert run_rules(beats, until=32, size=shrunk).times("asystole") == [start]
-
-
-def test_steady_small_beats_are_no_asystole_even_if_all_are_doubtful():
-    assert "asystole" not in run_rules([*steady(0, 20), *steady(20, 50, p=0.6)], size=shrunk).names
-
-
-@pytest.mark.parametrize(("resumes", "names"), [(20, set()), (21.4, {"pause"})])
-def test_the_steady_beats_of_an_ecg_that_has_shrunk_are_no_asystole(resumes, names):
-    assert run_rules([*steady(0, 20), *steady(resumes, 50)], size=shrunk).names == names
-
-
-def test_small_beats_in_a_row_resolve_asystole():
-    [end] = run_rules(standstill(), size=shrunk).times("asystole", "end")
-    assert end < 35
