@@ -46,9 +46,10 @@ _VENTRICULAR = Morphology(
 )
 # The ectopic wavefront slurs the upstroke; the conducted one then arrives and ends the complex.
 _FUSION = Morphology(
-    qrs=(GaussianWave(-0.018, 0.72, 0.022, 0.018), GaussianWave(0.002, 1.42, 0.0115, 0.011)),
-    st_t=(GaussianWave(0.08, -0.15, 0.025, 0.05), GaussianWave(0.19, -0.26, 0.055, 0.04),
-          GaussianWave(0.34, -0.06, 0.04, 0.05)),
+    qrs=(GaussianWave(-0.025, 0.33, 0.027, 0.021), GaussianWave(0, 0.94, 0.0105, 0.0085),
+         GaussianWave(0.025, 0.09, 0.018, 0.016)),
+    st_t=(GaussianWave(0.095, -0.07, 0.03, 0.06), GaussianWave(0.22, -0.17, 0.065, 0.042),
+          GaussianWave(0.255, 0.26, 0.048, 0.034)),
 )  # fmt: skip
 # A pacing spike, then the broad downward complex of a lead in the right ventricle's apex.
 PACING_SPIKE = GaussianWave(-0.075, 1.10, 0.003, 0.0035)

@@ -35,8 +35,11 @@ def _sustained(summary: str, episode: EpisodeSpec, recovery: float = _RECOVERY_S
     return Scenario(summary, episodes, _ONSET_S, _ONSET_S + episode.seconds)
 
 
-def _burst(summary: str, beats: str, run_rate: float = 130) -> Scenario:
-    episodes = EpisodeSpec(_ONSET_S), EpisodeSpec(_RECOVERY_S, opening=beats, run_rate=run_rate)
+def _burst(summary: str, beats: str, run_rate: float = 130, before: str = "") -> Scenario:
+    episodes = (
+        EpisodeSpec(_ONSET_S, opening=before),
+        EpisodeSpec(_RECOVERY_S, opening=beats, run_rate=run_rate),
+    )
     return Scenario(summary, episodes, _ONSET_S, _ONSET_S + len(beats))
 
 
@@ -109,7 +112,7 @@ SCENARIOS: Mapping[str, Scenario] = MappingProxyType(
         ),
         "s_beat": _burst("One premature atrial beat", "S"),
         "v_beat": _burst("One premature ventricular beat", "V"),
-        "f_beat": _burst("One fusion beat", "F"),
+        "f_beat": _burst("A V beat, and later a fusion beat", "F", before="N" * 16 + "V"),
         "couplet": _burst("Two V beats in a row", "VV"),
         "bigeminy": _sustained("Every second beat is a V beat", EpisodeSpec(15, "VN")),
         "trigeminy": _sustained("Every third beat is a V beat", EpisodeSpec(20, "VNN")),

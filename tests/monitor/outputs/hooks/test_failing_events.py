@@ -44,12 +44,12 @@ async def test_retries_that_are_always_due_starve_no_low_alarm(waits, no_drain):
         await asyncio.sleep(0)
         if event["priority"] == "high":
             raise RuntimeError
-        got.append(event["name"])
+        got.append(rig.status())
 
     async with rigged({"python": hook, "retries": 100}) as rig:
         rig.send(alarm("vf"), alarm("vt"), alarm("v_beat", "once"), alarm("s_beat", "once"))
         await until(lambda: len(got) == 2)
-        assert "failed" not in rig.status()
+    assert not any("failed" in status for status in got)
 
 
 async def test_hook_failed_stays_on_until_the_failing_event_is_delivered(monkeypatch):
