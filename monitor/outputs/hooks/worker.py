@@ -181,13 +181,7 @@ class HookWorker:
         self._attempt_began = self._clock()
         delivery.first_tried_at = min(delivery.first_tried_at, self._attempt_began)
         try:
-            async with asyncio.timeout(None) as preemption:
-                if delivery.failures or delivery.priority is not Priority.HIGH:
-                    self._preemption = preemption
-                if self._disabled:
-                    raise DeliveryError(self._disabled, retry=False)
-                await self._client.prepare()
-                await self._client.send(message)
+            await self._send(delivery)
         except TimeoutError:
             pass  # It was preempted, and keeps its place.
         except DeliveryError as error:
@@ -201,7 +195,19 @@ class HookWorker:
             if message.urgent:
                 self._outbox.remove(self.key, message.id)
             self._report(self, message, None)
+
+    async def _send(self, delivery: Delivery) -> None:
+        """Send a message, or raise `TimeoutError` if a high alarm preempts it."""
+        try:
+            async with asyncio.timeout(None) as preemption:
+                if delivery.failures or delivery.priority is not Priority.HIGH:
+                    self._preemption = preemption
+                if self._disabled:
+                    raise DeliveryError(self._disabled, retry=False)
+                await self._client.prepare()
+                await self._client.send(delivery.message)
         finally:
+            # This comes before the result is reported, since a report can bring new alarms.
             self._preemption = None
 
     def _fail(self, delivery: Delivery, error: DeliveryError) -> None:

@@ -4,7 +4,7 @@ import asyncio
 
 import pytest
 
-from monitor.outputs.hooks import dispatch, worker
+from monitor.outputs.hooks import Hooks, callable_hook, dispatch, worker
 from tests.monitor.outputs.hooks.parts import HANG, alarm, receiver, rigged
 from tests.monitor.parts import until
 
@@ -97,3 +97,21 @@ async def test_an_alarm_that_comes_while_an_attempt_is_being_cut_off_is_delivere
     async with rigged({"python": hook, "timeout": 0.1}) as rig:
         rig.send(alarm("af"))
     assert got == ["vf"]
+
+
+async def test_high_alarms_that_come_while_a_failure_is_reported_are_delivered():
+    got, urgent = [], [alarm("vt"), alarm("vf")]
+
+    async def hook(event):
+        if event["name"] == "v_beat":
+            raise RuntimeError
+        got.append(event["name"])
+
+    def report_fault(bed, name, on, text):
+        if on:  # A bed gives out whatever else is due together with `hook_failed`.
+            hooks.on_events(bed, urgent)
+
+    hooks = Hooks([callable_hook(hook)], report_fault)
+    hooks.on_events("bed", [alarm("v_beat", "once")])
+    await hooks.close()
+    assert got == ["vt", "vf"]
