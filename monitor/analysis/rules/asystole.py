@@ -19,7 +19,8 @@ _FLAT, _QUIET = 0.02, 0.2
 """Swings, against the usual QRS complex. A flat line is asystole whatever the networks say, and a
 quiet one lets it go on after the signal network has forgotten how large a beat was."""
 _MAX_DRIFT = 0.2
-"""A line that drifts by more than this is not flat. An amplifier does so after an overload."""
+"""A line that drifts by more than this share of the usual QRS complex is not flat. An amplifier
+drifts so after an overload."""
 _RAIL_RANGE, _RAIL_DISTANCE, _RAIL_S = 0.04, 0.4, 1.4
 """A signal that stays within this range, this far from the baseline, sits at a rail."""
 _ASYSTOLE_HOLD_S, _PAUSE_HOLD_S = 2.5, 2.0

@@ -12,7 +12,8 @@ from replay.recording import Signal
 
 _BEFORE, _AFTER = samples(0.3), samples(0.4)
 _MARGIN = len(SMOOTH) // 2
-_QRS = slice(_BEFORE + _MARGIN - 25, _BEFORE + _MARGIN + 25)
+_QRS_REACH = samples(0.07)
+_QRS = slice(_BEFORE + _MARGIN - _QRS_REACH, _BEFORE + _MARGIN + _QRS_REACH)
 _BEATS, _MIN_BEATS = 9, 3
 
 
