@@ -151,17 +151,18 @@ def overload(rng: Rng, strip: Strip) -> None:
     held_s, decay_s = rng.uniform(0, 1.5) ** 2, log_uniform(rng, 0.2, 3)
     offset = size * np.exp(-(since_s - held_s).clip(0) / decay_s)
     offset *= np.cos(rng.uniform(0, 0.8) * (since_s - held_s).clip(0) / decay_s)
-    offset *= sign(rng) * (1 - np.exp(-since_s / log_uniform(rng, 0.005, 0.2)))
+    climb = rng.uniform(0, 0.7) * (rng.random() < 0.5)  # The baseline may drift off beforehand.
+    offset *= 1 - (1 - climb) * np.exp(-since_s / log_uniform(rng, 0.005, 0.2))
     blind_s, fade_s = min(9, held_s + decay_s * rng.uniform(0.5, 3.5)), log_uniform(rng, 0.05, 3)
-    blind, level = span(start, start + FS * blind_s), strip.signal[start]
+    blind, level = span(start, start + FS * (blind_s + fade_s / 4)), strip.signal[start]
     gain = ((since_s - blind_s) / fade_s).clip(0, 1)
+    side, drift = sign(rng), np.exp(np.arange(-start, 0) / (FS * log_uniform(rng, 0.1, 0.6)))
+    strip.signal[:start] += side * climb * size * drift
     offset += log_uniform(rng, 0.001, 0.008) * rng.standard_normal(len(offset))
-    strip.signal[start:] = level + offset + gain * (strip.signal[start:] - level)
+    strip.signal[start:] = level + side * offset + gain * (strip.signal[start:] - level)
     strip.marks[span(start - 40, blind.stop + FS * (1 + fade_s))] |= bits.UNMARKED | bits.UNREADABLE
     strip.marks[blind][30:-30] = bits.UNMARKED & ~bits.UNCOUNTED | bits.UNREADABLE
-    strip.beats = strip.beats[
-        (strip.beats["at"] < start - 10) | (strip.beats["at"] > blind.stop + FS * fade_s / 4)
-    ]
+    strip.beats = strip.beats[(strip.beats["at"] < start - 10) | (strip.beats["at"] > blind.stop)]
 
 
 def lose_samples(rng: Rng, strip: Strip) -> None:
@@ -192,7 +193,8 @@ def through_a_device(rng: Rng, strip: Strip) -> None:
             signal = lfilter(*butter(2, hz, fs=FS), np.pad(signal, (0, round(81 / hz)), "edge"))
             signal = signal[-len(strip) :]
         strip.marks[strip.marks & bits.SPIKE > 0] |= bits.NO_SPIKE
-        strip.beats["label"][strip.beats["label"] & bits.PACED > 0] |= bits.N
+        if hz < 30:
+            strip.beats["label"][strip.beats["label"] & bits.PACED > 0] |= bits.N
     if rng.random() < 0.06:
         signal = signal.clip(*np.median(signal[::9]) + rng.uniform(0.45, 1.3, 2) * (-1, 1))
     if rng.random() < 0.13:

@@ -51,7 +51,7 @@ class Synthesiser(Sources):
         if source != self.marked and rng.random() < 0.22:
             others = {self.vf: 7, self.no_ecg: 3, self.holter: 1.5, self.ordinary: 1.5}
             self._interrupt(strip, weighted(rng, others), False)
-        return self._finished(strip, 0.18)
+        return self._finished(strip, gain_changes=0.22, overloads=0.14)
 
     def for_beat_network(self, length: int) -> Strip:
         """Return a strip whose beats are those that a detector might find."""
@@ -63,6 +63,7 @@ class Synthesiser(Sources):
             self.running: 8,
             self.new_lead: 2,
             self.vt: 9,
+            self.paced: 3,
             self.svt: 5,
             self.slow_beats: 1.5,
             self.holter: 26,
@@ -76,7 +77,7 @@ class Synthesiser(Sources):
             self._interrupt(strip, self.vf, True)
         if rng.random() < 0.08:
             disturbances.detection_errors(rng, strip)
-        return self._finished(strip, 0.07)
+        return self._finished(strip, gain_changes=0.07, overloads=0.07)
 
     def _disturbed(
         self, source: Callable[[int], Strip], length: int, heavy: float, detected: bool
@@ -136,10 +137,10 @@ class Synthesiser(Sources):
                 other.marks |= bits.VF
         strip.overwrite(start, other)
 
-    def _finished(self, strip: Strip, gain_changes: float) -> Strip:
+    def _finished(self, strip: Strip, *, gain_changes: float, overloads: float) -> Strip:
         if self.rng.random() < gain_changes:
             disturbances.change_gain(self.rng, strip)
-        if self.rng.random() < 0.07:
+        if self.rng.random() < overloads:
             disturbances.overload(self.rng, strip)
         disturbances.through_a_device(self.rng, strip)
         if self.rng.random() < 0.08:

@@ -173,11 +173,12 @@ class _Drawing:
         if not (chosen := paced | self._is(Kind.SPIKE)).any():
             return
         at = (self._at - paced * self._heart.ventricular_foci[-1].anchor)[chosen]
+        at += rng.uniform(0, 16) * paced[chosen]  # A shape begins some way before its first slope.
         if rng.random() < 0.25:
             at = np.concatenate((at, at - FS * rng.uniform(0.13, 0.22)))
         spike = -(rng.uniform(0, 0.5) ** 2) * np.exp(-np.arange(90) / rng.uniform(2, 16))
         spike[: rng.integers(1, 4)] = 1
-        spike = gaussian_filter1d(np.pad(spike, (24, 0)), rng.uniform(0.1, 1.0))
+        spike = gaussian_filter1d(np.pad(spike, (24, 0)), rng.uniform(0.1, 1.7))
         if rng.random() < 0.25:  # A recorder's filters ring on both sides of a spike.
             lags = np.arange(-24, 25)
             ring = np.sinc(lags * rng.uniform(0.25, 0.7)) * np.exp(
