@@ -17,7 +17,7 @@ from monitor.analysis.beat_inputs import (
 )
 from monitor.analysis.filters import MAINS_NOTCH
 from monitor.analysis.findings import FS
-from monitor.analysis.signal_inputs import FRAME, LOOK_AHEAD, TICK, Envelopes, signal_inputs
+from monitor.analysis.signal_inputs import FRAME, LOOK_AHEAD, TICK, Envelopes, Floats, signal_inputs
 from monitor.analysis.signal_network import SEEN_AFTER
 from replay.recording import Signal
 from trainer import strip as bits
@@ -30,6 +30,8 @@ Piece = dict[str, NDArray[Any]]
 _SIGNAL_PIECE, _BEAT_PIECE = 10 * FS, 32
 _MIN_SPIKE_SHARPNESS = -0.26
 """This is a bend of 5% of the QRS complex's size."""
+_MIN_SHARPNESS_OVER_NOISE = 0.38
+"""This is a bend about twice as sharp as those around it."""
 _HARMLESS = bits.N | bits.PACED | bits.ARTEFACT
 _WEIGHT_WITHOUT_BEATS = 3
 """To take a P wave for a beat hides an asystole, which is worse than to miss a beat."""
@@ -101,15 +103,11 @@ def beat_pieces(synthesiser: Synthesiser) -> list[Piece]:
     intervals[rng.random(len(beats)) < 0.002] = np.nan
     set_intervals(inputs, intervals)
     label = _as_far_as_can_be_seen(beats["label"], intervals)
+    _doubt_pacing(label, beats["label"], inputs[:, SHARPNESS])
     # The start of AF, and a flutter that was seen to start, look like a run of S beats.
     since_sinus = _run_lengths(beats["rhythm"] != bits.NOT_AF)
     started = (since_sinus > 0) & (since_sinus <= np.arange(len(beats))) & (label == bits.N)
     label[started & ((since_sinus < 6) | (beats["rhythm"] != bits.AF))] |= bits.S
-    # Without a trace of a spike, a paced beat cannot be told from other broad beats.
-    unseen = (inputs[:, SHARPNESS].max(axis=1) < _MIN_SPIKE_SHARPNESS) & (label != bits.ANY_CLASS)
-    label[unseen & (label & bits.PACED > 0)] |= bits.N
-    label[unseen & (beats["label"] & ~np.uint8(bits.N) == bits.PACED)] |= bits.V
-    label[unseen] &= ~np.uint8(bits.PACED)
     followed = np.diff(peaks) <= LABEL_WAIT - SEEN_AFTER + TICK * rng.random(len(peaks) - 1)
     targets = {
         "early": label,
@@ -129,6 +127,16 @@ def beat_pieces(synthesiser: Synthesiser) -> list[Piece]:
 
 def _may_be_false(label: NDArray[np.uint8]) -> NDArray[np.bool]:
     return np.asarray((label & bits.ARTEFACT > 0) & (label != bits.ANY_CLASS))
+
+
+def _doubt_pacing(label: NDArray[np.uint8], true: NDArray[np.uint8], sharpness: Floats) -> None:
+    """Without a plain spike, a paced beat cannot be told from other broad beats, or from VT."""
+    sharpest = sharpness.max(axis=1)
+    unseen = (sharpest < _MIN_SPIKE_SHARPNESS) & (label != bits.ANY_CLASS)
+    doubtful = unseen | (sharpest < np.median(sharpness, axis=1) + _MIN_SHARPNESS_OVER_NOISE)
+    label[doubtful & (label & bits.PACED > 0)] |= bits.N
+    label[doubtful & (true & ~np.uint8(bits.N) == bits.PACED)] |= bits.V
+    label[unseen] &= ~np.uint8(bits.PACED)
 
 
 def _as_far_as_can_be_seen(label: NDArray[np.uint8], intervals: Signal) -> NDArray[np.uint8]:
