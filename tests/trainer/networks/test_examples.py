@@ -5,7 +5,7 @@ import pytest
 
 from monitor.analysis.findings import FS
 from trainer import strip as bits
-from trainer.networks.examples import beat_pieces, signal_pieces
+from trainer.networks.examples import _doubt_pacing, beat_pieces, signal_pieces
 from trainer.recordings.folds import HELD_OUT, fold_of, is_held_out
 from trainer.recordings.twelve_lead import twelve_lead
 from trainer.recordings.unlabelled import label_usual_beats
@@ -49,6 +49,21 @@ def test_noise_is_unreadable_only_where_it_can_hide_a_beat(library, size, kinds)
     strip, rng = drawn(library, 0, (rhythms.sinus, 20)), np.random.default_rng(0)
     disturbances.add_noise(rng, strip, size * rng.standard_normal(len(strip)), detected=False)
     assert set(strip.marks[FS:-FS] & bits.ANY_KIND) == {kinds}
+
+
+@pytest.mark.parametrize(
+    ("spike", "noise", "allowed"),
+    [
+        (0.5, -0.6, bits.PACED),
+        (0.5, 0.3, bits.PACED | bits.N | bits.V),
+        (-0.5, -0.6, bits.N | bits.V),
+    ],
+)
+def test_a_beat_must_be_called_paced_only_if_its_spike_stands_out(spike, noise, allowed):
+    true = np.array([bits.PACED], np.uint8)
+    label = true.copy()
+    _doubt_pacing(label, true, np.array([[spike, *[noise] * 9]]))
+    assert label == allowed
 
 
 @pytest.mark.parametrize("seed", range(10))
