@@ -28,8 +28,10 @@ from trainer.synthesiser.mixing import Synthesiser
 Piece = dict[str, NDArray[Any]]
 
 _SIGNAL_PIECE, _BEAT_PIECE = 10 * FS, 32
-_MIN_SPIKE_SHARPNESS = -0.26
-"""This is a bend of 5% of the QRS complex's size."""
+_MIN_SPIKE_SHARPNESS, _MIN_FAST_SPIKE_SHARPNESS = -0.4, -0.26
+"""These are bends of 3% and 5% of the QRS complex's size. To call VT paced would hide it."""
+_SURE_FAST_SPIKE_SHARPNESS = 0.1
+"""This is a bend of 13%. The complexes of VT can begin with a lesser one."""
 _MIN_SHARPNESS_OVER_NOISE = 0.38
 """This is a bend about twice as sharp as those around it."""
 _HARMLESS = bits.N | bits.PACED | bits.ARTEFACT
@@ -103,7 +105,7 @@ def beat_pieces(synthesiser: Synthesiser) -> list[Piece]:
     intervals[rng.random(len(beats)) < 0.002] = np.nan
     set_intervals(inputs, intervals)
     label = _as_far_as_can_be_seen(beats["label"], intervals)
-    _doubt_pacing(label, beats["label"], inputs[:, SHARPNESS])
+    _doubt_pacing(label, beats["label"], inputs[:, SHARPNESS], fast=intervals < 0.6 * FS)
     # The start of AF, and a flutter that was seen to start, look like a run of S beats.
     since_sinus = _run_lengths(beats["rhythm"] != bits.NOT_AF)
     started = (since_sinus > 0) & (since_sinus <= np.arange(len(beats))) & (label == bits.N)
@@ -129,11 +131,15 @@ def _may_be_false(label: NDArray[np.uint8]) -> NDArray[np.bool]:
     return np.asarray((label & bits.ARTEFACT > 0) & (label != bits.ANY_CLASS))
 
 
-def _doubt_pacing(label: NDArray[np.uint8], true: NDArray[np.uint8], sharpness: Floats) -> None:
+def _doubt_pacing(
+    label: NDArray[np.uint8], true: NDArray[np.uint8], sharpness: Floats, *, fast: NDArray[np.bool]
+) -> None:
     """Without a plain spike, a paced beat cannot be told from other broad beats, or from VT."""
     sharpest = sharpness.max(axis=1)
-    unseen = (sharpest < _MIN_SPIKE_SHARPNESS) & (label != bits.ANY_CLASS)
+    least = np.where(fast, _MIN_FAST_SPIKE_SHARPNESS, _MIN_SPIKE_SHARPNESS)
+    unseen = (sharpest < least) & (label != bits.ANY_CLASS)
     doubtful = unseen | (sharpest < np.median(sharpness, axis=1) + _MIN_SHARPNESS_OVER_NOISE)
+    doubtful |= fast & (sharpest < _SURE_FAST_SPIKE_SHARPNESS)
     label[doubtful & (label & bits.PACED > 0)] |= bits.N
     label[doubtful & (true & ~np.uint8(bits.N) == bits.PACED)] |= bits.V
     label[unseen] &= ~np.uint8(bits.PACED)

@@ -168,6 +168,21 @@ def anyones_heart(
     return replace(heart, complex=complex_, p_wave=next(p_waves), other_p_wave=next(p_waves))
 
 
+def without_p_waves(heart: Heart) -> Heart:
+    """Return the heart as seen in a lead that shows nothing of the atria."""
+    none = scaled(heart.p_wave, 0)
+    return replace(heart, p_wave=none, other_p_wave=none, atrial_foci=[none])
+
+
+def with_blunt_spike(rng: Rng, shape: Shape) -> Shape:
+    """Start a broad complex with a spike that a slow recorder has run together with it."""
+    since = np.arange(shape.rows.shape[1]) - rng.uniform(5, 14)
+    tail = rng.uniform(0.15, 1) * np.exp(-since.clip(0) / log_uniform(rng, 3, 25))
+    spike = (since >= 0) * np.maximum(tail, since < rng.uniform(1, 3))
+    spike = gaussian_filter1d(spike, rng.uniform(0.8, 2.2))
+    return replace(shape, rows=shape.rows + log_uniform(rng, 0.25, 1.5) * spike / spike.max())
+
+
 def _peaked(rng: Rng, p_wave: Shape) -> Shape:
     """Make a P wave narrow, pointed and perhaps lopsided, so that it may pass for a small QRS."""
     mean = gaussian_filter1d(p_wave.rows.mean(axis=0), 1.5)

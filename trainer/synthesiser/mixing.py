@@ -58,12 +58,14 @@ class Synthesiser(Sources):
         rng, late = self.rng, bool(self._library.intensive_care)
         sources = {
             self.ordinary: 32,
-            self.on_real_times: 22,
+            self.on_real_times: 20,
+            self.timing_alone: 5,
             self.healthy: 5,
             self.running: 8,
             self.new_lead: 2,
             self.vt: 9,
-            self.paced: 3,
+            self.paced: 2,
+            self.bluntly_paced: 3,
             self.svt: 5,
             self.slow_beats: 1.5,
             self.holter: 26,
@@ -112,7 +114,8 @@ class Synthesiser(Sources):
     @property
     def _drawn(self) -> tuple[Callable[[int], Strip], ...]:
         ordinary = self.ordinary, self.on_real_times, self.healthy, self.new_lead, self.running
-        return *ordinary, self.standstill, self.slow_beats, self.vt, self.svt
+        others = self.timing_alone, self.bluntly_paced, self.standstill, self.slow_beats
+        return *ordinary, *others, self.vt, self.svt
 
     @property
     def _stopped(self) -> tuple[Callable[[int], Strip], ...]:

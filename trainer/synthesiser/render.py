@@ -32,15 +32,18 @@ class TimedEvents(NamedTuple):
     kinds: NDArray[np.intp]
 
 
-def render(rng: Rng, heart: Heart, rhythm: TimedEvents, length: int) -> Strip:
-    """Return the clean signal of a rhythm."""
+def render(
+    rng: Rng, heart: Heart, rhythm: TimedEvents, length: int, *, spikes: bool = True
+) -> Strip:
+    """Return the clean signal of a rhythm. `spikes` is false if the paced shape has its own."""
     drawing = _Drawing(rng, heart, rhythm, length)
     drawing.conducted_beats()
     drawing.ventricular_beats()
     drawing.ventricular_runs()
     drawing.p_waves()
     drawing.fibrillation_and_flutter_waves()
-    drawing.spikes()
+    if spikes:
+        drawing.spikes()
     return drawing.result()
 
 

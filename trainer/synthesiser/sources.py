@@ -1,5 +1,7 @@
 """The kinds of signal that the networks learn from, before noise and devices change them."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from monitor.analysis.findings import FS
@@ -11,7 +13,14 @@ from trainer.recordings.recording import LabelledRecord, marks_of_beats
 from trainer.strip import Rng, Strip, beats_at, uniform_strip
 from trainer.synthesiser import disturbances, not_ecg, rhythms, scenes
 from trainer.synthesiser.chance import below, log_uniform, one_of, row_of, weighted
-from trainer.synthesiser.heart import Population, any_lead, anyones_heart, draw_heart
+from trainer.synthesiser.heart import (
+    Population,
+    any_lead,
+    anyones_heart,
+    draw_heart,
+    with_blunt_spike,
+    without_p_waves,
+)
 from trainer.synthesiser.lone_waves import draw_lone_waves
 from trainer.synthesiser.render import TimedEvents, render
 
@@ -70,8 +79,13 @@ class Sources:
         """Return drawn waves on a real person's beat times."""
         return self._render(self._real_rhythms.any(self.rng, length / FS), length)
 
+    def timing_alone(self, length: int) -> Strip:
+        """Return the same without P waves, so that only the intervals tell AF from sinus rhythm."""
+        heart = without_p_waves(anyones_heart(self.rng, self._people))
+        return render(self.rng, heart, self._real_rhythms.any(self.rng, length / FS), length)
+
     def healthy(self, length: int) -> Strip:
-        """Return the same for a healthy person, with no ectopic beat."""
+        """Return drawn waves on a healthy person's beat times, with no ectopic beat."""
         return self._render(self._real_rhythms.healthy(self.rng, length / FS), length)
 
     def standstill(self, length: int) -> Strip:
@@ -112,6 +126,14 @@ class Sources:
     def paced(self, length: int) -> Strip:
         """Return a paced rhythm."""
         return self._render(scenes.played(self.rng, 1, [(rhythms.paced, length / FS)]), length)
+
+    def bluntly_paced(self, length: int) -> Strip:
+        """Return a paced rhythm as a Holter recorder shows it."""
+        rng, heart = self.rng, anyones_heart(self.rng, self._people)
+        paced = with_blunt_spike(rng, self._people.ventricular_shape(rng))
+        heart = replace(heart, ventricular_foci=[*heart.ventricular_foci, paced])
+        rhythm = scenes.played(rng, 1, [(rhythms.paced, length / FS)])
+        return render(rng, heart, rhythm, length, spikes=False)
 
     def flat_line(self, length: int) -> Strip:
         """Return a line that moves by a count or two, which is flat in any unit."""

@@ -52,17 +52,20 @@ def test_noise_is_unreadable_only_where_it_can_hide_a_beat(library, size, kinds)
 
 
 @pytest.mark.parametrize(
-    ("spike", "noise", "allowed"),
+    ("spike", "noise", "fast", "allowed"),
     [
-        (0.5, -0.6, bits.PACED),
-        (0.5, 0.3, bits.PACED | bits.N | bits.V),
-        (-0.5, -0.6, bits.N | bits.V),
+        (0.5, -0.6, True, bits.PACED),
+        (0.5, 0.3, False, bits.PACED | bits.N | bits.V),
+        (-0.5, -0.6, False, bits.N | bits.V),
+        (-0.3, -0.7, False, bits.PACED),
+        (0.0, -0.7, True, bits.PACED | bits.N | bits.V),
+        (-0.3, -0.7, True, bits.N | bits.V),
     ],
 )
-def test_a_beat_must_be_called_paced_only_if_its_spike_stands_out(spike, noise, allowed):
+def test_a_beat_must_be_called_paced_only_if_its_spike_stands_out(spike, noise, fast, allowed):
     true = np.array([bits.PACED], np.uint8)
     label = true.copy()
-    _doubt_pacing(label, true, np.array([[spike, *[noise] * 9]]))
+    _doubt_pacing(label, true, np.array([[spike, *[noise] * 9]]), fast=np.array([fast]))
     assert label == allowed
 
 
