@@ -24,7 +24,7 @@ INFO = ModelInfo(BEAT_KIND, (-int(AROUND_R[0]), int(AROUND_R[-1]) + 1), BEAT_CLA
 
 def configure(parser: argparse.ArgumentParser) -> None:
     """Add the options."""
-    add_options(parser, "default", steps=56_000, final_steps=5_000)
+    add_options(parser, "default", steps=84_000, final_steps=5_000)
 
 
 def main(args: argparse.Namespace) -> int:

@@ -23,6 +23,10 @@ from trainer.recordings.folds import FOLDS, fold_of, is_held_out
 from trainer.recordings.library import Library, load_library
 from trainer.storage import digest, say
 
+_FINAL_RATE = 0.3
+"""The share of the learning rate at which each network's own steps begin. At the full rate, the
+networks drift so far apart that the folds say little about the shipped one."""
+
 
 def add_options(parser: argparse.ArgumentParser, name: str, steps: int, final_steps: int) -> None:
     """Add the options of the recipe whose network is called `name`."""
@@ -63,9 +67,11 @@ def train(args: argparse.Namespace, design: Design, info: ModelInfo) -> int:
     for path, fold in {**outputs, args.output: None}.items():
         own = library if fold is None else without_fold(library, fold)
         training = Training(design, shared, args.seed)
-        training.run(shared, args.steps, checkpoints / "shared.npz", decay=False)
+        training.run(shared, args.steps * 2 // 3, checkpoints / "shared.npz")
+        slowing = checkpoints / f"shared-{args.steps}.npz"
+        training.run(shared, args.steps, slowing, (1, _FINAL_RATE))
         final = checkpoints / f"{path.stem}-{args.steps}-{args.final_steps}.npz"
-        training.run(own, training.steps + args.final_steps, final, decay=True)
+        training.run(own, training.steps + args.final_steps, final, (_FINAL_RATE, 0))
         described = replace(
             info,
             training_records=own.records,

@@ -24,7 +24,7 @@ INFO = ModelInfo(SIGNAL_KIND, (0, LOOK_AHEAD), ("ecg", "vf", "unreadable"), ())
 
 def configure(parser: argparse.ArgumentParser) -> None:
     """Add the options."""
-    add_options(parser, "signal", steps=120_000, final_steps=10_000)
+    add_options(parser, "signal", steps=180_000, final_steps=10_000)
 
 
 def main(args: argparse.Namespace) -> int:

@@ -60,8 +60,10 @@ class Training:
         self._optimizer.build(list(self.weights.values()))
         self._step = tf.function(self._train_step, autograph=False)
 
-    def run(self, library: Library, until: int, checkpoint: Path, *, decay: bool) -> None:
-        """Train up to step `until`. With `decay`, the learning rate falls to zero on the way.
+    def run(
+        self, library: Library, until: int, checkpoint: Path, rates: tuple[float, float] = (1, 1)
+    ) -> None:
+        """Train up to step `until`, from one share of the learning rate to another.
 
         A run that resumes from `checkpoint` sees the same signals as one that never stopped.
         """
@@ -73,9 +75,7 @@ class Training:
             began, losses = time.process_time(), []
             batches = _batches(self.design, synthesiser, _ROUND_STEPS)
             for step in range(self.steps, min(until, self.steps + _ROUND_STEPS)):
-                share = min(
-                    (step + 1) / _WARM_UP_STEPS, (until - step) / (until - first) if decay else 1
-                )
+                share = min((step + 1) / _WARM_UP_STEPS, np.interp(step, (first, until), rates))
                 self._optimizer.learning_rate = share * self.design.learning_rate
                 state, loss = self._step(state, *next(batches))
                 losses.append(loss)

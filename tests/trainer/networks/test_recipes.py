@@ -31,10 +31,10 @@ def test_a_stopped_run_goes_on_as_if_it_had_not_stopped(library, tmp_path, monke
     monkeypatch.setattr(training, "_ROUND_STEPS", 3)
     design = replace(signal.DESIGN, streams=2)
     whole = Training(design, library, 0)
-    whole.run(library, 3, tmp_path / "run.npz", decay=False)
-    whole.run(library, 6, tmp_path / "other.npz", decay=False)
+    whole.run(library, 3, tmp_path / "run.npz")
+    whole.run(library, 6, tmp_path / "other.npz")
     resumed = Training(design, library, 0)
-    resumed.run(library, 6, tmp_path / "run.npz", decay=False)
+    resumed.run(library, 6, tmp_path / "run.npz")
     for name, weight in whole.weights.items():
         assert np.allclose(weight.numpy(), resumed.weights[name].numpy(), atol=1e-6), name
 
