@@ -16,6 +16,7 @@ _PAIRS = 5
 
 def beside_xqrs(folder: Path, scale: float) -> PartResult:
     """Compare CPU times. That of XQRS leaves out start-up and reading, and ours does not."""
+    from wfdb import __version__
     from wfdb.processing import xqrs_detect
 
     hours = 5 * scale
@@ -36,8 +37,8 @@ def beside_xqrs(folder: Path, scale: float) -> PartResult:
             f"{spread(own_s, 1, ' s')}, or {hours * 3600 / median(own_s):,.0f} times real time",
         ),
         ResultRow(
-            "XQRS on the same",
-            f"{spread((xqrs / own for own, xqrs in pairs), 1, ' times')} as long",
+            f"XQRS of wfdb {__version__} on the same",
+            f"{spread((xqrs / own for own, xqrs in pairs), 2, ' times')} as long",
         ),
     ]
     return PartResult(rows, {"hours": hours, "cpu_s": own_s, "xqrs_cpu_s": xqrs_s})
