@@ -10,7 +10,7 @@ from trainer.recordings.folds import HELD_OUT, fold_of, is_held_out
 from trainer.recordings.twelve_lead import twelve_lead
 from trainer.recordings.unlabelled import label_usual_beats
 from trainer.synthesiser import disturbances, rhythms, scenes
-from trainer.synthesiser.heart import Population, anyones_heart
+from trainer.synthesiser.heart import Population, anyones_heart, with_blunt_spike, without_p_waves
 from trainer.synthesiser.lone_waves import draw_lone_waves
 from trainer.synthesiser.mixing import Synthesiser
 from trainer.synthesiser.render import render
@@ -67,6 +67,29 @@ def test_a_beat_must_be_called_paced_only_if_its_spike_stands_out(spike, noise, 
     label = true.copy()
     _doubt_pacing(label, true, np.array([[spike, *[noise] * 9]]), fast=np.array([fast]))
     assert label == allowed
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_heart_without_p_waves_keeps_its_beats(library, seed):
+    rng = np.random.default_rng(seed)
+    heart = anyones_heart(rng, Population.of(library.people))
+    rhythm = scenes.played(rng, 0.8, [(rhythms.sinus, 10)])
+    whole, bare = (
+        render(np.random.default_rng(seed), each, rhythm, 10 * FS)
+        for each in (heart, without_p_waves(heart))
+    )
+    assert np.array_equal(whole.beats["at"], bare.beats["at"])
+    assert not np.allclose(whole.signal, bare.signal)
+    assert not np.any(bare.marks & bits.ANY_WAVE == bits.P)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_blunt_spike_changes_the_start_of_a_complex_most(library, seed):
+    rng = np.random.default_rng(seed)
+    shape = Population.of(library.people).ventricular_shape(rng)
+    added = (with_blunt_spike(rng, shape).rows - shape.rows)[0]
+    assert 0.25 <= added.max() <= 1.5
+    assert added.argmax() < 0.06 * FS
 
 
 @pytest.mark.parametrize("seed", range(10))
