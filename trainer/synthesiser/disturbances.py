@@ -68,6 +68,20 @@ def real_artefacts(rng: Rng, clips: list[LabelledRecord], length: int) -> Signal
     return result
 
 
+def movement(
+    rng: Rng, noises: list[LabelledRecord], clips: list[LabelledRecord], length: int
+) -> Signal:
+    """Return the slow swings of a restless body, with jerks and spells of a smaller tremor."""
+    places = np.arange(float(length))
+    swings = gaussian_filter1d(wander(rng, places, log_uniform(rng, 0.6, 3)), 30)
+    swings *= np.exp(rng.uniform(0, 1) * wander(rng, places, 5))
+    jerks = sum(real_artefacts(rng, clips, length) for _ in range(1 + below(rng, 4)))
+    jerks += recorded_noise(rng, noises[2], length) * wander(rng, places, 4).clip(0, 1)
+    tremor = not_ecg.shaking(rng, length) * (2 * wander(rng, places, 4)).clip(0, 1)
+    tremor = log_uniform(rng, 0.02, 0.2) * tremor
+    return np.asarray(swings + log_uniform(rng, 0.1, 3) * jerks + tremor)
+
+
 def add_noise(rng: Rng, strip: Strip, noise: Signal, *, detected: bool) -> None:
     """Add noise, and mark where it hides the waves.
 

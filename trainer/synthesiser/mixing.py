@@ -39,6 +39,7 @@ class Synthesiser(Sources):
             self.vf: 5,
             self.malignant: 14 * late,
             self.intensive_care: 18 * late,
+            self.restless: 8 * late,
             self.bedside_standstill: 5,
             self.flat_line: 1.5,
             self.hiss: 3,

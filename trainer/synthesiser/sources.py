@@ -271,3 +271,11 @@ class Sources:
             marks |= bits.VF * not_ecg.swings_like_vf(signal)
         signal += log_uniform(rng, 0.001, 0.08) * rng.standard_normal(length)
         return uniform_strip(0.4 * signal, marks)
+
+    def restless(self, length: int) -> Strip:
+        """Return movement that has buried the ECG from the first sample, and may pass for VF."""
+        rng, library = self.rng, self._library
+        signal = disturbances.movement(rng, library.noise, library.artefacts, length)
+        marks = _NO_BEATS | bits.UNREADABLE | bits.VF * not_ecg.swings_like_vf(signal)
+        signal += log_uniform(rng, 0.002, 0.03) * rng.standard_normal(length)
+        return uniform_strip(log_uniform(rng, 0.3, 3) * signal, marks)

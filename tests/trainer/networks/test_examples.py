@@ -101,6 +101,13 @@ def test_lone_waves_are_a_readable_signal_without_a_beat(seed):
 
 
 @pytest.mark.parametrize("seed", range(10))
+def test_restless_movement_is_never_a_readable_signal(library, seed):
+    strip = Synthesiser(library, np.random.default_rng(seed)).restless(30 * FS)
+    assert not len(strip.beats) and np.ptp(strip.signal) > 0.3
+    assert set(strip.marks & (bits.ECG | bits.UNREADABLE)) == {bits.UNREADABLE}
+
+
+@pytest.mark.parametrize("seed", range(10))
 def test_an_overloaded_amplifier_shows_no_beat_and_is_unreadable(library, seed):
     strip = drawn(library, seed, (rhythms.sinus, 30))
     before = strip.beats["at"].astype(int)
