@@ -225,9 +225,11 @@ class TimeBase:
         if better != self.fs:
             self.fs, self._origin, self._tolerance = better, "measured", _LATER_CORRECTION_SHARE
         changed, self._wrong, self._disagreements = wrong != self._wrong, wrong, 0
+        # The stated rate may be the source's own `rate=`, which `--rate` does not override.
+        advice = "remove the rate that you gave, or make it" if self._stated else "give --rate"
         text = (
             f"the device sends {pace:.0f} samples a second, not {better:g}, so heart rates are "
-            f"wrong; {'leave the rate out, or ' if self._stated else ''}give --rate {pace:.0f}"
+            f"wrong; {advice} {pace:.0f}"
         )
         return [Fault("wrong_rate", wrong, text if wrong else "")] if changed else []
 

@@ -130,7 +130,9 @@ def test_a_stated_rate_is_wrong_beyond_five_percent(pace, wrong):
 
 def test_wrong_rate_names_the_pace_and_ends_with_its_cause():
     link = BoardLink("text", rate=250)
-    assert "192 samples a second, not 250" in link.play(12, 192).of(Fault)[0].text
+    text = link.play(12, 192).of(Fault)[0].text
+    assert "192 samples a second, not 250" in text
+    assert text.endswith("remove the rate that you gave, or make it 192")
     assert link.play(20, 250).faults == [("wrong_rate", True), ("wrong_rate", False)]
 
 
