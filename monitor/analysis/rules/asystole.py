@@ -12,7 +12,7 @@ from monitor.analysis.rules.usual_beat import UsualBeat
 from monitor.analysis.signal_inputs import LOOK_AHEAD, TICK
 from monitor.analysis.signal_network import MIN_COMPLEX_PROBABILITY
 
-MAX_HIDDEN_SHARE = 0.3
+MAX_HIDDEN_SHARE = 0.2
 """Of a stretch without beats, at most this much may be unreadable or VF."""
 _MAX_HIDDEN_SHARE_OF_PAUSE = 0.15
 _FLAT, _QUIET = 0.02, 0.2

@@ -9,7 +9,7 @@ from monitor.analysis.rules.asystole import AsystoleRule
 from monitor.analysis.rules.rule import Rule, RuledBeat, Second
 
 SECONDS = 6
-START_SHARE, CONTINUE_SHARE = 0.3, 0.15
+START_SHARE, CONTINUE_SHARE = 0.25, 0.125
 """Of the last seconds, the share that must be unreadable. It was tuned on hand-held recordings."""
 _MAX_UNCOUNTED_S = 8.0
 """After this long with beats but no interval to rely on, the monitor is blind."""

@@ -7,7 +7,7 @@ from monitor.alarms.limits import MAX_BEATS, Limits
 from monitor.analysis.rules.rule import Rule, RuledBeat
 from monitor.events import Label
 
-MIN_PROBABILITY, MIN_MEAN_PROBABILITY = 0.2, 0.5
+MIN_PROBABILITY, MIN_MEAN_PROBABILITY = 0.15, 0.5
 """Each beat of a run must be V with the first probability, and on average with the second. One
 doubtful beat, as the first of a run often is, then does not hide it."""
 _HOLD_S = 4.0

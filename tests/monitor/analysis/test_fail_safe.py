@@ -143,10 +143,7 @@ def test_chunks_change_nothing_in_an_emergency():
 
 @pytest.mark.parametrize(("seed", "record"), list(enumerate((109, 116, 119, 215, 223), start=1)))
 @pytest.mark.parametrize("kind", [*EMERGENCIES, "gain_drop", "electrode_moved"])
-def test_splices_of_training_patients_come_out_right(data, request, kind, seed, record):
-    if (kind, record) == ("gain_drop", 109):
-        reason = "the signal network misses these small, broad complexes, so `asystole` is raised"
-        request.applymarker(pytest.mark.xfail(strict=True, raises=AssertionError, reason=reason))
+def test_splices_of_training_patients_come_out_right(data, kind, seed, record):
     spliced = splice(kind, Lead(f"mitdb/{record}", 0), seed)
     results = run(spliced.signal, spliced.fs)
     assert is_right(kind, spliced, results.events)

@@ -30,20 +30,8 @@ def test_a_readable_sinus_rhythm_is_quiet(data, record):
     assert not Results(events_of(data, record, 0, 300)).serious
 
 
-SLOW_OVERLOAD = pytest.mark.xfail(
-    strict=True,
-    raises=AssertionError,
-    reason="the synthesiser's overloads begin more suddenly than this one",
-)
-
-
 @pytest.mark.parametrize(
-    ("record", "start"),
-    [
-        ("mitdb/116", 1330),
-        ("mitdb/116", 1370),
-        pytest.param("mitdb/208", 1350, marks=SLOW_OVERLOAD),
-    ],
+    ("record", "start"), [("mitdb/116", 1330), ("mitdb/116", 1370), ("mitdb/208", 1350)]
 )
 def test_a_real_overload_is_not_asystole(data, record, start):
     assert "asystole" not in Results(events_of(data, record, start, start + 80)).names
