@@ -48,7 +48,7 @@ _RECURRENT_QUICK = {"steps": 3000, "max_per_class": 16_000}
 # An SVM's training time grows at least with the square of the beats, and SMOTE makes 344,000.
 _SVM_LIMIT = {"max_per_class": 15_000}
 
-# Resampling makes four times as many beats. The networks' steps then take 10 to 20 CPU minutes.
+# Resampling makes four times as many beats. The networks' steps then take up to 20 CPU minutes.
 RECIPE = Recipe(
     "shchetinin",
     {
@@ -57,14 +57,13 @@ RECIPE = Recipe(
             {"steps": 30_000, **_RECURRENT},
             quick=_RECURRENT_QUICK,
             options=(*NETWORK_OPTIONS, "frame"),
-            on_balance={"smote-tomek": {"steps": 10_000}},
         ),
         "bilstm": Architecture(
             partial(Network, _bilstm),
             {"steps": 10_000, **_RECURRENT},
             quick=_RECURRENT_QUICK,
             options=(*NETWORK_OPTIONS, "frame"),
-            on_balance={"smote-tomek": {"steps": 20_000}, "smote-enn": {"steps": 7000}},
+            on_balance={"smote-tomek": {"steps": 20_000}, "smote-enn": {"steps": 21_000}},
         ),
         "cnn": Architecture(
             partial(Network, _cnn),
