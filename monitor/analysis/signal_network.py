@@ -80,7 +80,7 @@ def read_signal(model: Model, raw: Signal, state: SignalState, starts: Indices) 
         readings[bed].waves.append(Wave(_KINDS[kind], *found))
     for bed, *found in _rows(*_find_complexes(complexes, starts)):
         readings[bed].complexes.append(SeenComplex(*found))
-    newest = joined, *envelopes, outputs["next_state"], waves, complexes
+    newest: list[NDArray[Any]] = [joined, *envelopes, outputs["next_state"], waves, complexes]
     for name, values in zip(state.dtype.names or (), newest, strict=True):
         state[name] = values[..., -state.dtype[name].shape[-1] :]
     return readings
