@@ -15,7 +15,11 @@ _MIN_RR = 0.2 * FS
 
 
 class Synthesiser(Sources):
-    """Makes the strips that train each network."""
+    """Makes the strips that train each network.
+
+    A source marked `late` is used only in a network's last steps, because only then does the
+    library hold the cross-validated records.
+    """
 
     def for_signal_network(self, length: int) -> Strip:
         """Return a strip in which the waves, and whether there are any, are hard to tell."""
@@ -39,7 +43,7 @@ class Synthesiser(Sources):
             self.vf: 5,
             self.malignant: 14 * late,
             self.intensive_care: 18 * late,
-            self.restless: 8 * late,
+            self.restless: 8 * late,  # It joins with the real VF, from which it must be told.
             self.bedside_standstill: 5,
             self.flat_line: 1.5,
             self.hiss: 3,
